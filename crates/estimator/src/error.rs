@@ -1,0 +1,58 @@
+/// Why there is no estimate.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting or an argument is outside its range.
+    #[error("{name} must be {valid}, but is {received}")]
+    #[non_exhaustive]
+    Invalid {
+        /// What was given.
+        name: &'static str,
+        /// What would be accepted.
+        valid: String,
+        /// The value received.
+        received: String,
+    },
+    /// A time lies outside the domain.
+    #[error("time {time} is outside the domain [{start}, {end}]")]
+    #[non_exhaustive]
+    OutsideDomain {
+        /// The time at fault.
+        time: f64,
+        /// The start of the domain.
+        start: f64,
+        /// The end of the domain.
+        end: f64,
+    },
+    /// Fewer than two curves have an observation.
+    #[error("a covariance needs at least two curves with observations, but the data have {0}")]
+    TooFewCurves(usize),
+    /// Fewer than two curves have two observations.
+    #[error(
+        "a covariance is estimated from pairs of observations on one curve, so at least two \
+         curves need two or more observations; the data have {0}"
+    )]
+    TooFewPairs(usize),
+    /// The observations share one or two times.
+    #[error("a surface needs at least three distinct times, but the data have {0}")]
+    TooFewTimes(usize),
+    /// Every observation has the same value.
+    #[error("every value is {0}, so there is no variation to estimate")]
+    ConstantValues(f64),
+    /// The kernel reaches no data from any grid point.
+    #[error("at bandwidth {0} no grid point has data in its window; use a larger bandwidth")]
+    EmptyWindows(f64),
+    /// A numerical step broke down.
+    #[error("{0}")]
+    Numerical(&'static str),
+}
+
+impl Error {
+    pub(crate) fn invalid(name: &'static str, valid: impl ToString, value: impl ToString) -> Self {
+        Self::Invalid {
+            name,
+            valid: valid.to_string(),
+            received: value.to_string(),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The covariance of sparse, noisy curves whose paths may be rough.
+//!
+//! The covariance of a process such as Brownian motion has a ridge along the diagonal, which
+//! smoothing over the whole square flattens. Mohammadi and Panaretos (arXiv 2105.12035) smooth
+//! only the triangle below the diagonal and reflect it. This crate computes that estimator and the
+//! classical one exactly, in time linear in the number of observations.
+//!
+//! ```
+//! use roughcov_estimator::{Curve, Estimator};
+//!
+//! // Forty straight lines with different slopes, each seen at four times.
+//! let mut curves = Vec::new();
+//! for i in 0..40 {
+//!     let slope = f64::from(i % 7) - 3.0;
+//!     let times: Vec<f64> = (0..4).map(|j| f64::from((i * 7 + j * 11) % 41) / 40.0).collect();
+//!     let values: Vec<f64> = times.iter().map(|time| slope * time).collect();
+//!     curves.push(Curve::new(&times, &values)?);
+//! }
+//!
+//! let fit = Estimator::new().fit(&curves)?;
+//! println!("largest eigenvalue: {}", fit.spectrum()?.eigenvalues()[0]);
+//!
+//! let seen = Curve::new(&[0.2, 0.5], &[0.4, 1.0])?;
+//! let predictor = fit.predictor()?;
+//! let prediction = predictor.given(&seen)?.at(0.8)?;
+//! println!("at 0.8: {} ± {}", prediction.value, 1.96 * prediction.curve_se);
+//! # Ok::<(), roughcov_estimator::Error>(())
+//! ```
+//!
+//! Large fits use the current [rayon](https://docs.rs/rayon) pool. The result does not depend on
+//! the number of threads, nor on the order of the curves or of their observations.
+
+mod condensed;
+mod curve;
+mod error;
+mod estimator;
+mod fit;
+mod grid;
+mod kernel;
+mod lanes;
+mod line;
+mod local;
+mod moments;
+mod options;
+mod predict;
+mod sample;
+mod spectrum;
+mod surface;
+mod validation;
+
+pub use curve::Curve;
+pub use error::Error;
+pub use estimator::Estimator;
+pub use fit::Fit;
+pub use grid::Grid;
+pub use kernel::Kernel;
+pub use options::{Bandwidth, Centering, Region};
+pub use predict::{Conditional, Prediction, Predictor};
+pub use spectrum::Spectrum;
+pub use validation::HeldOut;

@@ -1,0 +1,93 @@
+use super::HeldOut;
+use super::likelihood::{HeldOutFold, profile_noise};
+use super::mean::training_means;
+use crate::grid::trapezoid_weights;
+use crate::moments::{Window, without_fold};
+use crate::sample::{Batch, Sample};
+use crate::surface::{SurfaceSmoother, subtract_mean_product};
+use crate::{Centering, Error, Estimator, Spectrum};
+
+/// The most grid points that scoring uses; its cost grows with their cube.
+const SCORING_GRID: usize = 21;
+
+/// Scores surface bandwidths by the likelihood of held-out curves.
+pub(crate) struct CovarianceValidation<'a> {
+    estimator: &'a Estimator,
+    sample: &'a Sample,
+    size: usize,
+    training: Vec<Batch<'a>>,
+    held_out: Vec<HeldOutFold>,
+    /// For raw centering, the mean without each fold: its error cancels much of the surface's.
+    means: Option<Vec<Vec<f64>>>,
+    /// The mean square of the residuals, which is the unit of variance while scoring.
+    unit: f64,
+}
+
+impl<'a> CovarianceValidation<'a> {
+    pub fn new(
+        estimator: &'a Estimator,
+        sample: &'a Sample,
+        residuals: &'a [f64],
+        mean_bandwidth: f64,
+    ) -> Result<Self, Error> {
+        let size = estimator.grid_size.min(SCORING_GRID);
+        let unit = residuals.iter().map(|x| x * x).sum::<f64>() / residuals.len() as f64;
+        if !unit.is_normal() {
+            return Err(Error::Numerical("the curves do not vary around their mean"));
+        }
+        let (values, means) = match estimator.centering {
+            Centering::Residual => (residuals, None),
+            Centering::Raw => {
+                let window = Window::new(estimator.kernel, mean_bandwidth, size);
+                let means =
+                    training_means(sample, window).ok_or(Error::EmptyWindows(mean_bandwidth))?;
+                (sample.values(), Some(means))
+            }
+        };
+        let held_out = sample.map(&sample.folds(residuals), |&fold| {
+            HeldOutFold::new(fold, size, unit)
+        });
+        let training = sample.folds(values);
+        Ok(Self {
+            estimator,
+            sample,
+            size,
+            training,
+            held_out,
+            means,
+            unit,
+        })
+    }
+
+    /// `None` if some fold cannot be fitted at this bandwidth.
+    pub fn score(&self, bandwidth: f64) -> Option<HeldOut> {
+        let smoother: SurfaceSmoother = self.estimator.surface_smoother(bandwidth, self.size);
+        let moments = self
+            .sample
+            .map(&self.training, |&fold| smoother.moments(fold));
+        let weights = trapezoid_weights(1.0, self.size);
+        let folds: Vec<usize> = (0..moments.len()).collect();
+        let likelihoods = self.sample.map(&folds, |&fold| {
+            let mut covariance = smoother.solve(&without_fold(&moments, fold))?.values;
+            if let Some(means) = &self.means {
+                subtract_mean_product(&mut covariance, &means[fold]);
+            }
+            covariance.iter_mut().for_each(|entry| *entry /= self.unit);
+            let spectrum = Spectrum::with_weights(&weights, &covariance).ok()?;
+            Some(self.held_out[fold].likelihood(&spectrum.positive_part()))
+        });
+        let likelihoods: Vec<_> = likelihoods.into_iter().collect::<Option<_>>()?;
+        let (noise_variance, deviance) = profile_noise(|noise| {
+            self.sample
+                .map(&likelihoods, |fold| fold.deviance(noise))
+                .iter()
+                .sum()
+        });
+        let per_observation = deviance / self.sample.values().len() as f64;
+        Some(HeldOut {
+            bandwidth,
+            score: 0.5 * (per_observation + (std::f64::consts::TAU * self.unit).ln()),
+            noise_sd: (noise_variance * self.unit).sqrt(),
+        })
+    }
+}

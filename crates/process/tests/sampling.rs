@@ -1,0 +1,160 @@
+//! Draws have the right distribution, and do not change unnoticed.
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use roughcov_process::*;
+use statrs::distribution::{Beta, ContinuousCDF, Normal, StudentsT};
+use statrs::statistics::Statistics;
+
+fn processes() -> Vec<Box<dyn Process>> {
+    vec![
+        Box::new(BrownianMotion::new()),
+        Box::new(BrownianBridge::new()),
+        Box::new(GeometricBrownianMotion::new()),
+        Box::new(OrnsteinUhlenbeck::new(2.0).unwrap()),
+        Box::new(PiecewiseCubic::new(16.0).unwrap()),
+        Box::new(Matern::new(1.2, 0.4).unwrap()),
+        Box::new(FractionalBrownianMotion::new(0.3).unwrap()),
+    ]
+}
+
+/// Passes within 4.5 standard errors, which leaves room for the few hundred comparisons made.
+#[track_caller]
+fn assert_mean(draws: &[f64], expected: f64, what: &str) {
+    let error = draws.std_dev() / (draws.len() as f64).sqrt();
+    assert!(
+        (draws.mean() - expected).abs() <= 4.5 * error + 1e-7,
+        "{what}: {} against {expected}",
+        draws.mean()
+    );
+}
+
+/// The Kolmogorov-Smirnov test at level 0.001.
+#[track_caller]
+fn assert_follows(mut draws: Vec<f64>, cdf: impl Fn(f64) -> f64) {
+    draws.sort_by(f64::total_cmp);
+    let count = draws.len() as f64;
+    let gaps = draws
+        .iter()
+        .enumerate()
+        .map(|(rank, &draw)| (cdf(draw) - (rank as f64 + 0.5) / count).abs());
+    assert!(gaps.fold(0.0, f64::max) < 1.95 / count.sqrt());
+}
+
+#[test]
+fn paths_have_their_true_mean_and_covariance() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    // The second set has ties and both ends, where covariance matrices are singular.
+    for times in [&[0.1, 0.35, 0.9][..], &[0.0, 0.5, 0.5, 1.0, 1.0]] {
+        for (index, process) in processes().iter().enumerate() {
+            let paths: Vec<_> = (0..20_000)
+                .map(|_| process.sample(times, &mut rng))
+                .collect();
+            let centred = |path: &[f64], j: usize| path[j] - process.mean(times[j]);
+            for j in 0..times.len() {
+                let values: Vec<f64> = paths.iter().map(|path| centred(path, j)).collect();
+                assert_mean(&values, 0.0, &format!("mean of process {index}"));
+                for k in 0..=j {
+                    let products: Vec<f64> = paths
+                        .iter()
+                        .map(|path| centred(path, j) * centred(path, k))
+                        .collect();
+                    assert_mean(
+                        &products,
+                        process.covariance(times[j], times[k]),
+                        &format!("covariance of process {index}"),
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn draws_are_pinned() {
+    let design = Design::new(3).unwrap().noise_sd(0.3).unwrap();
+    let last_value = |process: &dyn Process| {
+        design
+            .observe(process, &mut ChaCha8Rng::seed_from_u64(7))
+            .values[2]
+    };
+    let drawn: Vec<f64> = processes()
+        .iter()
+        .map(|process| last_value(process.as_ref()))
+        .collect();
+    let pinned = [
+        -0.383716726932,
+        -0.307953653063,
+        0.657827240743,
+        -0.334795363283,
+        -0.112834245548,
+        -0.526398453130,
+        -0.432016457626,
+    ];
+    assert!(
+        drawn.iter().zip(pinned).all(|(a, b)| (a - b).abs() < 1e-11),
+        "{drawn:.12?}"
+    );
+}
+
+struct Zero;
+
+impl Process for Zero {
+    fn covariance(&self, _: f64, _: f64) -> f64 {
+        0.0
+    }
+}
+
+#[test]
+fn times_and_noise_follow_their_laws() {
+    let mut rng = ChaCha8Rng::seed_from_u64(2);
+    let mut observe = |times: &str, noise: &str| -> (Vec<f64>, Vec<f64>) {
+        let design = Design::new(4)
+            .unwrap()
+            .noise_sd(2.0)
+            .unwrap()
+            .times(times.parse().unwrap())
+            .noise(noise.parse().unwrap());
+        (0..5000)
+            .map(|_| design.observe(&Zero, &mut rng))
+            .flat_map(|curve| curve.times.into_iter().zip(curve.values))
+            .unzip()
+    };
+    let (times, noise) = observe("uniform", "gaussian");
+    assert_follows(times, |time| time);
+    assert_follows(noise, |value| Normal::new(0.0, 2.0).unwrap().cdf(value));
+    let (times, noise) = observe("beta(2, 5)", "student-t(5)");
+    assert_follows(times, |time| Beta::new(2.0, 5.0).unwrap().cdf(time));
+    assert_follows(noise, |value| {
+        StudentsT::new(0.0, 2.0 * 0.6f64.sqrt(), 5.0)
+            .unwrap()
+            .cdf(value)
+    });
+    assert_eq!(
+        observe("regular", "gaussian").0[..4],
+        [0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0]
+    );
+}
+
+#[test]
+fn r_varies_around_its_mean_and_stays_positive() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let design = Design::new(4).unwrap().r_spread(1.0).unwrap();
+    let counts: Vec<f64> = (0..5000)
+        .map(|_| design.observe(&BrownianMotion::new(), &mut rng).times.len() as f64)
+        .collect();
+    assert_mean(&counts, 4.0, "r");
+    assert_eq!(
+        (Statistics::min(&counts), Statistics::max(&counts)),
+        (1.0, 7.0)
+    );
+}
+
+#[test]
+fn bad_parameters_are_refused_with_their_range() {
+    let message = FractionalBrownianMotion::new(1.5).unwrap_err().to_string();
+    assert_eq!(message, "hurst must be from 0.01 to 0.99, but is 1.5");
+    assert!(OrnsteinUhlenbeck::new(f64::NAN).is_err());
+    assert!("student-t(2)".parse::<Noise>().is_err());
+    assert!("beta(1)".parse::<Times>().is_err());
+}
