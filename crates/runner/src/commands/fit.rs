@@ -1,0 +1,177 @@
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, value_parser};
+use itertools::Itertools;
+use roughcov_estimator::{Bandwidth, Centering, Estimator, Grid, Kernel, Region};
+
+use super::options::{FigureOptions, ThreadOption};
+use crate::data::{Data, ReadOptions, parse_bound};
+use crate::fitting::{
+    Analysis, Components, FIT_FILE, SCORES_FILE, Settings, StoredFit, scores_csv,
+};
+use crate::store::folder::{Access, Folder};
+use crate::store::versioned;
+use crate::text::shell_word;
+use crate::{console, report};
+
+/// Offers the names of an estimator's option.
+macro_rules! one_of {
+    ($type:ty) => {
+        PossibleValuesParser::new(<$type>::ALL.iter().map(|value| value.name()))
+            .try_map(|name| name.parse::<$type>())
+    };
+}
+
+#[derive(Args)]
+pub struct Fit {
+    /// A long or wide table, as CSV, TSV or Parquet
+    file: PathBuf,
+    /// Where to write the fit
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// How many components get scores
+    #[arg(long, value_name = "K", value_parser = value_parser!(u16).range(1..), conflicts_with = "variance_explained")]
+    components: Option<u16>,
+    /// Give scores to the fewest components that explain this share of the variance
+    #[arg(long, value_name = "SHARE", default_value = "0.95", value_parser = share)]
+    variance_explained: f64,
+    #[command(flatten)]
+    figures: FigureOptions,
+    #[command(flatten)]
+    threads: ThreadOption,
+    #[command(flatten)]
+    reading: ReadOptions,
+    /// Count each subject's times from its first observation
+    #[arg(long)]
+    from_first_visit: bool,
+    #[command(flatten)]
+    method: MethodOptions,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The method")]
+struct MethodOptions {
+    /// Smooth the triangle and reflect it, or smooth the whole square
+    #[arg(long, default_value_t, value_parser = one_of!(Region))]
+    estimator: Region,
+    /// The weights of nearby observations
+    #[arg(long, default_value_t, value_parser = one_of!(Kernel))]
+    kernel: Kernel,
+    /// The surface's bandwidth, as a share of the domain, or cv
+    #[arg(long, value_name = "H", default_value = "cv", value_parser = bandwidth, allow_negative_numbers = true)]
+    bandwidth: Bandwidth,
+    /// The mean's bandwidth, as a share of the domain, or cv
+    #[arg(long, value_name = "H", default_value = "cv", value_parser = bandwidth, allow_negative_numbers = true)]
+    mean_bandwidth: Bandwidth,
+    /// Smooth products of residuals, or of raw values as the paper does
+    #[arg(long, default_value_t, value_parser = one_of!(Centering))]
+    centering: Centering,
+    /// The values have no measurement noise
+    #[arg(long)]
+    noise_free: bool,
+    /// The ends of the grid, as numbers or dates [default: the range of the times]
+    #[arg(long, value_name = "A,B", value_parser = domain, allow_hyphen_values = true)]
+    domain: Option<(f64, f64)>,
+    /// The number of grid points
+    #[arg(long, value_name = "G", default_value_t = 101, value_parser = value_parser!(u16).range(Grid::MIN_SIZE as i64..=Grid::MAX_SIZE as i64))]
+    grid: u16,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|&share| 0.0 < share && share <= 1.0)
+        .ok_or("give a share above 0 and at most 1, such as 0.95")
+}
+
+fn bandwidth(text: &str) -> Result<Bandwidth, String> {
+    match text.parse() {
+        Ok(share @ Bandwidth::MIN..=Bandwidth::MAX) => Ok(Bandwidth::Fixed(share)),
+        _ if text == "cv" => Ok(Bandwidth::CrossValidated),
+        _ => Err(format!(
+            "give cv, or a share of the domain from {:e} to {:e}",
+            Bandwidth::MIN,
+            Bandwidth::MAX
+        )),
+    }
+}
+
+fn domain(text: &str) -> Result<(f64, f64), &'static str> {
+    let ends = text
+        .split_once(',')
+        .and_then(|(start, end)| parse_bound(start.trim()).zip(parse_bound(end.trim())));
+    ends.filter(|(start, end)| start < end)
+        .ok_or("give a start and a later end, such as 0,10 or 2020-01-01,2021-01-01")
+}
+
+impl Fit {
+    pub fn execute(self) -> Result<()> {
+        self.threads.apply()?;
+        let data = Data::read(&self.file, &self.reading, self.from_first_visit)?;
+        let started = Instant::now();
+        let analysis = Analysis::new(data, &self.settings())?;
+        let scores = scores_csv(&analysis)?;
+        let seconds = started.elapsed().as_secs_f64();
+
+        versioned::refuse_newer(&self.out.join(FIT_FILE))?;
+        let folder = Folder::open(&self.out, "fit", Access::Exclusive)?;
+        folder.check_free([FIT_FILE, SCORES_FILE, report::FILE])?;
+        let MethodOptions {
+            kernel,
+            centering,
+            noise_free,
+            ..
+        } = self.method;
+        let stored = StoredFit::new(&analysis, kernel.name(), centering.name(), noise_free);
+        folder.write(FIT_FILE, serde_json::to_string(&stored)? + "\n")?;
+        folder.write(SCORES_FILE, scores)?;
+        let command = format!(
+            "roughcov {}",
+            std::env::args_os().skip(1).map(shell_word).join(" ")
+        );
+        report::write_fit(&analysis, &command, &folder, self.figures.formats())?;
+
+        console::print(format!(
+            "{}\n\n{}\n",
+            analysis.data.account.join("\n"),
+            analysis.choices().join("\n")
+        ))?;
+        analysis.components_table().print()?;
+        console::print("")?;
+        analysis.scores_table().print()?;
+        console::print(format!(
+            "\nResults are in {}; start with report.html.",
+            self.out.display()
+        ))?;
+        console::note(format!("Fitting took {seconds:.2} s."));
+        analysis.warnings().iter().for_each(console::warn);
+        Ok(())
+    }
+
+    fn settings(&self) -> Settings {
+        let method = &self.method;
+        let mut estimator = Estimator::new()
+            .kernel(method.kernel)
+            .bandwidth(method.bandwidth)
+            .mean_bandwidth(method.mean_bandwidth)
+            .centering(method.centering)
+            .noise_free(method.noise_free)
+            .grid_size(method.grid.into());
+        if let Some((start, end)) = method.domain {
+            estimator = estimator.domain(start, end);
+        }
+        let components = self
+            .components
+            .map_or(Components::Explaining(self.variance_explained), |count| {
+                Components::Exactly(count.into())
+            });
+        Settings {
+            estimator,
+            region: method.estimator,
+            components,
+        }
+    }
+}

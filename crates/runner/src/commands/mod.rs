@@ -1,0 +1,81 @@
+//! The command line: one file for each command.
+
+mod check;
+mod clean;
+mod fit;
+mod illustrate;
+mod options;
+mod predict;
+mod replay;
+mod report;
+mod run;
+mod studies;
+mod submit;
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// The covariance of sparse, noisy curves with rough paths: fit your data, or run simulation studies.
+#[derive(Parser)]
+#[command(
+    name = "roughcov",
+    version,
+    max_term_width = 100,
+    after_help = "Try:\n  roughcov run example1\n  roughcov fit curves.csv --out my-fit\n\n\
+        Exit status: 0 done; 1 drift, a failed fit or an I/O failure; 2 a bad command line, study or data file."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run what is missing of a study, then write its tables, figures and report
+    Run(run::Run),
+    /// List the built-in studies
+    List,
+    /// Print a study as commented TOML, to start your own from
+    Show(studies::Show),
+    /// Redraw a study's figures and report from its tables
+    Report(report::Report),
+    /// Recompute a study and compare it with its baseline
+    Check(check::Check),
+    /// Rebuild one data set of a study, export it and fit it again
+    Replay(replay::Replay),
+    /// Run a study as a Slurm job array, followed by a job that assembles it
+    Submit(submit::Submit),
+    /// Remove the checkpoints that a study no longer uses
+    Clean(clean::Clean),
+    /// Estimate the mean, covariance and principal components of your data
+    Fit(fit::Fit),
+    /// Predict curves from a fit, as CSV on standard output
+    Predict(predict::Predict),
+    /// Draw the two figures of the paper that explain the method
+    Illustrate(illustrate::Illustrate),
+}
+
+impl Cli {
+    pub fn execute(self) -> Result<ExitCode> {
+        let succeeded = match self.command {
+            Command::Run(command) => command.execute()?,
+            Command::Check(command) => command.execute()?,
+            Command::Replay(command) => command.execute()?,
+            Command::List => studies::list().map(|()| true)?,
+            Command::Show(command) => command.execute().map(|()| true)?,
+            Command::Report(command) => command.execute().map(|()| true)?,
+            Command::Submit(command) => command.execute().map(|()| true)?,
+            Command::Clean(command) => command.execute().map(|()| true)?,
+            Command::Fit(command) => command.execute().map(|()| true)?,
+            Command::Predict(command) => command.execute().map(|()| true)?,
+            Command::Illustrate(command) => command.execute().map(|()| true)?,
+        };
+        Ok(if succeeded {
+            ExitCode::SUCCESS
+        } else {
+            ExitCode::FAILURE
+        })
+    }
+}

@@ -1,0 +1,76 @@
+//! Options that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Args, value_parser};
+
+use crate::config::{MAX_REPLICATIONS, Study};
+use crate::figures::Formats;
+use crate::slurm;
+
+#[derive(Args)]
+pub struct StudyOptions {
+    /// A TOML file, or the name of a built-in study
+    pub study: String,
+    /// Replications for each cell and seed, in place of the study's own
+    #[arg(long, value_name = "R", value_parser = value_parser!(u64).range(1..=MAX_REPLICATIONS))]
+    replications: Option<u64>,
+}
+
+impl StudyOptions {
+    pub fn load(&self) -> Result<Study> {
+        Study::load(&self.study, self.replications)
+    }
+}
+
+#[derive(Args)]
+pub struct FolderOption {
+    /// The study's folder [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl FolderOption {
+    pub fn path(&self, study: &Study) -> PathBuf {
+        self.out
+            .clone()
+            .unwrap_or_else(|| Path::new("results").join(study.file_name()))
+    }
+}
+
+#[derive(Args)]
+pub struct ThreadOption {
+    /// Threads to use [default: every core, or the CPUs that Slurm grants]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl ThreadOption {
+    pub fn apply(&self) -> Result<()> {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.threads.map_or(
+            slurm::granted_cpus().unwrap_or(cores).min(cores),
+            usize::from,
+        );
+        Ok(rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build_global()?)
+    }
+}
+
+#[derive(Args)]
+pub struct FigureOptions {
+    /// Draw no figures
+    #[arg(long)]
+    no_figures: bool,
+    /// Write each figure as SVG too
+    #[arg(long, conflicts_with = "no_figures")]
+    svg: bool,
+}
+
+impl FigureOptions {
+    pub fn formats(&self) -> Option<Formats> {
+        (!self.no_figures).then_some(Formats { svg: self.svg })
+    }
+}

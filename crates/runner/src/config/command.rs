@@ -1,0 +1,91 @@
+//! Methods that are other programs.
+
+use std::fs::File;
+use std::path::Path;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+
+use super::builtin;
+use super::reader::{Section, number, strings};
+
+pub const KEYS: &[&str] = &["name", "estimator", "command", "timeout", "watch"];
+
+pub struct WorkerCommand {
+    /// The program and its arguments. Those that name files are absolute.
+    pub arguments: Vec<String>,
+    pub timeout: Duration,
+    watched: Vec<String>,
+    /// Changes when an argument does, or the content of a file that is named or watched.
+    pub fingerprint: String,
+}
+
+impl WorkerCommand {
+    pub(super) fn read(section: &mut Section<'_>, folder: Option<&Path>) -> Result<Self> {
+        let valid = r#"a list of a program and its arguments, such as ["Rscript", "fit.R"]"#;
+        let not_empty = |value: &_| {
+            strings(value)
+                .ok()
+                .filter(|list| !list.is_empty())
+                .ok_or(valid.to_owned())
+        };
+        let mut arguments = section.one("command", None, not_empty)?;
+        let timeout = section.one("timeout", Some(600.into()), number(0.01..=1e6))?;
+        let mut watched = section.one("watch", Some(Vec::<String>::new().into()), strings)?;
+
+        for (index, argument) in arguments.iter_mut().enumerate() {
+            builtin::adapter(argument).map_err(|problem| section.error("command", problem))?;
+            // A bare program name is looked up on the PATH, as a shell would.
+            if index > 0 || argument.contains(std::path::is_separator) {
+                *argument = find_file(argument, folder).unwrap_or(argument.clone());
+            }
+        }
+        for file in &mut watched {
+            *file = find_file(file, folder).ok_or_else(|| {
+                section.error("watch", format!("names {file:?}, which is not a file"))
+            })?;
+        }
+        section.record("command", arguments.clone());
+        section.record("watch", watched.clone());
+        let mut command = Self {
+            arguments,
+            timeout: Duration::from_secs_f64(timeout),
+            watched,
+            fingerprint: String::new(),
+        };
+        command.fingerprint = command.current_fingerprint()?;
+        Ok(command)
+    }
+
+    pub fn current_fingerprint(&self) -> Result<String> {
+        let mut hasher = blake3::Hasher::new();
+        for argument in self.arguments.iter().chain(&self.watched) {
+            let path = Path::new(argument);
+            let hash = if let Ok(Some(script)) = builtin::adapter(argument) {
+                blake3::hash(script.as_bytes())
+            } else if path.is_absolute() && path.is_file() {
+                let content = File::open(path)
+                    .and_then(|file| Ok(blake3::Hasher::new().update_reader(file)?.finalize()));
+                content.with_context(|| format!("cannot read {argument}"))?
+            } else {
+                blake3::hash(argument.as_bytes())
+            };
+            hasher.update(hash.as_bytes());
+        }
+        Ok(hasher.finalize().to_string())
+    }
+}
+
+/// Looks beside the study file first, then in the current folder.
+fn find_file(name: &str, folder: Option<&Path>) -> Option<String> {
+    let beside = folder.map(|folder| folder.join(name));
+    let found = beside
+        .into_iter()
+        .chain([name.into()])
+        .find(|path| path.is_file())?;
+    std::path::absolute(found)
+        .ok()?
+        .into_os_string()
+        .into_string()
+        .ok()
+}

@@ -1,0 +1,19 @@
+//! Users' data files: bytes become a sheet of text, its header gives a layout, and its cells become
+//! numbers and curves.
+
+mod cells;
+mod curves;
+mod delimited;
+mod layout;
+mod numbers;
+mod options;
+mod parquet;
+mod sheet;
+mod source;
+mod targets;
+mod times;
+
+pub use curves::{Data, Format};
+pub use options::ReadOptions;
+pub use targets::Target;
+pub use times::parse_bound;

@@ -1,0 +1,7 @@
+//! Baselines, and how far a study has drifted from one.
+
+mod baseline;
+mod compare;
+
+pub use baseline::Baseline;
+pub use compare::{Tolerance, changed_settings, compare, table};

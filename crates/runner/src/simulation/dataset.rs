@@ -1,0 +1,56 @@
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use roughcov_estimator::{Curve, Error};
+
+use crate::config::{Cell, Study};
+
+/// Names one simulated data set. Its content depends on nothing else.
+#[derive(Clone, Copy)]
+pub struct Dataset<'a> {
+    pub cell: &'a Cell,
+    pub seed: u64,
+    /// Counted from 1.
+    pub replication: u32,
+}
+
+impl<'a> Dataset<'a> {
+    /// The text that `replay` takes.
+    pub fn id(&self) -> String {
+        format!(
+            "{}/seed={}/rep={}",
+            self.cell.key.id(),
+            self.seed,
+            self.replication
+        )
+    }
+
+    pub fn find(study: &'a Study, id: &str) -> Option<Self> {
+        let (rest, replication) = id.rsplit_once("/rep=")?;
+        let (cell, seed) = rest.rsplit_once("/seed=")?;
+        Some(Self {
+            cell: study.cells.iter().find(|known| known.key.id() == cell)?,
+            seed: seed
+                .parse()
+                .ok()
+                .filter(|seed| study.seeds.contains(seed))?,
+            replication: replication
+                .parse()
+                .ok()
+                .filter(|number| (1..=study.replications).contains(number))?,
+        })
+    }
+
+    pub fn simulate(&self) -> Result<Vec<Curve>, Error> {
+        let name = format!("{}/seed={}", self.cell.key.id(), self.seed);
+        let mut rng = ChaCha8Rng::from_seed(blake3::hash(name.as_bytes()).into());
+        rng.set_stream(self.replication.into());
+        let curve = |_| {
+            let observed = self
+                .cell
+                .design
+                .observe(self.cell.process.as_ref(), &mut rng);
+            Curve::new(&observed.times, &observed.values)
+        };
+        (0..self.cell.key.n).map(curve).collect()
+    }
+}

@@ -1,0 +1,60 @@
+//! The messages of protocol version 1, as docs/other-estimators.md describes them.
+
+use roughcov_estimator::{Curve, Grid};
+use serde::Deserialize;
+use serde_json::json;
+
+use crate::simulation::Estimate;
+use crate::text::shortened;
+
+pub fn request(dataset: &str, curves: &[Curve], grid: &Grid) -> String {
+    let curves: Vec<_> = curves
+        .iter()
+        .map(|curve| json!({"times": curve.times(), "values": curve.values()}))
+        .collect();
+    format!(
+        "{}\n",
+        json!({"protocol": 1, "dataset": dataset, "grid": grid.points(), "curves": curves})
+    )
+}
+
+#[derive(Deserialize)]
+struct Reply {
+    error: Option<String>,
+    mean: Option<Vec<f64>>,
+    covariance: Option<Vec<Vec<f64>>>,
+    noise_sd: Option<f64>,
+    bandwidth: Option<f64>,
+    mean_bandwidth: Option<f64>,
+}
+
+/// An estimate or the worker's own error message; or else what is wrong with the line.
+pub fn reply(line: &[u8], size: usize) -> Result<Result<Estimate, String>, String> {
+    let reply: Reply = serde_json::from_slice(line).map_err(|error| {
+        format!(
+            "{error}, in `{}`",
+            shortened(String::from_utf8_lossy(line).trim(), 80)
+        )
+    })?;
+    if let Some(message) = reply.error {
+        return Ok(Err(shortened(&message, 500).into_owned()));
+    }
+    let mean = reply.mean.filter(|mean| mean.len() == size);
+    let is_square =
+        |rows: &Vec<Vec<f64>>| rows.len() == size && rows.iter().all(|row| row.len() == size);
+    let covariance = reply.covariance.filter(is_square);
+    Ok(Ok(Estimate {
+        mean: mean.ok_or_else(|| format!("`mean` must be a list of {size} numbers"))?,
+        covariance: covariance
+            .ok_or_else(|| format!("`covariance` must be {size} lists of {size} numbers"))?
+            .concat(),
+        noise_sd: reply
+            .noise_sd
+            .filter(|&sd| sd >= 0.0)
+            .ok_or("`noise_sd` must be a number, 0 or more")?,
+        noise_clipped: None,
+        bandwidth: reply.bandwidth,
+        mean_bandwidth: reply.mean_bandwidth,
+        fallback_points: None,
+    }))
+}
