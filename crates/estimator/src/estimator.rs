@@ -177,11 +177,7 @@ impl Estimator {
         };
         let validation = CovarianceValidation::new(self, sample, residuals, mean_bandwidth)?;
         let scores = sample.map(&candidates, |&bandwidth| validation.score(bandwidth));
-        Ok(scores
-            .into_iter()
-            .flatten()
-            .filter(|held_out| held_out.score.is_finite())
-            .collect())
+        Ok(scores.into_iter().flatten().collect())
     }
 
     pub(crate) fn surface_smoother(&self, bandwidth: f64, size: usize) -> SurfaceSmoother {

@@ -138,10 +138,12 @@ pub(super) fn line_moments(window: Window, batch: Batch<'_>, fewest: usize) -> V
 
 pub(super) fn pair_moments(window: Window, batch: Batch<'_>, pairing: Pairing) -> Vec<PairMoments> {
     let cells = Cells::new(window);
-    vectorised(
+    let sums = vectorised(
         #[inline(always)]
-        || spread(cells, &sum_cell_pairs(cells, batch, pairing.self_weight)),
-    )
+        || sum_cell_pairs(cells, batch, pairing.self_weight),
+    );
+    // Not vectorised: the compiler would use gathers here, which are three times slower.
+    spread(cells, &sums)
 }
 
 /// Where a later cell's row starts in the packed triangle of cell pairs.
@@ -207,7 +209,6 @@ fn sum_cell_pairs(cells: Cells, batch: Batch<'_>, self_weight: f64) -> Vec<CellP
 }
 
 /// Sweeps each row of cell pairs along the earlier axis, and carries the rows along the later one.
-#[inline(always)]
 fn spread(cells: Cells, sums: &[CellPair]) -> Vec<PairMoments> {
     let size = cells.size;
     let mut points = vec![[0.0; PAIR_MOMENTS]; size * size];

@@ -1,14 +1,11 @@
-use super::HeldOut;
-use super::likelihood::{HeldOutFold, profile_noise};
+use super::likelihood::HeldOutFold;
 use super::mean::training_means;
+use super::{HeldOut, SCORING_GRID, noise};
 use crate::grid::trapezoid_weights;
-use crate::moments::{Window, without_fold};
+use crate::moments::{Window, plus, without_fold};
 use crate::sample::{Batch, Sample};
 use crate::surface::{SurfaceSmoother, subtract_mean_product};
 use crate::{Centering, Error, Estimator, Spectrum};
-
-/// The most grid points that scoring uses; its cost grows with their cube.
-const SCORING_GRID: usize = 21;
 
 /// Scores surface bandwidths by the likelihood of held-out curves.
 pub(crate) struct CovarianceValidation<'a> {
@@ -67,22 +64,21 @@ impl<'a> CovarianceValidation<'a> {
             .map(&self.training, |&fold| smoother.moments(fold));
         let weights = trapezoid_weights(1.0, self.size);
         let folds: Vec<usize> = (0..moments.len()).collect();
-        let likelihoods = self.sample.map(&folds, |&fold| {
+        let deviances = self.sample.map(&folds, |&fold| {
             let mut covariance = smoother.solve(&without_fold(&moments, fold))?.values;
             if let Some(means) = &self.means {
                 subtract_mean_product(&mut covariance, &means[fold]);
             }
             covariance.iter_mut().for_each(|entry| *entry /= self.unit);
             let spectrum = Spectrum::with_weights(&weights, &covariance).ok()?;
-            Some(self.held_out[fold].likelihood(&spectrum.positive_part()))
+            Some(self.held_out[fold].deviances(&spectrum.positive_part()))
         });
-        let likelihoods: Vec<_> = likelihoods.into_iter().collect::<Option<_>>()?;
-        let (noise_variance, deviance) = profile_noise(|noise| {
-            self.sample
-                .map(&likelihoods, |fold| fold.deviance(noise))
-                .iter()
-                .sum()
-        });
+        let total = deviances
+            .into_iter()
+            .try_fold([0.0; noise::NOISE_LEVELS], |sum, fold| {
+                Some(plus(sum, fold?))
+            })?;
+        let (noise_variance, deviance) = noise::profile(&total)?;
         let per_observation = deviance / self.sample.values().len() as f64;
         Some(HeldOut {
             bandwidth,

@@ -1,17 +1,19 @@
-//! The Gaussian likelihood of held-out curves, as a function of the noise variance.
+//! The Gaussian likelihood of held-out curves, at every noise variance of a fixed ladder.
 //!
-//! Each curve's covariance is made tridiagonal once, after which every noise variance costs time
-//! linear in its length. Curves are taken eight at a time, one in each vector lane.
+//! Each curve's covariance is made tridiagonal once, after which a noise variance costs time linear
+//! in its length. Curves are taken eight at a time, one in each vector lane.
 
+use std::array::from_fn;
+
+use super::SCORING_GRID;
+use super::noise::{Deviances, NOISE_LEVELS, noise_variances};
 use super::tridiagonal::{Column, GROUP, Group, tridiagonalise};
 use crate::condensed::{Row, condense};
 use crate::lanes::{Lanes, vectorised};
 use crate::sample::Batch;
 
-/// The range searched for the noise variance, in units of the variance of the residuals.
-const NOISE_RANGE: (f64, f64) = (1e-6, 2.0);
-/// Enough golden-section steps to find the noise variance to 0.2%.
-const SEARCH_STEPS: usize = 18;
+/// A row of the covariance, padded to whole vectors.
+type Padded = Lanes<{ SCORING_GRID.next_multiple_of(8) }>;
 
 /// The residual curves of a fold, condensed and in units of their overall spread.
 pub(super) struct HeldOutFold {
@@ -45,11 +47,14 @@ impl HeldOutFold {
         }
     }
 
-    /// The likelihood under a positive semi-definite `covariance`, given row by row.
-    pub fn likelihood(&self, covariance: &[f64]) -> Likelihood {
-        let mut columns = Vec::with_capacity(self.rows.len() / GROUP + 2 * self.size);
-        let mut lengths = Vec::with_capacity(self.curves.len().div_ceil(GROUP));
-        let mut matrix = Vec::new();
+    /// The sum over curves of ln det Σ + y'Σ⁻¹y, where Σ is the positive semi-definite
+    /// `covariance`, given row by row, plus noise.
+    pub fn deviances(&self, covariance: &[f64]) -> Deviances {
+        let pad = |row: &[f64]| Lanes(from_fn(|point| row.get(point).copied().unwrap_or(0.0)));
+        let covariance: Vec<Padded> = covariance.chunks(self.size).map(pad).collect();
+        let noises = noise_variances();
+        let mut sums = [Sums::EMPTY; NOISE_LEVELS];
+        let (mut matrix, mut columns, mut rows_taken) = (Vec::new(), Vec::new(), 0);
         vectorised(
             #[inline(always)]
             || {
@@ -59,20 +64,23 @@ impl HeldOutFold {
                         .map(|(start, end)| end - start)
                         .max()
                         .unwrap_or(0);
-                    self.fill_bordered(group, length, covariance, &mut matrix);
+                    self.fill_bordered(group, length, &covariance, &mut matrix);
+                    columns.clear();
                     tridiagonalise(&mut matrix, length + 1, &mut columns);
-                    lengths.push(length);
+                    for (sums, &noise) in sums.iter_mut().zip(&noises) {
+                        sums.add(&columns, noise);
+                    }
+                    rows_taken += GROUP * length;
                 }
             },
         );
-        // Padding adds rows of pure noise that were never observed; this takes them out again.
-        let noise_count = self.observations as f64 - (columns.len() * GROUP) as f64;
-        Likelihood {
-            columns,
-            lengths,
-            noise_count,
-            noise_squares: self.noise_squares,
-        }
+        // Rows of pure noise were split off; padding added others that were never observed.
+        let noise_rows = self.observations as f64 - rows_taken as f64;
+        from_fn(|level| {
+            sums[level].total()
+                + noise_rows * noises[level].ln()
+                + self.noise_squares / noises[level]
+        })
     }
 
     /// Writes the lower triangle of each curve's covariance, with its values as a last row.
@@ -81,17 +89,19 @@ impl HeldOutFold {
         &self,
         group: &[(usize, usize)],
         length: usize,
-        covariance: &[f64],
+        covariance: &[Padded],
         matrix: &mut Vec<Group>,
     ) {
         let stride = length + 1;
         matrix.clear();
         matrix.resize(stride * stride, Group::ZERO);
-        for (lane, &(start, end)) in group.iter().enumerate() {
+        for (lane, &(start, end)) in group.iter().take(GROUP).enumerate() {
             let rows = &self.rows[start..end];
             for (index, row) in rows.iter().enumerate() {
+                let with_grid = covariance[row.point] * Lanes::splat(row.left)
+                    + covariance[row.point + 1] * Lanes::splat(row.right);
                 for (entry, other) in matrix[index * stride..].iter_mut().zip(&rows[..=index]) {
-                    entry.0[lane] = row.covariance(other, covariance, self.size);
+                    entry.0[lane] = other.apply(&with_grid.0);
                 }
                 matrix[length * stride + index].0[lane] = row.value;
             }
@@ -99,60 +109,50 @@ impl HeldOutFold {
     }
 }
 
-pub(super) struct Likelihood {
-    columns: Vec<Column>,
-    /// How many columns belong to each group of curves.
-    lengths: Vec<usize>,
-    noise_count: f64,
-    noise_squares: f64,
+/// The deviance so far at one noise variance. Determinants are multiplied up, with their powers of
+/// two kept apart, which saves a logarithm for each curve.
+#[derive(Clone, Copy)]
+struct Sums {
+    mantissa: Group,
+    exponent: Group,
+    quadratic: Group,
 }
 
-impl Likelihood {
-    /// The sum over curves of ln det Σ + y'Σ⁻¹y, where Σ includes the noise.
-    pub fn deviance(&self, noise_variance: f64) -> f64 {
-        let mut total =
-            self.noise_count * noise_variance.ln() + self.noise_squares / noise_variance;
-        vectorised(
-            #[inline(always)]
-            || {
-                let noise = Lanes::splat(noise_variance);
-                let mut rest = &self.columns[..];
-                for &length in &self.lengths {
-                    let (columns, later) = rest.split_at(length);
-                    rest = later;
-                    // Eliminating towards the border leaves y'Σ⁻¹y as the last thing eliminated.
-                    let (mut determinant, mut eliminated) = (Group::splat(1.0), Group::ZERO);
-                    for column in columns.iter().rev() {
-                        let pivot = column.diagonal + noise - eliminated;
-                        determinant = determinant * pivot;
-                        eliminated = column.link_squared / pivot;
-                    }
-                    for lane in 0..GROUP {
-                        total += determinant.0[lane].ln() + eliminated.0[lane];
-                    }
-                }
-            },
-        );
-        total
-    }
-}
+impl Sums {
+    const EMPTY: Self = Self {
+        mantissa: Lanes([1.0; GROUP]),
+        exponent: Group::ZERO,
+        quadratic: Group::ZERO,
+    };
 
-/// The noise variance that minimises `deviance`, with that minimum.
-pub(super) fn profile_noise(deviance: impl Fn(f64) -> f64) -> (f64, f64) {
-    let golden = (5f64.sqrt() - 1.0) / 2.0;
-    let evaluate = |log_noise: f64| (log_noise, deviance(log_noise.exp()));
-    // The best point so far always lies nearer to `near`, which may be either end.
-    let (mut near, mut far) = (NOISE_RANGE.1.ln(), NOISE_RANGE.0.ln());
-    let mut best = evaluate(far + golden * (near - far));
-    for _ in 0..SEARCH_STEPS {
-        let trial = evaluate(near + golden * (far - near));
-        if trial.1 < best.1 {
-            (near, best) = (best.0, trial);
-        } else {
-            (near, far) = (trial.0, near);
+    #[inline(always)]
+    fn add(&mut self, columns: &[Column], noise: f64) {
+        const EXPONENT_BITS: u64 = 0x7ff << 52;
+        // The determinants of the leading blocks. The last link is to the border, so it ends as
+        // the squared length of y times the block before, which is det Σ times y'Σ⁻¹y.
+        let (mut determinant, mut linked) = (Group::splat(1.0), Group::ZERO);
+        for column in columns.iter().rev() {
+            (determinant, linked) = (
+                (column.diagonal + Group::splat(noise)) * determinant - linked,
+                column.link_squared * determinant,
+            );
         }
+        self.quadratic += linked / determinant;
+        let product = self.mantissa * determinant;
+        self.mantissa = product.zip(Group::splat(1.0), |x, one| {
+            f64::from_bits(x.to_bits() & !EXPONENT_BITS | one.to_bits())
+        });
+        self.exponent = self.exponent.zip(product, |sum, x| {
+            sum + f64::from(((x.to_bits() & EXPONENT_BITS) >> 52) as i32 - 1023)
+        });
     }
-    (best.0.exp(), best.1)
+
+    fn total(&self) -> f64 {
+        let sum = |lanes: Group| lanes.0.iter().sum::<f64>();
+        self.mantissa.0.iter().product::<f64>().ln()
+            + sum(self.exponent) * std::f64::consts::LN_2
+            + sum(self.quadratic)
+    }
 }
 
 #[cfg(test)]
@@ -164,6 +164,8 @@ mod tests {
     use crate::Curve;
     use crate::grid::unit_point;
     use crate::sample::Sample;
+
+    const LEVEL: usize = 25;
 
     #[test]
     fn deviance_agrees_with_a_dense_cholesky_factor() {
@@ -188,28 +190,15 @@ mod tests {
                     (1.0 - (8.0 * times[row] - point as f64).abs()).max(0.0)
                 });
                 let signal = &hats * DMatrix::from_row_slice(9, 9, &brownian) * hats.transpose();
-                let noise = DMatrix::identity(times.len(), times.len()) * 0.2;
+                let noise = DMatrix::identity(times.len(), times.len()) * noise_variances()[LEVEL];
                 let factor = (signal + noise).cholesky().unwrap();
                 let values = DVector::from_column_slice(values);
                 expected += factor.ln_determinant() + values.dot(&factor.solve(&values));
             }
-            let deviance = HeldOutFold::new(fold, 9, 1.0)
-                .likelihood(&brownian)
-                .deviance(0.2);
+            let deviance = HeldOutFold::new(fold, 9, 1.0).deviances(&brownian)[LEVEL];
             assert!(
                 (deviance - expected).abs() < 1e-9,
                 "{deviance} against {expected}"
-            );
-        }
-    }
-
-    #[test]
-    fn profile_finds_the_variance_of_white_noise() {
-        for variance in [1e-5, 0.03, 1.0] {
-            let (found, _) = profile_noise(|noise| noise.ln() + variance / noise);
-            assert!(
-                (found / variance - 1.0).abs() < 2e-3,
-                "{found} against {variance}"
             );
         }
     }

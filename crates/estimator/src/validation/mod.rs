@@ -3,6 +3,7 @@
 mod covariance;
 mod likelihood;
 mod mean;
+mod noise;
 mod tridiagonal;
 
 pub(crate) use covariance::CovarianceValidation;
@@ -10,6 +11,8 @@ pub(crate) use mean::choose_mean_bandwidth;
 
 use crate::{Error, Kernel};
 
+/// The most grid points that scoring a surface uses; its cost grows with their cube.
+const SCORING_GRID: usize = 21;
 const RUNGS: u32 = 13;
 const NARROWEST_WIDTH: f64 = 0.01;
 

@@ -53,6 +53,7 @@ impl Area {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Marker {
     Circle,
+    Ring,
     Triangle,
     Square,
     Diamond,
@@ -164,6 +165,7 @@ impl Canvas {
         };
         let (count, turn, scale) = match marker {
             Marker::Circle => (16, 0.0, 1.0),
+            Marker::Ring => (24, 0.0, 1.7),
             Marker::Triangle => (3, 0.0, 1.35),
             Marker::Square | Marker::Cross => (4, 0.125, 1.2),
             Marker::Diamond | Marker::Plus => (4, 0.0, 1.25),
@@ -175,6 +177,8 @@ impl Canvas {
             near.iter()
                 .zip(far)
                 .for_each(|(&a, &b)| self.line(vec![a, b], colour, radius / 2.5));
+        } else if marker == Marker::Ring {
+            self.line([&points[..], &points[..1]].concat(), colour, 1.25);
         } else {
             self.polygon(points, colour, 1.0);
         }

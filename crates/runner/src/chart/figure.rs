@@ -8,6 +8,7 @@ use crate::text::shortened;
 
 const MARGIN: f64 = 10.0;
 const LINE: f64 = 20.0;
+const KEY_LINE: f64 = 17.0;
 const SYMBOL_WIDTH: f64 = 30.0;
 
 pub trait Draw: Send + Sync {
@@ -105,7 +106,8 @@ impl Panel {
         Self { keys, ..self }
     }
 
-    fn draw(&self, canvas: &mut Canvas, area: Area) {
+    /// Leaves room for `keys` keys, so that panels line up.
+    fn draw(&self, canvas: &mut Canvas, area: Area, keys: usize) {
         // The axis labels on the left push the data to the right of the centre.
         let centre = area.centre().0 + 12.0;
         canvas.fitted_text(
@@ -123,9 +125,10 @@ impl Panel {
                 TICK_SIZE,
                 area.width() - 58.0,
             );
-            top += 17.0;
+            top += KEY_LINE;
         }
         if let Some(content) = &self.content {
+            let top = area.top + LINE + KEY_LINE * keys as f64;
             content.draw(canvas, Area { top, ..area });
         }
     }
@@ -155,7 +158,7 @@ impl Figure {
             3 => (350.0, 290.0),
             _ => (300.0, 250.0),
         };
-        let panel_height = panel_height + 17.0 * keys as f64;
+        let panel_height = panel_height + KEY_LINE * keys as f64;
         let width = columns as f64 * panel_width + 2.0 * MARGIN;
 
         let mut canvas = Canvas {
@@ -181,6 +184,7 @@ impl Figure {
                     right: left + panel_width - 4.0,
                     bottom: top + panel_height - 6.0,
                 },
+                keys,
             );
         }
         canvas.size.1 = top + rows as f64 * panel_height + MARGIN / 2.0;

@@ -178,7 +178,13 @@ fn draw<B: DrawingBackend>(
                 .transform(turn)
                 .color(colour)
                 .pos(Pos::new(anchor, VPos::Center));
-            area.draw_text(text, &style, pixel(*at))
+            // On a bitmap plotters centres the line of text, which leaves digits sitting high.
+            let drop = if bitmap && *align != Align::Upright {
+                0.1 * size
+            } else {
+                0.0
+            };
+            area.draw_text(text, &style, pixel((at.0, at.1 + drop)))
         }
     };
     area.fill(&WHITE)

@@ -36,12 +36,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
                 let truth = points(cell, series[0].name(), |row| row.truth);
                 let mut marks = vec![
                     Mark::thin_line(truth.clone(), BLUE),
-                    Mark::Points {
-                        points: truth,
-                        colour: BLUE,
-                        marker: Marker::Circle,
-                        radius: 4.0,
-                    },
+                    Mark::points(truth, BLUE, Marker::Ring),
                 ];
                 for one in series {
                     let means = points(cell, one.name(), |row| row.mean);
@@ -72,7 +67,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
             };
             Figure {
                 title: "true and mean estimated eigenvalues".to_owned(),
-                legend: legend(Symbol::Marker(Marker::Circle), series, |one| {
+                legend: legend(Symbol::Marker(Marker::Ring), series, |one| {
                     Symbol::Marker(one.marker)
                 }),
                 columns: columns_for(cells.len()),

@@ -18,6 +18,7 @@ const GRACE: Duration = Duration::from_millis(500);
 
 pub struct Child {
     process: process::Child,
+    watchdog: Option<process::Child>,
     requests: Option<Sender<String>>,
     /// The lines of its standard output that are not blank.
     pub lines: Receiver<Vec<u8>>,
@@ -38,7 +39,7 @@ impl Child {
         for variable in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"] {
             command.env(variable, std::env::var_os(variable).unwrap_or("1".into()));
         }
-        tie_to_this_thread(&mut command);
+        let watchdog = start_watchdog(&mut command)?;
         let mut process = command.spawn()?;
         let (Some(mut stdin), Some(stdout), Some(stderr_pipe)) = (
             process.stdin.take(),
@@ -76,6 +77,7 @@ impl Child {
         });
         Ok(Self {
             process,
+            watchdog,
             requests: Some(requests),
             lines,
             stderr,
@@ -109,7 +111,9 @@ impl Child {
             while !self.stderr_reader.is_finished() && started.elapsed() < GRACE {
                 thread::sleep(Duration::from_millis(2));
             }
-            kill_group(&mut self.process);
+            // Waiting closes the watchdog's input. Neither call fails unless the process has gone.
+            let _ = self.watchdog.as_mut().map(process::Child::wait);
+            let _ = self.process.kill();
             self.process
                 .wait()
                 .map_or_else(|error| error.to_string(), |status| status.to_string())
@@ -133,29 +137,23 @@ fn keep_tail(mut pipe: impl Read, tail: &Mutex<Vec<u8>>) {
     }
 }
 
+/// Leads a process group, and kills all of it when its input closes. That happens however this
+/// program ends, even by `kill -9`.
 #[cfg(unix)]
-fn tie_to_this_thread(command: &mut Command) {
+fn start_watchdog(watched: &mut Command) -> io::Result<Option<process::Child>> {
     use std::os::unix::process::CommandExt;
-    command.process_group(0);
-    // SAFETY: `prctl` is a plain system call, which is allowed between fork and exec.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        command.pre_exec(|| {
-            libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
-            Ok(())
-        });
-    }
+    let watchdog = Command::new("/bin/sh")
+        .args(["-c", "read -r _; kill -s KILL 0"])
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
+    watched.process_group(watchdog.id() as i32);
+    Ok(Some(watchdog))
 }
 
 #[cfg(not(unix))]
-fn tie_to_this_thread(_: &mut Command) {}
-
-fn kill_group(process: &mut process::Child) {
-    // SAFETY: the child leads its own group and is not yet reaped, so the id is still its own.
-    #[cfg(unix)]
-    unsafe {
-        libc::killpg(process.id() as libc::pid_t, libc::SIGKILL);
-    }
-    // It has exited already if this fails.
-    let _ = process.kill();
+fn start_watchdog(_: &mut Command) -> io::Result<Option<process::Child>> {
+    Ok(None)
 }

@@ -1,0 +1,93 @@
+//! Files that a release wrote must open in every later one. The fixtures are never regenerated.
+
+use std::path::Path;
+
+use crate::support::*;
+
+fn version_1() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.copy_in(
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1"),
+        ".",
+    );
+    sandbox
+}
+
+#[test]
+fn a_version_1_study_is_redrawn_replayed_and_continued() {
+    let sandbox = version_1();
+    sandbox.succeed("report study");
+    assert!(sandbox.path("study/figures/rates.png").exists());
+    let stored = sandbox.table("study/replications.parquet");
+    sandbox.succeed(&format!(
+        "replay study {} --out again",
+        stored[0]["dataset"]
+    ));
+    let replayed = csv_rows(&sandbox.read("again/replications.csv"));
+    assert_close(
+        &[number(&replayed[0], "hs_error")],
+        &[number(&stored[0], "hs_error")],
+        1e-9,
+    );
+
+    assert!(
+        !sandbox
+            .succeed("run study.toml --no-figures --out study")
+            .stderr
+            .contains("warning")
+    );
+    let current = sandbox.table("study/replications.parquet");
+    assert!(
+        current.len() == stored.len()
+            && stored[0]
+                .keys()
+                .all(|column| current[0].contains_key(column))
+    );
+}
+
+#[test]
+fn a_version_1_config_matches_its_baseline() {
+    version_1()
+        .succeed("check study.toml --baseline baseline.json")
+        .says("No drift");
+}
+
+#[test]
+fn a_version_1_fit_predicts_what_it_did() {
+    let sandbox = version_1();
+    let figures = |text: &str| -> Vec<f64> {
+        csv_rows(text)
+            .iter()
+            .flat_map(|row| {
+                ["prediction", "curve_se", "observation_se"].map(|column| number(row, column))
+            })
+            .collect()
+    };
+    let predicted = sandbox.succeed("predict fit data.csv --at at.csv").stdout;
+    assert_close(
+        &figures(&predicted),
+        &figures(&sandbox.read("predictions.csv")),
+        1e-9,
+    );
+}
+
+#[test]
+fn newer_formats_are_neither_read_nor_replaced() {
+    let sandbox = version_1();
+    for file in ["study/manifest.json", "baseline.json", "fit/fit.json"] {
+        sandbox.write(file, r#"{"format_version": 2}"#);
+    }
+    for arguments in [
+        "report study",
+        "run study.toml --out study",
+        "check study.toml --baseline baseline.json",
+        "check study.toml --baseline baseline.json --bless",
+        "predict fit data.csv --at at.csv",
+        "fit data.csv --out fit",
+    ] {
+        sandbox
+            .run(arguments)
+            .exits(2)
+            .says("has format version 2, but this roughcov reads up to version 1");
+    }
+}

@@ -1,0 +1,16 @@
+//! The program as users run it. One test binary, so that polars is linked once.
+
+mod config;
+mod data_files;
+mod drift;
+mod fit;
+mod formats;
+mod reports;
+#[cfg(unix)]
+mod resume;
+#[cfg(unix)]
+mod slurm;
+mod studies;
+mod support;
+#[cfg(unix)]
+mod workers;

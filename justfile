@@ -1,0 +1,44 @@
+set positional-arguments
+
+roughcov := "cargo run --release --quiet --"
+
+# List these recipes
+default:
+    @just --list --unsorted
+
+# Run a study, such as `just sim example1`
+sim +arguments:
+    cargo run --release -- run "$@"
+
+# Run the tests that need only Rust
+test:
+    cargo test --release --workspace
+
+# Run the test against a real Slurm on this machine (needs root)
+test-slurm:
+    scripts/with-local-slurm.sh cargo test --release --workspace --test cli -- --ignored
+
+# Check formatting, lints, docs and types (needs ruff, mypy, numpy and pandas-stubs)
+lint:
+    cargo fmt --all --check
+    cargo clippy --release --workspace --all-targets -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --release --no-deps -p roughcov-estimator -p roughcov-process
+    ruff check
+    ruff format --check
+    mypy
+
+# Compare both examples with their baselines; `just check --bless` rewrites them
+check *options:
+    {{ roughcov }} check example1 "$@"
+    {{ roughcov }} check example2 "$@"
+
+# Rebuild results/paper: the paper's figures, and the summaries behind docs/reproduction.md
+paper:
+    cargo build --release
+    scripts/paper.sh "${CARGO_TARGET_DIR:-target}/release/roughcov"
+
+# Time the program beside whichever peers are installed, then its stages
+bench *options:
+    cargo build --release
+    python3 scripts/bench.py "${CARGO_TARGET_DIR:-target}/release/roughcov" "$@"
+    cargo bench --workspace --bench stages
