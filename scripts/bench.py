@@ -5,6 +5,7 @@ Every time is the best of several runs of the whole program, start-up and files 
 
 import argparse
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -21,6 +22,8 @@ ONE_THREAD = ["--threads", "1", "--no-figures"]
 class Cost:
     seconds: float
     megabytes: float
+    # What `fit` reports for itself, which leaves out reading and writing files.
+    fitting: float = 0.0
 
 
 @dataclass
@@ -36,13 +39,17 @@ class Bench:
         child = subprocess.Popen(
             [self.program, *arguments, "--out", out],
             stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
         )
+        messages = child.stderr.read() if child.stderr else ""
         _, status, usage = os.wait4(child.pid, 0)
         if status != 0:
-            sys.exit(f"roughcov {' '.join(arguments)} failed")
+            sys.exit(f"roughcov {' '.join(arguments)} failed: {messages}")
+        fitting = re.search(r"Fitting took (\S+) s", messages)
         unit = 1 if sys.platform == "darwin" else 1024
-        return Cost(time.perf_counter() - started, usage.ru_maxrss * unit / 1e6)
+        seconds = time.perf_counter() - started
+        return Cost(seconds, usage.ru_maxrss * unit / 1e6, float(fitting[1]) if fitting else 0.0)
 
     def best(self, *commands: list[str]) -> list[Cost]:
         """The commands take turns, so that a busy moment slows them all."""
@@ -117,6 +124,9 @@ def threads(bench: Bench) -> None:
         one, two = bench.best([*command, "--threads", "1"], [*command, "--threads", "2"])
         times = [f"{cost.seconds:.2f} s" for cost in (one, two)]
         row(label, *times, f"{one.seconds / two.seconds:.2f}×", f"{two.megabytes:.0f} MB")
+        if two.fitting > 0.5:
+            times = [f"{cost.fitting:.2f} s" for cost in (one, two)]
+            row("the same, without its files", *times, f"{one.fitting / two.fitting:.2f}×", "")
 
 
 def scaling(bench: Bench) -> None:

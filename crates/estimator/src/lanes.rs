@@ -1,31 +1,42 @@
 //! Short fixed arrays with elementwise arithmetic, which the compiler turns into vector code.
 
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 
-#[derive(Debug, Clone, Copy)]
-#[repr(align(32))]
-pub(crate) struct Lanes<const N: usize>(pub [f64; N]);
-
-impl<const N: usize> Lanes<N> {
-    pub const ZERO: Self = Self([0.0; N]);
-
-    #[inline(always)]
-    pub fn splat(value: f64) -> Self {
-        Self([value; N])
-    }
-
-    #[inline(always)]
-    pub fn zip(mut self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        for lane in 0..N {
-            self.0[lane] = combine(self.0[lane], other.0[lane]);
-        }
-        self
-    }
+pub(crate) trait Lanes: Copy + AddAssign + Mul<Output = Self> {
+    fn splat(value: f64) -> Self;
 }
 
-macro_rules! elementwise {
-    ($($trait:ident $method:ident $operator:tt),+) => {$(
-        impl<const N: usize> $trait for Lanes<N> {
+macro_rules! lanes {
+    ($name:ident, $count:literal, $bytes:literal) => {
+        // Aligned, because a load across two cache lines costs double.
+        #[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+        #[repr(C, align($bytes))]
+        pub(crate) struct $name(pub [f64; $count]);
+
+        impl $name {
+            pub const ZERO: Self = Self([0.0; $count]);
+
+            #[inline(always)]
+            pub fn zip(mut self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+                for lane in 0..$count {
+                    self.0[lane] = combine(self.0[lane], other.0[lane]);
+                }
+                self
+            }
+        }
+
+        impl Lanes for $name {
+            #[inline(always)]
+            fn splat(value: f64) -> Self {
+                Self([value; $count])
+            }
+        }
+
+        lanes!(@new $name: Add add +, Sub sub -, Mul mul *, Div div /);
+        lanes!(@assign $name: AddAssign add_assign +, SubAssign sub_assign -);
+    };
+    (@new $name:ident: $($trait:ident $method:ident $operator:tt),+) => {$(
+        impl $trait for $name {
             type Output = Self;
 
             #[inline(always)]
@@ -34,14 +45,23 @@ macro_rules! elementwise {
             }
         }
     )+};
+    (@assign $name:ident: $($trait:ident $method:ident $operator:tt),+) => {$(
+        impl $trait for $name {
+            #[inline(always)]
+            fn $method(&mut self, other: Self) {
+                *self = self.zip(other, |a, b| a $operator b);
+            }
+        }
+    )+};
 }
-elementwise!(Add add +, Sub sub -, Mul mul *, Div div /);
 
-impl<const N: usize> AddAssign for Lanes<N> {
-    #[inline(always)]
-    fn add_assign(&mut self, other: Self) {
-        *self = *self + other;
-    }
+lanes!(Four, 4, 32);
+lanes!(Eight, 8, 64);
+
+/// One number out of consecutive vectors.
+#[inline(always)]
+pub(crate) fn entry(vectors: &[Eight], index: usize) -> f64 {
+    bytemuck::cast_slice(vectors)[index]
 }
 
 /// Runs `work` compiled for the widest vector instructions of this processor. Only code that is

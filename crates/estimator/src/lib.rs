@@ -32,6 +32,7 @@
 
 mod condensed;
 mod curve;
+mod eigen;
 mod error;
 mod estimator;
 mod fit;

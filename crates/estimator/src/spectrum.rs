@@ -1,5 +1,4 @@
-use nalgebra::{DMatrix, SymmetricEigen};
-
+use crate::eigen::{Matrix, decompose};
 use crate::{Error, Grid};
 
 /// Eigenvalues and eigenfunctions of a covariance, taken as an integral operator.
@@ -26,28 +25,23 @@ impl Spectrum {
     pub(crate) fn with_weights(weights: &[f64], covariance: &[f64]) -> Result<Self, Error> {
         let size = weights.len();
         let roots: Vec<f64> = weights.iter().map(|weight| weight.sqrt()).collect();
-        let weighted = DMatrix::from_fn(size, size, |row, column| {
-            roots[row] * covariance[column * size + row] * roots[column]
+        let weighted = Matrix::from_fn(size, |row, column| {
+            roots[row] * roots[column] * covariance[row * size + column]
         });
-        let solved = SymmetricEigen::try_new(weighted, f64::EPSILON, 100 * size)
-            .filter(|solved| solved.eigenvalues.iter().all(|value| value.is_finite()))
-            .ok_or(Error::Numerical(
-                "the eigenvalues of the covariance did not converge",
-            ))?;
+        let (values, vectors) = decompose(weighted).ok_or(Error::Numerical(
+            "the eigenvalues of the covariance did not converge",
+        ))?;
 
         let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&a, &b| solved.eigenvalues[b].total_cmp(&solved.eigenvalues[a]));
-        let mut eigenfunctions = Vec::with_capacity(size * size);
-        for &index in &order {
-            let vector = &solved.eigenvectors.as_slice()[index * size..][..size];
-            let start = eigenfunctions.len();
-            eigenfunctions.extend(vector.iter().zip(&roots).map(|(entry, root)| entry / root));
-            orient(&mut eigenfunctions[start..], weights);
+        order.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
+        let mut eigenfunctions = vec![0.0; size * size];
+        for (function, &index) in eigenfunctions.chunks_exact_mut(size).zip(&order) {
+            for (point, (value, root)) in function.iter_mut().zip(&roots).enumerate() {
+                *value = vectors.get(index, point) / root;
+            }
+            orient(function, weights);
         }
-        let eigenvalues = order
-            .iter()
-            .map(|&index| solved.eigenvalues[index])
-            .collect();
+        let eigenvalues = order.iter().map(|&index| values[index]).collect();
         Ok(Self {
             eigenvalues,
             eigenfunctions,

@@ -48,8 +48,9 @@ pub(crate) fn decompose(matrix: DMatrix<f64>) -> Result<Vec<(f64, DVector<f64>)>
         return Err(Error::Spectrum);
     }
     let iterations = 100 * matrix.nrows();
-    let solved =
-        SymmetricEigen::try_new(matrix, f64::EPSILON, iterations).ok_or(Error::Spectrum)?;
+    let solved = SymmetricEigen::try_new(matrix, f64::EPSILON, iterations)
+        .filter(|solved| solved.eigenvalues.iter().all(|value| value.is_finite()))
+        .ok_or(Error::Spectrum)?;
     let vectors = solved
         .eigenvectors
         .column_iter()

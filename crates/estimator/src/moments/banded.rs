@@ -4,12 +4,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use pulp::{Arch, Simd, WithSimd, bytemuck};
+use bytemuck::{cast_slice, cast_slice_mut};
+use pulp::{Arch, Simd, WithSimd};
 
 use super::{FACTORS, FEATURES, LineMoments, PAIR_MOMENTS, PairMoments, Pairing, Window};
 use super::{add_scaled, features, pair_weight};
 use crate::grid::unit_point;
-use crate::lanes::{Lanes, vectorised};
+use crate::lanes::{Eight, Lanes, vectorised};
 use crate::sample::Batch;
 
 /// Grid points in a tile: the widest vector there is.
@@ -17,8 +18,10 @@ const TILE: usize = 8;
 /// Observations in one matrix product, few enough for its operands to stay in cache.
 const CHUNK: usize = 96;
 
-type Tile = Lanes<TILE>;
+type Tile = Eight;
 type Features = [Tile; FEATURES];
+/// The band of a waiting observation, and where its tiles start in the two operands.
+type Queued = (Range<usize>, usize);
 
 /// The grid, padded to whole tiles.
 struct Tiles {
@@ -28,7 +31,7 @@ struct Tiles {
 
 impl Tiles {
     fn new(window: Window) -> Self {
-        let tile = |tile: usize| Lanes(from_fn(|lane| unit_point(tile * TILE + lane, window.size)));
+        let tile = |tile: usize| Eight(from_fn(|lane| unit_point(tile * TILE + lane, window.size)));
         let points = (0..window.size.div_ceil(TILE)).map(tile).collect();
         Self { window, points }
     }
@@ -44,7 +47,7 @@ impl Tiles {
 
     #[inline(always)]
     fn features(&self, tile: usize, time: f64, value: f64) -> Features {
-        let offset = Lanes::splat(time) - self.points[tile];
+        let offset = Tile::splat(time) - self.points[tile];
         let mut weight = Tile::ZERO;
         self.window
             .kernel
@@ -71,7 +74,7 @@ pub(super) fn line_moments(window: Window, batch: Batch<'_>, fewest: usize) -> V
         #[inline(always)]
         || {
             for (times, values) in batch.curves(fewest) {
-                let weight = Lanes::splat(1.0 / times.len() as f64);
+                let weight = Tile::splat(1.0 / times.len() as f64);
                 for (&time, &value) in times.iter().zip(values) {
                     for tile in tiles_of(&tiles.band(time)) {
                         add_scaled(&mut sums[tile], &tiles.features(tile, time, value), weight);
@@ -106,8 +109,7 @@ struct Product<'a> {
     batch: Batch<'a>,
     pairing: Pairing,
     tiles: Tiles,
-    /// The band of each waiting observation, and where its tiles start in `later` and `earlier`.
-    queued: Vec<(Range<usize>, usize)>,
+    queued: Vec<Queued>,
     later: Vec<Features>,
     earlier: Vec<Features>,
     sums: Vec<[Tile; PAIR_MOMENTS]>,
@@ -119,10 +121,10 @@ impl WithSimd for Product<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(mut self, simd: S) -> Self::Output {
         let width = self.tiles.points.len();
-        let self_weight = Lanes::splat(self.pairing.self_weight);
+        let self_weight = Tile::splat(self.pairing.self_weight);
         let mut running = vec![[Tile::ZERO; FEATURES]; width];
         for (times, values) in self.batch.curves(2) {
-            let weight = Lanes::splat(pair_weight(times.len()));
+            let weight = Tile::splat(pair_weight(times.len()));
             running.fill([Tile::ZERO; FEATURES]);
             for (index, (&time, &value)) in times.iter().zip(values).enumerate() {
                 let (band, start) = (self.tiles.band(time), self.queued.len() * width);
@@ -175,8 +177,7 @@ impl Product<'_> {
             let last = self
                 .queued
                 .partition_point(|(band, _)| band.start < row + ROWS);
-            let reaching = &self.queued[first..last];
-            let Some((latest, _)) = reaching.last() else {
+            let reaching @ [.., (latest, _)] = &self.queued[first..last] else {
                 continue;
             };
             let columns = if self.pairing.above_diagonal {
@@ -185,32 +186,42 @@ impl Product<'_> {
                 row + ROWS
             };
             for column in (0..columns).step_by(S::F64_LANES) {
-                let (tile, lane) = (column / TILE, column % TILE);
-                let load = |tile: &Tile| -> S::f64s {
-                    bytemuck::pod_read_unaligned(bytemuck::cast_slice(
-                        &tile.0[lane..][..S::F64_LANES],
-                    ))
-                };
-                let mut block = [[simd.splat_f64s(0.0); PAIR_MOMENTS]; ROWS];
-                for (_, start) in reaching {
-                    let later = &self.later[start + row / TILE];
-                    let earlier = &self.earlier[start + tile];
-                    for (offset, sums) in block.iter_mut().enumerate() {
-                        for (sum, (first, second)) in sums.iter_mut().zip(FACTORS) {
-                            let factor = simd.splat_f64s(later[first].0[(row + offset) % TILE]);
-                            *sum = simd.mul_add_e_f64s(factor, load(&earlier[second]), *sum);
-                        }
-                    }
-                }
+                let block =
+                    product::<S, ROWS>(simd, reaching, &self.later, &self.earlier, row, column);
                 for (offset, sums) in block.into_iter().enumerate() {
-                    let targets = &mut self.sums[(row + offset) * width + tile];
+                    let targets = &mut self.sums[(row + offset) * width + column / TILE];
                     for (target, sum) in targets.iter_mut().zip(sums) {
-                        let total = [simd.add_f64s(load(target), sum)];
-                        target.0[lane..][..S::F64_LANES]
-                            .copy_from_slice(bytemuck::cast_slice(&total));
+                        let target =
+                            &mut cast_slice_mut(&mut target.0)[column % TILE / S::F64_LANES];
+                        *target = simd.add_f64s(*target, sum);
                     }
                 }
             }
         }
     }
+}
+
+/// The hot loop: the moments of `ROWS` rows at one vector of columns, summed in registers.
+#[inline(always)]
+fn product<S: Simd, const ROWS: usize>(
+    simd: S,
+    reaching: &[Queued],
+    later: &[Features],
+    earlier: &[Features],
+    row: usize,
+    column: usize,
+) -> [[S::f64s; PAIR_MOMENTS]; ROWS] {
+    let (later, earlier) = (&later[row / TILE..], &earlier[column / TILE..]);
+    let mut block = [[simd.splat_f64s(0.0); PAIR_MOMENTS]; ROWS];
+    for &(_, start) in reaching {
+        let (later, earlier) = (&later[start], &earlier[start]);
+        for (offset, sums) in block.iter_mut().enumerate() {
+            for (sum, (first, second)) in sums.iter_mut().zip(FACTORS) {
+                let factor = simd.splat_f64s(later[first].0[(row + offset) % TILE]);
+                let term = cast_slice(&earlier[second].0)[column % TILE / S::F64_LANES];
+                *sum = simd.mul_add_e_f64s(factor, term, *sum);
+            }
+        }
+    }
+    block
 }

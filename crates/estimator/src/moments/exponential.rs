@@ -9,14 +9,14 @@ use std::array::from_fn;
 use super::{FACTORS, FEATURES, LineMoments, PAIR_MOMENTS, PairMoments, Pairing, Window};
 use super::{add_scaled, features, pair_weight, plus, transposed};
 use crate::grid::locate;
-use crate::lanes::{Lanes, vectorised};
+use crate::lanes::{Four, Lanes, vectorised};
 use crate::sample::Batch;
 
 const LEFT: usize = 0;
 const RIGHT: usize = 1;
 
 /// One number for each choice of edges, at index `2 * later edge + earlier edge`.
-type Corners = Lanes<4>;
+type Corners = Four;
 type Features = [Corners; FEATURES];
 type CellPair = [Corners; PAIR_MOMENTS];
 
@@ -54,8 +54,9 @@ impl Cells {
         } else {
             (self.rate * (share - 1.0)).exp()
         };
-        let weight = Lanes([left, right, left, right]);
-        let offset = (Lanes::splat(share) - Lanes([0.0, 1.0, 0.0, 1.0])) * Lanes::splat(self.step);
+        let weight = Four([left, right, left, right]);
+        let offset =
+            (Corners::splat(share) - Four([0.0, 1.0, 0.0, 1.0])) * Corners::splat(self.step);
         features(weight, offset, value)
     }
 
@@ -118,7 +119,7 @@ pub(super) fn line_moments(window: Window, batch: Batch<'_>, fewest: usize) -> V
         #[inline(always)]
         || {
             for (times, values) in batch.curves(fewest) {
-                let weight = Lanes::splat(1.0 / times.len() as f64);
+                let weight = Corners::splat(1.0 / times.len() as f64);
                 for (&time, &value) in times.iter().zip(values) {
                     let (cell, share) = locate(time, cells.size);
                     add_scaled(&mut sums[cell], &cells.features(share, value), weight);
@@ -158,7 +159,7 @@ fn as_later(features: &Features, weight: f64) -> Features {
     let mut later = *features;
     for feature in &mut later {
         let [left, right, ..] = feature.0;
-        *feature = Lanes([left, left, right, right]) * Lanes::splat(weight);
+        *feature = Four([left, left, right, right]) * Corners::splat(weight);
     }
     later
 }
@@ -192,7 +193,7 @@ fn sum_cell_pairs(cells: Cells, batch: Batch<'_>, self_weight: f64) -> Vec<CellP
             match occupied.last_mut() {
                 Some((last, running)) if *last == cell => {
                     add_products(within, &as_later(&features, weight), running);
-                    add_scaled(running, &features, Lanes::splat(1.0));
+                    add_scaled(running, &features, Corners::splat(1.0));
                 }
                 _ => occupied.push((cell, features)),
             }

@@ -85,12 +85,8 @@ impl Window {
 }
 
 #[inline(always)]
-fn features<const N: usize>(
-    weight: Lanes<N>,
-    offset: Lanes<N>,
-    value: f64,
-) -> [Lanes<N>; FEATURES] {
-    let (tilted, value) = (weight * offset, Lanes::splat(value));
+fn features<L: Lanes>(weight: L, offset: L, value: f64) -> [L; FEATURES] {
+    let (tilted, value) = (weight * offset, L::splat(value));
     [
         weight,
         tilted,
@@ -101,11 +97,7 @@ fn features<const N: usize>(
 }
 
 #[inline(always)]
-fn add_scaled<const N: usize>(
-    sum: &mut [Lanes<N>; FEATURES],
-    term: &[Lanes<N>; FEATURES],
-    factor: Lanes<N>,
-) {
+fn add_scaled<L: Lanes>(sum: &mut [L; FEATURES], term: &[L; FEATURES], factor: L) {
     for feature in 0..FEATURES {
         sum[feature] += term[feature] * factor;
     }

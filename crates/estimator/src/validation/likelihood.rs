@@ -9,11 +9,11 @@ use super::SCORING_GRID;
 use super::noise::{Deviances, NOISE_LEVELS, noise_variances};
 use super::tridiagonal::{Column, GROUP, Group, tridiagonalise};
 use crate::condensed::{Row, condense};
-use crate::lanes::{Lanes, vectorised};
+use crate::lanes::{Eight, Lanes, vectorised};
 use crate::sample::Batch;
 
 /// A row of the covariance, padded to whole vectors.
-type Padded = Lanes<{ SCORING_GRID.next_multiple_of(8) }>;
+type Padded = [f64; SCORING_GRID.next_multiple_of(8)];
 
 /// The residual curves of a fold, condensed and in units of their overall spread.
 pub(super) struct HeldOutFold {
@@ -50,7 +50,7 @@ impl HeldOutFold {
     /// The sum over curves of ln det Σ + y'Σ⁻¹y, where Σ is the positive semi-definite
     /// `covariance`, given row by row, plus noise.
     pub fn deviances(&self, covariance: &[f64]) -> Deviances {
-        let pad = |row: &[f64]| Lanes(from_fn(|point| row.get(point).copied().unwrap_or(0.0)));
+        let pad = |row: &[f64]| from_fn(|point| row.get(point).copied().unwrap_or(0.0));
         let covariance: Vec<Padded> = covariance.chunks(self.size).map(pad).collect();
         let noises = noise_variances();
         let mut sums = [Sums::EMPTY; NOISE_LEVELS];
@@ -98,10 +98,11 @@ impl HeldOutFold {
         for (lane, &(start, end)) in group.iter().take(GROUP).enumerate() {
             let rows = &self.rows[start..end];
             for (index, row) in rows.iter().enumerate() {
-                let with_grid = covariance[row.point] * Lanes::splat(row.left)
-                    + covariance[row.point + 1] * Lanes::splat(row.right);
+                let (left, right) = (&covariance[row.point], &covariance[row.point + 1]);
+                let with_grid: Padded =
+                    from_fn(|point| row.left * left[point] + row.right * right[point]);
                 for (entry, other) in matrix[index * stride..].iter_mut().zip(&rows[..=index]) {
-                    entry.0[lane] = other.apply(&with_grid.0);
+                    entry.0[lane] = other.apply(&with_grid);
                 }
                 matrix[length * stride + index].0[lane] = row.value;
             }
@@ -120,7 +121,7 @@ struct Sums {
 
 impl Sums {
     const EMPTY: Self = Self {
-        mantissa: Lanes([1.0; GROUP]),
+        mantissa: Eight([1.0; GROUP]),
         exponent: Group::ZERO,
         quadratic: Group::ZERO,
     };

@@ -1,9 +1,9 @@
 //! Householder reduction of several small symmetric matrices at once, one in each lane.
 
-use crate::lanes::Lanes;
+use crate::lanes::{Eight, Lanes};
 
 pub(super) const GROUP: usize = 8;
-pub(super) type Group = Lanes<GROUP>;
+pub(super) type Group = Eight;
 
 /// A diagonal entry of a tridiagonal matrix, and the square of its link to the next row.
 pub(super) struct Column {
@@ -66,7 +66,7 @@ fn reflect(block: &mut [Group], stride: usize, mirror: &[Group], scale: Group) {
         block[image(row)] = pushed;
         for column in 0..=row {
             let change = pushed * mirror[column] + mirror[row] * block[image(column)];
-            block[row * stride + column] = block[row * stride + column] - change;
+            block[row * stride + column] -= change;
         }
     }
 }

@@ -74,6 +74,8 @@ const VALUE: Role = Role(
 );
 /// What R and pandas call the column of row names that they add.
 const ROW_NAMES: &[&str] = &["", "rownames", "unnamed0", "indexlevel0"];
+/// What spreadsheets put below a table.
+const SUMMARY_ROWS: &[&str] = &["total", "totals", "grandtotal", "sum", "mean", "average"];
 
 #[derive(Clone, Copy)]
 pub struct Request<'a> {
@@ -153,11 +155,11 @@ impl Layout {
         self.header_row + 1..sheet.rows()
     }
 
-    /// Refuses rows whose cells cannot be matched to the header.
+    /// Refuses rows whose cells cannot be matched to the header, and totals.
     pub fn check_rows(&self, sheet: &Sheet) -> Result<()> {
-        let needed = match self.columns {
-            Columns::Long { id, time, value } => id.max(time).max(value.unwrap_or(0)) + 1,
-            Columns::Wide { .. } => 2,
+        let (id, needed) = match self.columns {
+            Columns::Long { id, time, value } => (id, id.max(time).max(value.unwrap_or(0)) + 1),
+            Columns::Wide { id, .. } => (id.unwrap_or(0), 2),
         };
         for row in self.data_rows(sheet) {
             let (width, expected) = (sheet.width(row), self.names.len());
@@ -178,7 +180,16 @@ impl Layout {
                 ));
             }
         }
-        Ok(())
+        let is_summary = |row: &usize| SUMMARY_ROWS.contains(&key(sheet.cell(*row, id)).as_str());
+        match self.data_rows(sheet).rev().take(5).find(is_summary) {
+            Some(row) => Err(sheet.cell_error(
+                row,
+                id,
+                &self.names[id],
+                "looks like a summary, not a subject; remove the row, or rename the subject",
+            )),
+            None => Ok(()),
+        }
     }
 }
 
@@ -387,7 +398,11 @@ impl Header<'_> {
         } else {
             self.numbered_columns()?
         };
-        let others = self.positions(|column| times.iter().all(|(time, _)| *time != column));
+        // Only the first column can hold ids without having a name.
+        let may_hold_ids = |column: usize| column == 0 || !self.names[column].is_empty();
+        let others = self.positions(|column| {
+            may_hold_ids(column) && times.iter().all(|(time, _)| *time != column)
+        });
         let id = match (self.column(&ID, |options| &options.id)?, &others[..]) {
             (Some(column), _) | (None, &[column]) => Some(column),
             (None, []) if asked_for => None,

@@ -128,6 +128,7 @@ fn every_way_of_saving_a_table_gives_the_same_fit() {
         ),
         (format!("{clean}31,4,NA\n5,,1.5\n6,3,\n").into(), ""),
         (wide("\"\"", "").into(), ""),
+        (wide("", "").replace('\n', ",\n").into(), ""),
         (format!("My study\n{}", wide("patient", "")).into(), ""),
         (wide("id", "week_").into(), "--layout wide"),
         (
@@ -220,6 +221,10 @@ fn skipped_cells_are_counted() {
 fn faults_and_doubts_name_their_cause() {
     let clean = clean();
     for (content, message) in [
+        (
+            format!("{clean}Total,750,12\n"),
+            "line 152, column 1 (id): \"Total\" looks like a summary",
+        ),
         (
             format!("{clean}\n\n7,3,<0.5\n"),
             "data, line 154, column 3 (value): \"<0.5\" is not a number",

@@ -5,6 +5,7 @@ mod protocol;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::RecvTimeoutError;
+use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
@@ -17,6 +18,8 @@ use crate::config::{WorkerCommand, builtin};
 use crate::failure::{Interrupted, bad_input};
 
 const POLL: Duration = Duration::from_millis(50);
+/// A scheduler that cancels a job signals the worker first, which must not be taken for a crash.
+const SIGNAL_LAG: Duration = Duration::from_millis(200);
 
 pub struct Worker {
     child: Child,
@@ -73,6 +76,9 @@ impl Worker {
         let started = Instant::now();
         let problem = loop {
             let received = self.child.lines.recv_timeout(POLL);
+            if received == Err(RecvTimeoutError::Disconnected) {
+                thread::sleep(SIGNAL_LAG);
+            }
             if stop.load(Ordering::Relaxed) {
                 return Err(Interrupted.into());
             }
