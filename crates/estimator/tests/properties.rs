@@ -297,3 +297,30 @@ fn spectrum_handles_zero_and_rank_deficient_matrices() {
         }
     }
 }
+
+#[test]
+fn cross_validation_follows_a_fast_mean_and_smooths_a_straight_one() {
+    let mut chosen = [Vec::new(), Vec::new()];
+    for seed in 0..20 {
+        let straight = ragged(200 + seed, 100, 9);
+        let fast = mapped(&straight, |t| t, |t, y| y + (40.0 * t).sin());
+        for (chosen, curves) in chosen.iter_mut().zip([straight, fast]) {
+            chosen.push(
+                on_unit_domain(51)
+                    .bandwidth(0.5)
+                    .fit(&curves)
+                    .unwrap()
+                    .mean_bandwidth(),
+            );
+        }
+    }
+    // At 0.2 the kernel's width is a fifth of the fast mean's period.
+    assert!(
+        chosen[0].iter().all(|&bandwidth| bandwidth > 0.2),
+        "{chosen:?}"
+    );
+    assert!(
+        chosen[1].iter().all(|&bandwidth| bandwidth < 0.2),
+        "{chosen:?}"
+    );
+}

@@ -125,7 +125,13 @@ impl Analysis {
     pub fn warnings(&self) -> Vec<String> {
         let (fit, unsupported) = (&self.fit, self.design.unsupported_share());
         let narrowest = fit.candidates().len() > 1 && fit.candidates().last() == fit.held_out();
+        let (start, end) = fit.grid().domain();
+        let times = self.data.curves.iter().flat_map(|curve| curve.times());
+        let (first, last) = times.fold((end, start), |(first, last), &time| {
+            (first.min(time), last.max(time))
+        });
         let warnings = [
+            ((first - start).max(end - last) > 0.02 * (end - start), format!("the times run from {first} to {last}, so the mean is extrapolated to the ends of the domain")),
             (unsupported > 0.0, format!(
                 "{:.1}% of the surface has no pair of observations within a tenth of the domain, so it is extrapolated there; see the design plot",
                 100.0 * unsupported
