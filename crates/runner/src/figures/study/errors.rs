@@ -53,7 +53,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
                 let errors = marks("hs_error");
                 let (low, high) = range(errors.iter().flat_map(Mark::extent).map(|point| point.1));
                 let y = if low > 0.0 && high > LOG_FROM * low {
-                    Axis::log("HS error")
+                    Axis::log("HS error (log axis)")
                 } else {
                     Axis::linear("HS error").including([0.0])
                 };
