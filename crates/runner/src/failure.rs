@@ -18,7 +18,7 @@ macro_rules! bad_input {
 pub(crate) use bad_input;
 
 #[derive(Debug, thiserror::Error)]
-#[error("interrupted; finished work is saved, and the same command carries on")]
+#[error("interrupted")]
 pub struct Interrupted;
 
 pub fn exit_code(error: &anyhow::Error) -> ExitCode {

@@ -58,6 +58,8 @@ pub fn svg(canvas: &Canvas) -> Result<String> {
         &format!(r#"{} stroke-linejoin="round""#, size(DRAWN as u32)),
         1,
     );
+    // Smoothed edges would show as seams between the cells of a heat map.
+    let text = text.replace("<rect ", r#"<rect shape-rendering="crispEdges" "#);
     Ok(text.replace(
         &format!(r#"font-family="{FONT}""#),
         &format!(r#"font-family="{FONT}, Verdana, sans-serif""#),

@@ -7,6 +7,7 @@ use clap::Args;
 use super::options::{FigureOptions, FolderOption, StudyOptions, ThreadOption};
 use crate::config::Study;
 use crate::console;
+use crate::failure::Interrupted;
 use crate::report;
 use crate::simulation::{self, Plan, Shard, Truths};
 use crate::store::checkpoint::{Index, Recorder};
@@ -43,6 +44,14 @@ pub struct Run {
 impl Run {
     /// Returns whether every fit succeeded.
     pub fn execute(self) -> Result<bool> {
+        self.run().inspect_err(|error| {
+            if error.is::<Interrupted>() {
+                console::note("Finished work is saved, and the same command carries on.");
+            }
+        })
+    }
+
+    fn run(self) -> Result<bool> {
         let study = self.study.load()?;
         let root = self.folder.path(&study);
         self.threads.apply()?;
