@@ -17,12 +17,14 @@ package)
     for crate in "$CARGO_TARGET_DIR"/package/*.crate; do
         tar -xzmf "$crate" -C "$scratch"
     done
+    # A package has no build profile. With ours, it can reuse the polars that is already built.
+    sed -n '/^\[profile/,$p' "$repository/Cargo.toml" >"$scratch/profile.toml"
+    settings=(--config "$scratch/profile.toml")
     # The libraries may not be published yet, so the unpacked ones stand in for them.
-    patches=()
     for library in estimator process; do
-        patches+=(--config "patch.crates-io.roughcov-$library.path='$(echo "$scratch"/roughcov-$library-*)'")
+        settings+=(--config "patch.crates-io.roughcov-$library.path='$(echo "$scratch"/roughcov-$library-*)'")
     done
-    cargo install --locked --path "$scratch"/roughcov-[0-9]* --root "$scratch/installed" "${patches[@]}"
+    cargo install --locked --path "$scratch"/roughcov-[0-9]* --root "$scratch/installed" "${settings[@]}"
     ;;
 git)
     cargo install --locked --git "file://$repository" roughcov --root "$scratch/installed"

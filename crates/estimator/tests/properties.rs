@@ -314,13 +314,10 @@ fn cross_validation_follows_a_fast_mean_and_smooths_a_straight_one() {
             );
         }
     }
-    // At 0.2 the kernel's width is a fifth of the fast mean's period.
-    assert!(
-        chosen[0].iter().all(|&bandwidth| bandwidth > 0.2),
-        "{chosen:?}"
-    );
-    assert!(
-        chosen[1].iter().all(|&bandwidth| bandwidth < 0.2),
-        "{chosen:?}"
-    );
+    // At 0.2 the kernel's width is a fifth of the fast mean's period. Cross-validation is noisy
+    // where the error is flat, so the straight mean is judged by the typical choice.
+    let [mut straight, fast] = chosen;
+    straight.sort_by(f64::total_cmp);
+    assert!(straight[10] > 0.5, "{straight:?}");
+    assert!(fast.iter().all(|&bandwidth| bandwidth < 0.2), "{fast:?}");
 }

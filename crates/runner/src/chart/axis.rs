@@ -89,8 +89,11 @@ impl Axis {
                     .collect()
             }
             Kind::Log => log_ticks(low, high, most_ticks),
-            Kind::Whole => linear_ticks(low, high, most_ticks.min((high - low) as usize + 1)),
-            Kind::Linear | Kind::Tight => linear_ticks(low, high, most_ticks),
+            Kind::Whole if high - low < most_ticks as f64 => (low.ceil() as i32
+                ..=high.floor() as i32)
+                .map(|whole| (whole.into(), whole.to_string()))
+                .collect(),
+            Kind::Linear | Kind::Tight | Kind::Whole => linear_ticks(low, high, most_ticks),
         };
         let strip = log && values.iter().any(|&value| value <= 0.0);
         if strip {
@@ -165,7 +168,9 @@ fn linear_ticks(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
     let first_digit = low.abs().max(high.abs()).log10().floor() as i32;
     let label = |value: f64| match value {
         _ if value.abs() < step / 1e3 => "0".to_owned(),
-        _ if (-4..5).contains(&last_digit) => format!("{value:.*}", (-last_digit).max(0) as usize),
+        _ if (-4..5).contains(&last_digit) || (-1..=3).contains(&first_digit) => {
+            format!("{value:.*}", (-last_digit).max(0) as usize)
+        }
         _ => format!(
             "{:.*}×{}",
             (first_digit - last_digit).max(0) as usize,

@@ -1,9 +1,9 @@
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
 
-use super::options::{StudyOptions, ThreadOption};
+use super::options::{StudyOptions, ThreadOption, default_path};
 use super::run::{complete, open_study_folder};
 use crate::config::Study;
 use crate::console;
@@ -36,9 +36,9 @@ impl Check {
     /// Returns whether nothing has drifted.
     pub fn execute(self) -> Result<bool> {
         let study = self.study.load()?;
-        let path = self.baseline.unwrap_or_else(|| {
-            Path::new("results/baselines").join(format!("{}.json", study.file_name()))
-        });
+        let path = self
+            .baseline
+            .unwrap_or_else(|| default_path("results/baselines", &study, ".json"));
         self.threads.apply()?;
         if self.bless {
             Baseline::check_replaceable(&path)?;

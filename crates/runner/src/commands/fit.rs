@@ -120,12 +120,9 @@ impl Fit {
         let folder = Folder::open(&self.out, "fit", Access::Exclusive)?;
         folder.check_free([FIT_FILE, SCORES_FILE, report::FILE])?;
         let MethodOptions {
-            kernel,
-            centering,
-            noise_free,
-            ..
+            kernel, noise_free, ..
         } = self.method;
-        let stored = StoredFit::new(&analysis, kernel.name(), centering.name(), noise_free);
+        let stored = StoredFit::new(&analysis, kernel.name(), noise_free);
         folder.write(FIT_FILE, serde_json::to_string(&stored)? + "\n")?;
         folder.write(SCORES_FILE, scores)?;
         let command = format!(
@@ -157,7 +154,6 @@ impl Fit {
             .kernel(method.kernel)
             .bandwidth(method.bandwidth)
             .mean_bandwidth(method.mean_bandwidth)
-            .centering(method.centering)
             .noise_free(method.noise_free)
             .grid_size(method.grid.into());
         if let Some((start, end)) = method.domain {
@@ -171,6 +167,7 @@ impl Fit {
         Settings {
             estimator,
             region: method.estimator,
+            centering: method.centering,
             components,
         }
     }

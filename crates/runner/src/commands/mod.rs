@@ -24,7 +24,7 @@ use clap::{Parser, Subcommand};
     version,
     max_term_width = 100,
     after_help = "Try:\n  roughcov run example1\n  roughcov fit curves.csv --out my-fit\n\n\
-        Exit status: 0 done; 1 drift, a failed fit or an I/O failure; 2 a bad command line, study or data file."
+        Exit status: 0 done; 1 drift, a failed fit or an I/O failure; 2 a bad command line, study or data file; 130 interrupted."
 )]
 pub struct Cli {
     #[command(subcommand)]

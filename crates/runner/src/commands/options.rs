@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::{Args, value_parser};
 
 use crate::config::{MAX_REPLICATIONS, Study};
+use crate::console;
 use crate::figures::Formats;
 use crate::slurm;
 
@@ -35,7 +36,7 @@ impl FolderOption {
     pub fn path(&self, study: &Study) -> PathBuf {
         self.out
             .clone()
-            .unwrap_or_else(|| Path::new("results").join(study.file_name()))
+            .unwrap_or_else(|| default_path("results", study, ""))
     }
 }
 
@@ -73,4 +74,17 @@ impl FigureOptions {
     pub fn formats(&self) -> Option<Formats> {
         (!self.no_figures).then_some(Formats { svg: self.svg })
     }
+}
+
+/// Where a study's folder or baseline goes unless the user says.
+pub fn default_path(folder: &str, study: &Study, extension: &str) -> PathBuf {
+    let path = Path::new(folder).join(study.file_name() + extension);
+    if study.borrows_name {
+        console::warn(format!(
+            "this study is still named {:?}, so it shares {} with the built-in one; change its `name`",
+            study.name,
+            path.display()
+        ));
+    }
+    path
 }

@@ -18,7 +18,7 @@ pub struct Predict {
     dir: PathBuf,
     /// What has been observed of the subjects, who may be known to the fit or new
     file: PathBuf,
-    /// A table of the ids and times to predict at
+    /// A table of the ids and times to predict at, on the same clock as FILE
     #[arg(long, value_name = "FILE2")]
     at: PathBuf,
     #[command(flatten)]
@@ -36,10 +36,16 @@ impl Predict {
             &data.format.with_times_of(&stored.input),
         )?;
         data.account.iter().for_each(console::note);
-        let explain = |place: String, error: Error| match error {
+        let domain = stored.input.span(stored.domain());
+        let explain = |place: String, time: &str, error: Error| match error {
+            Error::OutsideDomain { .. } if stored.input.from_first_visit => {
+                bad_input!(
+                    "{place}: {time} is outside the domain of the fit, {domain}; give times on the clock of {}",
+                    data.file
+                )
+            }
             Error::OutsideDomain { .. } => bad_input!(
-                "{place}: {error} of the fit ({}); fit again with a wider --domain",
-                stored.input.time_label()
+                "{place}: {time} is outside the domain of the fit, {domain}; `fit --domain` sets it"
             ),
             other => anyhow::anyhow!("{place}: {other}"),
         };
@@ -74,12 +80,20 @@ impl Predict {
                     (&nothing, &0.0)
                 }
             };
-            let given = predictor
-                .given(curve)
-                .map_err(|error| explain(format!("{}, subject {id:?}", data.file), error))?;
+            let given = predictor.given(curve).map_err(|error| {
+                explain(
+                    format!("{}, subject {id:?}", data.file),
+                    "an observation",
+                    error,
+                )
+            })?;
             for (index, target) in rows {
                 let at = given.at(target.time - origin).map_err(|error| {
-                    explain(format!("{}, {}", self.at.display(), target.place), error)
+                    explain(
+                        format!("{}, {}", self.at.display(), target.place),
+                        &format!("time {}", target.shown),
+                        error,
+                    )
                 })?;
                 lines[index] = [at.value, at.curve_se, at.observation_se];
             }

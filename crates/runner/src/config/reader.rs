@@ -266,7 +266,14 @@ fn to_json(value: &DeValue<'_>) -> Value {
 
 pub fn whole(range: RangeInclusive<u64>) -> impl Fn(&Value) -> Checked<u64> {
     move |value| {
-        let number = value.as_u64().filter(|number| range.contains(number));
+        // R users write 1e3.
+        let exact = value
+            .as_f64()
+            .filter(|number| number.fract() == 0.0 && (0.0..1e15).contains(number));
+        let number = value
+            .as_u64()
+            .or(exact.map(|number| number as u64))
+            .filter(|number| range.contains(number));
         number.ok_or_else(|| format!("a whole number from {} to {}", range.start(), range.end()))
     }
 }

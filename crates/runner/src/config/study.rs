@@ -34,6 +34,8 @@ const KEYS: &[&str] = &[
 pub struct Study {
     pub name: String,
     pub description: String,
+    /// Whether this is a file of the user's that still has the name of a built-in study.
+    pub borrows_name: bool,
     pub seeds: Vec<u64>,
     pub replications: u32,
     pub grid: usize,
@@ -59,6 +61,11 @@ impl Study {
         let path = Path::new(argument);
         if let Some(text) = builtin::study(argument).filter(|_| !path.is_file()) {
             return Ok(text.to_owned());
+        }
+        if path.is_dir() {
+            return Err(bad_input!(
+                "{argument} is a folder; name a study file or a built-in study, and give its folder with --out"
+            ));
         }
         let mut bytes = Vec::new();
         File::open(path).and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes)).map_err(|error| {
@@ -154,6 +161,10 @@ impl Study {
             return Err(root.error("replications", message));
         }
         Ok(Self {
+            borrows_name: builtin::study(&name).is_some()
+                && path
+                    .and_then(Path::file_stem)
+                    .is_some_and(|stem| *stem != *name),
             name,
             description,
             seeds,
@@ -193,6 +204,8 @@ impl FigureSettings {
     fn read(section: &mut Section<'_>, orders: u64) -> Result<Self> {
         section.allow(&["eigenvalues", "eigenvalue_groups"])?;
         let eigenvalues = section.one("eigenvalues", Some(orders.into()), whole(1..=orders))?;
+        // Figures read this back, and need it written as a whole number.
+        section.record("eigenvalues", eigenvalues);
         let default: Vec<u64> = [2, 9, 20]
             .map(|last| orders.min(last))
             .into_iter()

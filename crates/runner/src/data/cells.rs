@@ -3,10 +3,10 @@
 use anyhow::Result;
 use itertools::{Either, iproduct};
 
-use super::layout::{Columns, Request};
+use super::header::{Columns, Request};
 use super::numbers::{NumberStyle, is_missing};
 use super::source::Source;
-use super::times::TimeStyle;
+use super::times::{TimeStyle, packed_days};
 
 /// A row and a column of the sheet.
 type Place = (usize, usize);
@@ -48,6 +48,16 @@ impl<'a> Cells<'a> {
         let numbers = numbers.map_err(|place| error(source, place, doubt))?;
         let style = TimeStyle::infer(times(), numbers, request.options.date_order)
             .or_else(|place| earlier.date_order.map(TimeStyle::Dates).ok_or(place));
+        let named_date = matches!(layout.columns, Columns::Long { time, .. } if layout.names[time].to_lowercase().contains("date"));
+        let packed = named_date
+            && times()
+                .next()
+                .is_some_and(|(_, first)| packed_days(first).is_some());
+        let style = if packed {
+            Ok(TimeStyle::PackedDates)
+        } else {
+            style
+        };
         let doubt =
             "could have the day or the month first; give --date-order dmy or --date-order mdy";
         Ok(Self {

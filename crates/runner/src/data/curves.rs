@@ -7,65 +7,14 @@ use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_estimator::Curve;
-use serde::{Deserialize, Serialize};
 
 use super::cells::Cells;
-use super::layout::{Columns, Request};
+use super::format::Format;
+use super::header::{Columns, Request};
 use super::options::ReadOptions;
 use super::source::Source;
-use super::times::TimeStyle;
-use crate::failure::bad_input;
+
 use crate::text::{count, shortened};
-
-/// How a fit's data were read, so that later files are read alike.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Format {
-    #[serde(flatten)]
-    pub options: ReadOptions,
-    pub dates: bool,
-    pub from_first_visit: bool,
-}
-
-impl Format {
-    pub fn time_label(&self) -> String {
-        let name = self.options.time.as_deref().unwrap_or("time");
-        match (self.dates, self.from_first_visit) {
-            (true, true) => "days since first visit".to_owned(),
-            (true, false) => "days since 1970-01-01".to_owned(),
-            (false, true) => format!("{name} since first visit"),
-            (false, false) => name.to_owned(),
-        }
-    }
-
-    pub fn value_label(&self) -> &str {
-        self.options.value.as_deref().unwrap_or("value")
-    }
-
-    /// These columns, with the kind of times that a fit has. An empty file shows no kind.
-    pub fn with_times_of(&self, fit: &Self) -> Self {
-        let date_order = self.options.date_order.or(fit.options.date_order);
-        Self {
-            options: ReadOptions {
-                date_order,
-                ..self.options.clone()
-            },
-            ..fit.clone()
-        }
-    }
-
-    /// Refuses a file whose times are of another kind than the fit's.
-    pub(super) fn check_times(&self, file: &str, style: TimeStyle) -> Result<()> {
-        let kind = |dates| if dates { "dates" } else { "numbers" };
-        if style.is_dates() != self.dates {
-            return Err(bad_input!(
-                "the times in {file} are {}, but those of the fit were {}",
-                kind(style.is_dates()),
-                kind(self.dates)
-            ));
-        }
-        Ok(())
-    }
-}
 
 pub struct Data {
     pub file: String,
@@ -142,16 +91,10 @@ impl Data {
             Columns::Long { id, time, value } => (name(Some(id)), name(Some(time)), name(value)),
             Columns::Wide { id, .. } => (name(id), None, None),
         };
-        let date_order = if let TimeStyle::Dates(_) = cells.times {
-            request.options.date_order
-        } else {
-            None
-        };
         let options = ReadOptions {
             id,
             time,
             value,
-            date_order,
             ..request.options.clone()
         };
         Ok(Self {

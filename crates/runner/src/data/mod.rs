@@ -4,6 +4,8 @@
 mod cells;
 mod curves;
 mod delimited;
+mod format;
+mod header;
 mod layout;
 mod numbers;
 mod options;
@@ -13,7 +15,8 @@ mod source;
 mod targets;
 mod times;
 
-pub use curves::{Data, Format};
+pub use curves::Data;
+pub use format::Format;
 pub use options::ReadOptions;
 pub use targets::Target;
 pub use times::parse_bound;

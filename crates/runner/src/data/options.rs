@@ -40,10 +40,15 @@ pub enum Shape {
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Delimiter {
+    #[value(aliases = ["\t", "\\t"])]
     Tab,
+    #[value(alias = ";")]
     Semicolon,
+    #[value(alias = "|")]
     Pipe,
+    #[value(alias = ",")]
     Comma,
+    #[value(alias = " ")]
     Space,
 }
 
@@ -62,7 +67,9 @@ impl Delimiter {
 #[derive(Clone, Copy, PartialEq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Decimal {
+    #[value(alias = ".")]
     Point,
+    #[value(alias = ",")]
     Comma,
 }
 

@@ -7,12 +7,14 @@ use anyhow::{Context, Result};
 use chrono::DateTime;
 use polars_arrow::array::{Array, PrimitiveArray, get_display};
 use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
+
 use polars_parquet::parquet::metadata::RowGroupMetadata;
 use polars_parquet::read::{
     BasicDecompressor, PageReader, column_iter_to_arrays, infer_schema, read_metadata,
 };
 
 use super::sheet::Sheet;
+use super::times::SECONDS_PER_DAY;
 use crate::failure::{BadInput, bad_input, catch_panic};
 
 pub fn read(file: &str, bytes: &[u8]) -> Result<Sheet> {
@@ -103,29 +105,32 @@ impl TextColumn {
     }
 
     fn append(&mut self, array: &dyn Array) -> Result<()> {
-        let timestamps =
+        let ticks = |row| {
             array
                 .as_any()
                 .downcast_ref::<PrimitiveArray<i64>>()
-                .zip(match array.dtype() {
-                    ArrowDataType::Timestamp(unit, _) => Some(*unit),
-                    _ => None,
-                });
-        // A time zone's name needs a database to show; the instant itself is in UTC.
-        let display = timestamps
-            .is_none()
-            .then(|| get_display::<String>(array, ""));
+                .map(|ticks| ticks.value(row))
+        };
+        let mut display = None;
         for row in 0..array.len() {
-            match (timestamps, &display) {
+            match (array.dtype(), ticks(row)) {
                 _ if array.is_null(row) => {}
-                (Some((ticks, unit)), _) => write!(
-                    self.text,
-                    "{}",
-                    instant(ticks.value(row), unit).context("a timestamp is out of range")?
-                )?,
-                (None, display) => display
-                    .iter()
-                    .try_for_each(|display| display(&mut self.text, row))?,
+                // A time zone's name needs a database to show; the instant itself is in UTC.
+                (ArrowDataType::Timestamp(unit, _), Some(ticks)) => {
+                    write!(
+                        self.text,
+                        "{}",
+                        instant(ticks, *unit).context("a timestamp is out of range")?
+                    )?;
+                }
+                (ArrowDataType::Duration(unit), Some(ticks)) => {
+                    write!(
+                        self.text,
+                        "{}",
+                        ticks as f64 / (ticks_per_second(*unit) * SECONDS_PER_DAY)
+                    )?;
+                }
+                _ => display.get_or_insert_with(|| get_display(array, ""))(&mut self.text, row)?,
             }
             self.starts.push(self.text.len());
         }
@@ -141,4 +146,13 @@ fn instant(ticks: i64, unit: TimeUnit) -> Option<chrono::NaiveDateTime> {
         TimeUnit::Nanosecond => Some(DateTime::from_timestamp_nanos(ticks)),
     };
     instant.map(|instant| instant.naive_utc())
+}
+
+fn ticks_per_second(unit: TimeUnit) -> f64 {
+    match unit {
+        TimeUnit::Second => 1.0,
+        TimeUnit::Millisecond => 1e3,
+        TimeUnit::Microsecond => 1e6,
+        TimeUnit::Nanosecond => 1e9,
+    }
 }

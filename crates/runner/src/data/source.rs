@@ -6,7 +6,8 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::layout::{Layout, Request};
+use super::header::Request;
+use super::layout::Layout;
 use super::options::{Decimal, Delimiter};
 use super::sheet::Sheet;
 use super::{delimited, parquet};

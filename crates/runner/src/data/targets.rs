@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use super::cells::Cells;
-use super::curves::Format;
-use super::layout::{Columns, Request};
+use super::format::Format;
+use super::header::{Columns, Request};
 use super::options::ReadOptions;
 use super::source::Source;
 use crate::failure::bad_input;

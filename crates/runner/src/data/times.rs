@@ -5,7 +5,7 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use super::numbers::NumberStyle;
 use super::options::{DateOrder, Decimal};
 
-const SECONDS_PER_DAY: f64 = 86_400.0;
+pub const SECONDS_PER_DAY: f64 = 86_400.0;
 const UNAMBIGUOUS: &[&str] = &[
     "%Y-%m-%d",
     "%Y/%m/%d",
@@ -23,6 +23,8 @@ const CLOCKS: &[&str] = &["%H:%M:%S%.f", "%H:%M", "%I:%M:%S %p", "%I:%M %p"];
 pub enum TimeStyle {
     Numbers(NumberStyle),
     Dates(DateOrder),
+    /// Such as 20200331, in a column whose name says that it holds dates.
+    PackedDates,
 }
 
 impl TimeStyle {
@@ -52,7 +54,7 @@ impl TimeStyle {
     }
 
     pub fn is_dates(self) -> bool {
-        matches!(self, Self::Dates(_))
+        !matches!(self, Self::Numbers(_))
     }
 
     /// The error completes a sentence about the cell.
@@ -65,11 +67,31 @@ impl TimeStyle {
                 }
                 problem => problem,
             }),
+            Self::PackedDates => packed_days(cell).ok_or("is not a date such as 20200331"),
             Self::Dates(order) => {
                 days(cell, order).ok_or("is not a date like the others in its column")
             }
         }
     }
+}
+
+pub fn packed_days(cell: &str) -> Option<f64> {
+    let date = NaiveDate::parse_from_str(cell, "%Y%m%d")
+        .ok()
+        .filter(|_| cell.len() == 8)?;
+    Some(date.to_epoch_days().into())
+}
+
+/// To the second, and without the time of day if it is midnight.
+pub fn show_date(days: f64) -> String {
+    let instant = DateTime::from_timestamp((days * SECONDS_PER_DAY).round() as i64, 0);
+    instant.map_or(days.to_string(), |instant| {
+        instant
+            .naive_utc()
+            .to_string()
+            .trim_end_matches(" 00:00:00")
+            .to_owned()
+    })
 }
 
 fn is_date(cell: &str) -> bool {

@@ -14,15 +14,12 @@ const POINTS_DRAWN: usize = 300;
 const NORMAL_95: f64 = 1.96;
 
 pub fn all(analysis: &Analysis) -> Result<Vec<Captioned>> {
-    Ok(vec![
-        curves(analysis),
-        design(analysis),
-        surface(analysis),
-        scree(analysis),
-        eigenfunctions(analysis),
-        fitted(analysis)?,
-        held_out(analysis),
-    ])
+    let mut figures = vec![curves(analysis), design(analysis), surface(analysis)];
+    if analysis.components > 0 {
+        figures.extend([scree(analysis), eigenfunctions(analysis)]);
+    }
+    figures.extend([fitted(analysis)?, held_out(analysis)]);
+    Ok(figures)
 }
 
 fn single(title: &str, legend: Vec<Key>, plot: Plot) -> Figure {
@@ -40,23 +37,35 @@ fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
     (0..count).map(move |index| &items[(2 * index + 1) * items.len() / (2 * count)])
 }
 
-fn observations(curve: &Curve) -> Vec<Point> {
+/// The time axis: its ends, what was subtracted from the times, and its label.
+fn time_axis(analysis: &Analysis) -> ((f64, f64), f64, String) {
+    let (format, (start, end)) = (&analysis.data.format, analysis.fit.grid().domain());
+    let origin = format.axis_origin(start);
+    (
+        (start - origin, end - origin),
+        origin,
+        format.axis_label(start),
+    )
+}
+
+fn observations(analysis: &Analysis, curve: &Curve) -> Vec<Point> {
+    let (_, origin, _) = time_axis(analysis);
     let all = curve
         .times()
         .iter()
-        .copied()
+        .map(|time| time - origin)
         .zip(curve.values().iter().copied())
         .collect_vec();
     spread(&all, POINTS_DRAWN).copied().collect()
 }
 
 fn on_grid(analysis: &Analysis, values: &[f64]) -> Vec<Point> {
-    along(analysis.fit.grid().domain(), values)
+    along(time_axis(analysis).0, values)
 }
 
 fn against_time(analysis: &Analysis, y: &str, marks: Vec<Mark>) -> Plot {
     Plot {
-        x: Axis::tight(&analysis.data.format.time_label()),
+        x: Axis::tight(&time_axis(analysis).2),
         y: Axis::linear(y),
         marks,
     }
@@ -65,7 +74,9 @@ fn against_time(analysis: &Analysis, y: &str, marks: Vec<Mark>) -> Plot {
 fn curves(analysis: &Analysis) -> Captioned {
     let pale = mix(GREY, WHITE, 0.55);
     let mut marks = Vec::new();
-    for points in spread(&analysis.data.curves, CURVES_DRAWN).map(observations) {
+    for points in
+        spread(&analysis.data.curves, CURVES_DRAWN).map(|curve| observations(analysis, curve))
+    {
         marks.push(Mark::Line {
             points: points.clone(),
             colour: pale,
@@ -100,11 +111,11 @@ fn curves(analysis: &Analysis) -> Captioned {
 }
 
 fn heat_map(analysis: &Analysis, values: Vec<f64>, label: &str) -> HeatMap {
-    let time = analysis.data.format.time_label();
+    let (domain, _, time) = time_axis(analysis);
     HeatMap {
         limits: range(values.iter().copied()),
         values,
-        domain: analysis.fit.grid().domain(),
+        domain,
         axes: ["s", "t"].map(|axis| format!("{axis}: {time}")),
         palette: sequential,
         label: label.to_owned(),
@@ -266,7 +277,7 @@ fn fitted(analysis: &Analysis) -> Result<Captioned> {
                 colour: GREY,
             },
             Mark::Points {
-                points: observations(curve),
+                points: observations(analysis, curve),
                 colour: BLACK,
                 marker: Marker::Circle,
                 radius: if curve.len() > 50 { 1.2 } else { 2.6 },

@@ -1,5 +1,5 @@
 use anyhow::Result;
-use roughcov_estimator::{Error, Estimator, Fit, Predictor, Region};
+use roughcov_estimator::{Centering, Error, Estimator, Fit, Predictor, Region};
 
 use super::design::PairDesign;
 use crate::console::TextTable;
@@ -16,12 +16,14 @@ pub enum Components {
 pub struct Settings {
     pub estimator: Estimator,
     pub region: Region,
+    pub centering: Centering,
     pub components: Components,
 }
 
 pub struct Analysis {
     pub data: Data,
     pub region: Region,
+    pub centering: Centering,
     pub fit: Fit,
     /// The same settings on the other region, for comparison.
     rival: Option<(Region, Fit)>,
@@ -38,6 +40,7 @@ impl Analysis {
                 .estimator
                 .clone()
                 .region(region)
+                .centering(settings.centering)
                 .always_score(true)
                 .fit(&data.curves)
         };
@@ -77,6 +80,7 @@ impl Analysis {
         Ok(Self {
             data,
             region: settings.region,
+            centering: settings.centering,
             fit,
             rival: rival.ok().map(|fit| (other, fit)),
             predictor,
@@ -93,16 +97,16 @@ impl Analysis {
 
     pub fn choices(&self) -> Vec<String> {
         let (fit, short) = (&self.fit, |value| significant(value, 3));
-        let (start, end) = fit.grid().domain();
+
         let explained: f64 = self.predictor.spectrum().variance_explained()[..self.components]
             .iter()
             .sum();
         vec![
             format!(
-                "Fitted the {} on {} points from {start} to {end} ({}).",
+                "Fitted the {} on {} points from {}.",
                 self.region,
                 fit.grid().size(),
-                self.data.format.time_label()
+                self.data.format.span(fit.grid().domain())
             ),
             format!(
                 "Bandwidths, as shares of the domain: {} for the surface and {} for the mean.",
@@ -120,33 +124,6 @@ impl Analysis {
                 100.0 * explained.abs()
             ),
         ]
-    }
-
-    pub fn warnings(&self) -> Vec<String> {
-        let (fit, unsupported) = (&self.fit, self.design.unsupported_share());
-        let narrowest = fit.candidates().len() > 1 && fit.candidates().last() == fit.held_out();
-        let (start, end) = fit.grid().domain();
-        let times = self.data.curves.iter().flat_map(|curve| curve.times());
-        let (first, last) = times.fold((end, start), |(first, last), &time| {
-            (first.min(time), last.max(time))
-        });
-        let warnings = [
-            ((first - start).max(end - last) > 0.02 * (end - start), format!("the times run from {first} to {last}, so the mean is extrapolated to the ends of the domain")),
-            (unsupported > 0.0, format!(
-                "{:.1}% of the surface has no pair of observations within a tenth of the domain, so it is extrapolated there; see the design plot",
-                100.0 * unsupported
-            )),
-            (fit.fallback_points() > 0, format!("{} had too little data for a local linear fit, and took a local average", count(fit.fallback_points(), "grid point"))),
-            (fit.noise_clipped(), "the noise variance came out negative and was set to 0".to_owned()),
-            (narrowest, "cross-validation chose its narrowest bandwidth; a smaller --bandwidth may suit the data better".to_owned()),
-            (fit.held_out().is_none(), "this bandwidth is too small to score on held-out curves, so predictions use the plain noise estimate".to_owned()),
-            (self.components == 0, "the estimate has no positive eigenvalue: the subjects do not differ beyond noise".to_owned()),
-        ];
-        warnings
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, text)| text)
-            .collect()
     }
 
     pub fn components_table(&self) -> TextTable {

@@ -3,6 +3,7 @@
 mod analysis;
 mod design;
 mod stored;
+mod warnings;
 
 pub use analysis::{Analysis, Components, Settings};
 pub use stored::{FIT_FILE, SCORES_FILE, StoredFit, scores_csv};

@@ -46,7 +46,7 @@ pub struct StoredFit {
 }
 
 impl StoredFit {
-    pub fn new(analysis: &Analysis, kernel: &str, centering: &str, noise_free: bool) -> Self {
+    pub fn new(analysis: &Analysis, kernel: &str, noise_free: bool) -> Self {
         let Analysis {
             data,
             fit,
@@ -60,7 +60,7 @@ impl StoredFit {
             format_version: FORMAT_VERSION,
             estimator: analysis.region.to_string(),
             kernel: kernel.to_owned(),
-            centering: centering.to_owned(),
+            centering: analysis.centering.to_string(),
             noise_free,
             curves: data.curves.iter().filter(|curve| !curve.is_empty()).count(),
             observations: data.curves.iter().map(Curve::len).sum(),
@@ -95,22 +95,23 @@ impl StoredFit {
         versioned::read(&folder.join(FIT_FILE), "fit")
     }
 
-    pub fn predictor(&self) -> Result<Predictor> {
+    pub fn domain(&self) -> (f64, f64) {
         let end = |point: Option<&f64>| point.copied().unwrap_or(f64::NAN);
-        Grid::new(
-            end(self.grid.first()),
-            end(self.grid.last()),
-            self.grid.len(),
-        )
-        .and_then(|grid| {
-            Predictor::new(
-                grid,
-                &self.mean,
-                &self.covariance.concat(),
-                self.prediction_noise_sd,
-            )
-        })
-        .map_err(|error| bad_input!("{FIT_FILE} is damaged: {error}"))
+        (end(self.grid.first()), end(self.grid.last()))
+    }
+
+    pub fn predictor(&self) -> Result<Predictor> {
+        let (start, end) = self.domain();
+        Grid::new(start, end, self.grid.len())
+            .and_then(|grid| {
+                Predictor::new(
+                    grid,
+                    &self.mean,
+                    &self.covariance.concat(),
+                    self.prediction_noise_sd,
+                )
+            })
+            .map_err(|error| bad_input!("{FIT_FILE} is damaged: {error}"))
     }
 }
 

@@ -33,7 +33,7 @@ pub fn write_fit(
     page.heading("Triangle or square");
     page.paragraph(
         "The score is the negative log-likelihood of held-out curves, per observation; lower is better. \
-         The triangle suits rough paths, and the square smooth ones.",
+         The triangle suits rough paths, and the square smooth ones. With few subjects a small gap can be chance.",
     );
     page.table(&analysis.scores_table());
     page.figures(&saved);

@@ -130,7 +130,28 @@ fn every_way_of_saving_a_table_gives_the_same_fit() {
         (wide("\"\"", "").into(), ""),
         (wide("", "").replace('\n', ",\n").into(), ""),
         (format!("My study\n{}", wide("patient", "")).into(), ""),
-        (wide("id", "week_").into(), "--layout wide"),
+        (wide("id", "cd4_").into(), "--layout wide"),
+        (
+            (wide("id", "week-") + "\n")
+                .replace('\n', ",7\n")
+                .replacen(",7\n", ",bmi2\n", 1)
+                .into(),
+            "--layout wide",
+        ),
+        (
+            long("id,date,value", |id, day, value| {
+                format!(
+                    "{id},2024{:04},{value}",
+                    if day < 5 { 127 + day } else { 196 + day }
+                )
+            })
+            .into(),
+            "",
+        ),
+        (
+            include_bytes!("../fixtures/pandas.parquet").into(),
+            "--time lag",
+        ),
         (
             long("id,date,value", |id, day, value| {
                 format!("{id},2024-03-{:02},{value}", day + 1)
@@ -157,7 +178,14 @@ fn every_way_of_saving_a_table_gives_the_same_fit() {
     let expected = fitted(&clean, "");
     for (index, (content, flags)) in cases.into_iter().enumerate() {
         let actual = fitted(content, flags);
-        for key in ["mean", "covariance", "noise_sd", "curves", "observations"] {
+        for key in [
+            "mean",
+            "covariance",
+            "noise_sd",
+            "curves",
+            "observations",
+            "eigenvalues",
+        ] {
             assert_eq!(actual[key], expected[key], "{key} of case {index}");
         }
     }
@@ -275,6 +303,7 @@ fn faults_and_doubts_name_their_cause() {
         ),
         (edited(&clean, "id,time,value\n", ""), "Add a header"),
         (wide("id", "week_"), "give --layout wide"),
+        (wide("time", ""), "Transpose the table"),
         (
             long("id,time,value", |id, day, _| format!("{id},{day},2")),
             "every value is 2",

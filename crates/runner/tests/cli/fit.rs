@@ -79,7 +79,7 @@ fn fit_and_predict_agree_with_the_library() {
     let refused = sandbox
         .run("predict fit data.csv --at at.csv")
         .exits(2)
-        .says("at.csv, line 3: time 12.5 is outside the domain [-1, 12]");
+        .says("at.csv, line 3: time 12.5 is outside the domain of the fit, -1 to 12");
     assert_eq!(refused.stdout, "");
 }
 
@@ -130,18 +130,47 @@ fn ids_stay_text() {
 }
 
 #[test]
-fn a_surface_with_no_pairs_near_it_is_warned_of() {
-    let warning = "has no pair of observations within a tenth of the domain";
-    assert!(
-        !with_data(&clean())
-            .succeed("fit data.csv --out fit --no-figures")
-            .stderr
-            .contains(warning)
-    );
-    let snippets = long("id,time,value", |id, day, value| {
-        format!("{id},{},{value}", day + 3 * id)
-    });
-    with_data(&snippets)
-        .succeed("fit data.csv --out fit --no-figures")
-        .says(warning);
+fn suspect_data_are_warned_of() {
+    let clean_run = with_data(&clean()).succeed("fit data.csv --out fit --no-figures");
+    let header = "id,time,value";
+    for (text, flags, warning) in [
+        (
+            long(header, |id, day, value| {
+                format!("{id},{},{value}", day + 3 * id)
+            }),
+            "",
+            "has no pair of observations within a tenth",
+        ),
+        (
+            clean() + &edited(&clean(), header, ""),
+            "",
+            "repeated in 150 observations, 150 with the same value",
+        ),
+        (clean() + "31,2,-999\n", "", "the value -999 alone"),
+        (
+            edited(&clean(), "time", "date"),
+            "",
+            "read as plain numbers",
+        ),
+        (
+            long(header, |id, day, _| {
+                format!("{id},{day},{}", 0.3 * f64::from(day))
+            }),
+            "",
+            "do not differ",
+        ),
+        (
+            long(header, |id, day, value| {
+                format!("{id},{day},{}", value + 100.0)
+            }),
+            " --centering raw",
+            "far from zero",
+        ),
+        (clean(), " --domain 0,11", "only run from 0 to 10"),
+    ] {
+        with_data(&text)
+            .succeed(&format!("fit data.csv --out fit --no-figures{flags}"))
+            .says(warning);
+        assert!(!clean_run.stderr.contains(warning));
+    }
 }

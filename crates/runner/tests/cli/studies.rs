@@ -256,7 +256,8 @@ fn built_in_studies_are_listed_shown_and_valid() {
         sandbox.write("s.toml", sandbox.succeed(&format!("show {name}")).stdout);
         sandbox
             .succeed("run s.toml --dry-run")
-            .says(&format!("results/{name}"));
+            .says(&format!("results/{name}"))
+            .says("change its `name`");
     }
     assert_eq!(sandbox.list(""), ["s.toml"]);
     sandbox

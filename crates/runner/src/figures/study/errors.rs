@@ -7,6 +7,7 @@ use super::boxes::{self, Boxes};
 use super::layout::{Layout, legend};
 use crate::chart::{Axis, Figure, Mark, Panel, Plot, Symbol, range};
 use crate::figures::Captioned;
+use crate::store::rows::CellKey;
 
 /// Errors that span more than this factor get a log axis.
 const LOG_FROM: f64 = 30.0;
@@ -28,10 +29,12 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
         .max_by_key(levels)
         .unwrap_or("r");
     let facets = layout.facets(field);
-    let facets = facets
-        .iter()
-        .flat_map(|cells| cells.chunks(GROUPS_PER_PANEL))
-        .collect_vec();
+    // A long facet is split evenly over panels, which keep its axes.
+    let mut parts = Vec::new();
+    for facet in &facets {
+        let length = facet.len().div_ceil(facet.len().div_ceil(GROUPS_PER_PANEL));
+        parts.extend(facet.chunks(length).map(|cells| (facet, cells)));
+    }
     let caption = format!(
         "The Hilbert-Schmidt error of the covariance, and the estimated noise level. {}",
         boxes::CAPTION
@@ -39,41 +42,43 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
     Ok(layout.pages(
         ("errors", &caption),
         &layout.methods,
-        (&facets, 6),
+        (&parts, 6),
         |series, facets| {
             let mut panels = Vec::new();
-            for cells in facets {
-                let x = Axis::categories(
-                    field,
-                    cells.iter().flat_map(|cell| cell.pick(&[field])).collect(),
-                );
-                let marks = |metric: &str| {
+            for (facet, cells) in facets {
+                let marks = |cells: &[&CellKey], metric: &str| {
                     boxes.marks(series, cells.iter().map(|&cell| (cell, metric.to_owned())))
                 };
-                let errors = marks("hs_error");
-                let (low, high) = range(errors.iter().flat_map(Mark::extent).map(|point| point.1));
-                let y = if low > 0.0 && high > LOG_FROM * low {
-                    Axis::log("HS error (log axis)")
-                } else {
-                    Axis::linear("HS error").including([0.0])
+                let extent = |metric| {
+                    range(
+                        marks(facet, metric)
+                            .iter()
+                            .flat_map(Mark::extent)
+                            .map(|point| point.1),
+                    )
                 };
-                let title = layout.title(cells[0], field);
-                panels.push(Panel::new(
-                    &title,
-                    Plot {
-                        x: x.clone(),
-                        y,
-                        marks: errors,
-                    },
-                ));
-                panels.push(Panel::new(
-                    title,
-                    Plot {
-                        x,
-                        y: Axis::linear("estimated noise sd"),
-                        marks: marks("noise_sd_estimate"),
-                    },
-                ));
+                let errors = match extent("hs_error") {
+                    (low, high) if low > 0.0 && high > LOG_FROM * low => {
+                        Axis::log("HS error (log axis)").including([low, high])
+                    }
+                    (_, high) => Axis::linear("HS error").including([0.0, high]),
+                };
+                let (low, high) = extent("noise_sd_estimate");
+                let noise = Axis::linear("estimated noise sd").including([low, high]);
+                for (metric, y) in [("hs_error", errors), ("noise_sd_estimate", noise)] {
+                    let x = Axis::categories(
+                        field,
+                        cells.iter().flat_map(|cell| cell.pick(&[field])).collect(),
+                    );
+                    panels.push(Panel::new(
+                        layout.title(cells[0], field),
+                        Plot {
+                            x,
+                            y,
+                            marks: marks(cells, metric),
+                        },
+                    ));
+                }
             }
             Figure {
                 title: "covariance error and noise level".to_owned(),

@@ -31,10 +31,9 @@ struct Reply {
 /// An estimate or the worker's own error message; or else what is wrong with the line.
 pub fn reply(line: &[u8], size: usize) -> Result<Result<Estimate, String>, String> {
     let reply: Reply = serde_json::from_slice(line).map_err(|error| {
-        format!(
-            "{error}, in `{}`",
-            shortened(String::from_utf8_lossy(line).trim(), 80)
-        )
+        let near =
+            String::from_utf8_lossy(&line[error.column().saturating_sub(40).min(line.len())..]);
+        format!("{error}, near `{}`", shortened(near.trim(), 80))
     })?;
     if let Some(message) = reply.error {
         return Ok(Err(shortened(&message, 500).into_owned()));
