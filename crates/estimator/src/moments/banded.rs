@@ -98,9 +98,20 @@ pub(super) fn pair_moments(window: Window, batch: Batch<'_>, pairing: Pairing) -
         sums: vec![[Tile::ZERO; PAIR_MOMENTS]; window.size.next_multiple_of(2) * width],
         tiles,
     });
-    let mut points = Vec::with_capacity(window.size * window.size);
-    for row in sums.chunks(width).take(window.size) {
-        points.extend((0..window.size).map(|column| untile(row, column)));
+    let mut points = vec![[0.0; PAIR_MOMENTS]; window.size * window.size];
+    for (row, (points, sums)) in points
+        .chunks_exact_mut(window.size)
+        .zip(sums.chunks(width))
+        .enumerate()
+    {
+        let needed = if pairing.above_diagonal {
+            window.size
+        } else {
+            row + 1
+        };
+        for (column, point) in points[..needed].iter_mut().enumerate() {
+            *point = untile(sums, column);
+        }
     }
     points
 }
@@ -128,7 +139,13 @@ impl WithSimd for Product<'_> {
             running.fill([Tile::ZERO; FEATURES]);
             for (index, (&time, &value)) in times.iter().zip(values).enumerate() {
                 let (band, start) = (self.tiles.band(time), self.queued.len() * width);
-                self.earlier[start..][..width].copy_from_slice(&running);
+                // Below the diagonal, no column beyond the band is ever read.
+                let needed = if self.pairing.above_diagonal {
+                    width
+                } else {
+                    tiles_of(&band).end
+                };
+                self.earlier[start..][..needed].copy_from_slice(&running[..needed]);
                 for tile in tiles_of(&band) {
                     let features = self.tiles.features(tile, time, value);
                     add_scaled(&mut running[tile], &features, weight);
