@@ -4,6 +4,7 @@ Every time is the best of several runs of the whole program, start-up and files 
 """
 
 import argparse
+import math
 import os
 import re
 import shutil
@@ -103,11 +104,16 @@ def peers(bench: Bench) -> None:
     ]:
         version = rscript("-e", f'cat(format(packageVersion("{package}")))')
         for r in lengths:
-            [cost] = bench.best([*bench.study(100, r, replications, method), *ONE_THREAD])
-            ours = cost.seconds / replications
+            study = [*bench.study(100, r, replications, method), *ONE_THREAD]
+            data = bench.data_file(100, r)
+            ours = theirs = math.inf
+            # They take turns, so that a busy moment slows both. A slow peer gets one turn.
+            for turn in range(bench.repeats):
+                ours = min(ours, bench.once(study).seconds / replications)
+                if version and (turn == 0 or theirs < 5):
+                    theirs = min(float(rscript(script, function, data) or "nan"), theirs)
             cells = [f"{package} is not installed", "", ""]
             if version:
-                theirs = float(rscript(script, function, bench.data_file(100, r)) or "nan")
                 name = f"{package} {version} `{function}`"
                 cells = [name, f"{theirs:.3g} s", f"{theirs / ours:.0f}×"]
             row(label, r, f"{1000 * ours:.2f} ms", *cells)

@@ -1,4 +1,4 @@
-# Times one peer on one data set (id,time,value), and prints the best time in seconds.
+# Times one peer on one data set (id,time,value), and prints the seconds that one call takes.
 # Usage: Rscript bench_peer.R Lwls2D|FPCA|face.sparse DATA.csv
 arguments <- commandArgs(trailingOnly = TRUE)
 data <- read.csv(arguments[2])
@@ -22,11 +22,13 @@ work <- switch(arguments[1],
 )
 invisible(loadNamespace(if (arguments[1] == "face.sparse") "face" else "fdapace"))
 
-# Repeats for five seconds, so that the best time is a warm one unless a single run is long.
-seconds <- c()
-while (sum(seconds) < 5) {
+# A quick peer is averaged over a second after a warm-up, as roughcov is over its replications.
+once <- function() system.time(capture.output(invisible(work())), gcFirst = FALSE)[["elapsed"]]
+seconds <- once()
+if (seconds < 1) {
   started <- Sys.time()
-  capture.output(invisible(work()))
-  seconds <- c(seconds, as.numeric(Sys.time() - started, units = "secs"))
+  calls <- ceiling(1 / max(seconds, 0.01))
+  invisible(capture.output(for (call in seq_len(calls)) work()))
+  seconds <- as.numeric(Sys.time() - started, units = "secs") / calls
 }
-cat(min(seconds), "\n")
+cat(seconds, "\n")
