@@ -56,3 +56,8 @@ bench *options:
     cargo build --release
     python3 scripts/bench.py "${CARGO_TARGET_DIR:-target}/release/roughcov" "$@"
     cargo bench --workspace --bench stages
+
+# Rebuild the accuracy tables beside whichever peers are installed (see docs/likelihood.md)
+accuracy *options:
+    cargo build --release
+    python3 scripts/accuracy.py "${CARGO_TARGET_DIR:-target}/release/roughcov" "$@"
