@@ -79,3 +79,8 @@ pub use validation::HeldOut;
 /// A hash of this crate's source, which stored results are keyed by.
 #[doc(hidden)]
 pub const FINGERPRINT: &str = env!("ROUGHCOV_SOURCE");
+
+/// Raised whenever a new fit by [`Likelihood`] may give other numbers than before, so that a drift
+/// check can tell a revision from a fault. Stored fits predict the same numbers under any revision.
+#[doc(hidden)]
+pub const LIKELIHOOD_REVISION: u32 = 1;
