@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -22,17 +23,8 @@ from bench import header, row
 from bench_timing import SCRIPTS, installed_version
 
 PEERS = ["covBM", "face", "fdapace"]
-COLUMNS = [
-    "group",
-    "data",
-    "task",
-    "method",
-    "rmse",
-    "log_density",
-    "coverage",
-    "hs_error",
-    "error",
-]
+KEYS, SCORES = ["group", "data", "task", "method"], ["rmse", "log_density", "coverage"]
+COLUMNS = [*KEYS, *SCORES, "hs_error", "error"]
 Predictor = Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]
 
 
@@ -41,9 +33,7 @@ def real(sets: dict[str, pd.DataFrame], methods: dict[str, Predictor]) -> Iterat
         print(name, file=sys.stderr)
         rows, group = data[["id", "time", "value"]], "tuned" if name in TUNED else "others"
         for task, splits in SPLITS.items():
-            parts = [
-                (rows[data[split] == "train"], rows[data[split] == "test"]) for split in splits
-            ]
+            parts = [(rows[data[k] == "train"], rows[data[k] == "test"]) for k in splits]
             for method, predict in methods.items():
                 keys = {"group": group, "data": name, "task": task, "method": method}
                 try:
@@ -58,40 +48,27 @@ def simulated(program: Path, scratch: Path, peers: dict[str, Peer], count: int) 
     for name, peer in peers.items():
         study += f'[[method]]\nname = "{name}"\nestimator = "command"\ntimeout = 86400\n'
         study += f"command = {json.dumps(peer.command())}\n"
-    (scratch / "study.toml").write_text(study)
+    file, out = scratch / "study.toml", scratch / "study"
+    file.write_text(study)
     try:
-        run(
-            program,
-            "run",
-            scratch / "study.toml",
-            "--threads",
-            1,
-            "--no-figures",
-            "--out",
-            scratch / "study",
-        )
+        run(program, "run", file, "--threads", 1, "--no-figures", "--out", out)
     except Failed as failure:
         # One failed fit fails the run, whose tables are still written.
-        print(failure, file=sys.stderr)
-    fits = pd.read_parquet(scratch / "study/replications.parquet").assign(group="simulated")
+        if not (out / "replications.parquet").exists():
+            sys.exit(str(failure))
+    fits = pd.read_parquet(out / "replications.parquet").assign(group="simulated")
     return fits.rename(columns={"process": "data", "replication": "task", "message": "error"})
 
 
 def by_method(results: pd.DataFrame, metric: str) -> pd.DataFrame:
-    return (
-        results.groupby(["group", "data", "task", "method"], sort=False)[metric]
-        .first()
-        .unstack(sort=False)
-    )
+    """A column for each method, in the order of the results."""
+    cells = results.pivot(index=KEYS[:3], columns="method", values=metric).astype(float)
+    order = pd.MultiIndex.from_frame(results[KEYS[:3]].drop_duplicates())
+    return cells.reindex(index=order, columns=results["method"].unique())
 
 
 def shown(value: float, form: str) -> str:
     return "failed" if np.isnan(value) else format(value, form)
-
-
-def geometric_mean(ratios: Any) -> float:
-    """A failure is not left out, for that would flatter the method."""
-    return float(np.exp(np.log(np.asarray(ratios)).mean()))
 
 
 def table(keys: list[str], cells: pd.DataFrame, form: str, ratios: Any = None) -> None:
@@ -103,28 +80,18 @@ def table(keys: list[str], cells: pd.DataFrame, form: str, ratios: Any = None) -
 
 
 def report_real(results: pd.DataFrame, peers: list[str]) -> None:
-    rmse, density, coverage = (by_method(results, metric) for metric in COLUMNS[4:7])
+    rmse, density, coverage = (by_method(results, metric) for metric in SCORES)
     ratios = rmse.div(rmse[peers].min(axis=1), axis=0)
     gains = density.sub(density[peers].max(axis=1), axis=0)
     print("\n### Real data")
-    header(
-        "sets", "method", "tasks", "RMSE ratio", "log density", "less the best peer's", "coverage"
-    )
-    for group in rmse.index.unique("group"):
-        for method in rmse.columns:
-            done = rmse[method].notna() & (rmse.index.get_level_values("group") == group)
-            ratio, mean, gain, covered = (
-                t[method][done] for t in (ratios, density, gains, coverage)
-            )
-            row(
-                group,
-                method,
-                f"{done.sum()} of {len(rmse.loc[group])}",
-                f"{np.exp(np.log(ratio).mean()):.3f}" if peers else "",
-                f"{mean.mean():.3f}",
-                f"{gain.mean():+.3f}" if peers else "",
-                f"{covered.mean():.1%}",
-            )
+    header("sets", "method", "tasks", "RMSE ratio", "log density", "gain", "coverage")
+    forms = [".3f" if peers else "", ".3f", "+.3f" if peers else "", ".1%"]
+    for group, method in product(rmse.index.unique("group"), rmse.columns):
+        done = rmse[method][group].notna()
+        ratio, *rest = (t[method][group][done] for t in (ratios, density, gains, coverage))
+        means = [np.exp(np.log(ratio).mean()), *(column.mean() for column in rest)]
+        texts = [shown(mean, form) if form else "" for mean, form in zip(means, forms, strict=True)]
+        row(group, method, f"{done.sum()} of {len(done)}", *texts)
     for title, cells, form, last in [
         ("Root mean square error", rmse, "#.4g", ratios["likelihood"] if peers else None),
         ("Held-out log density for each value", density, ".3f", None),
@@ -141,7 +108,8 @@ def report_simulated(results: pd.DataFrame, peers: list[str]) -> None:
     print(f"\n### Simulations\n\nMean Hilbert-Schmidt error over {errors.size().max()} data sets:")
     table(["process"], means, ".3f", ratios)
     if peers:
-        row("geometric mean", *[""] * means.shape[1], shown(geometric_mean(ratios), ".3f"))
+        mean = np.exp(np.log(np.asarray(ratios)).mean())
+        row("geometric mean", *[""] * means.shape[1], shown(mean, ".3f"))
 
 
 def main() -> None:

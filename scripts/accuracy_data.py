@@ -71,7 +71,8 @@ def with_splits(data: pd.DataFrame) -> pd.DataFrame:
 def load(name: str, folder: Path | None) -> pd.DataFrame:
     """Raises LookupError, with what to do, for a set that cannot be had."""
     if folder and (folder / f"{name}.csv").exists():
-        return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+        given = pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+        return given.sort_values(["id", "time"])
     package, item, subject, time, value = SETS[name]
     source = published(package, item)
     ids = source[subject].factorize()[0] + 1
