@@ -52,6 +52,7 @@ impl Check {
         let Checked {
             changed_settings,
             mut drifts,
+            revised,
             compared,
             ..
         } = study.check(&path, tolerance, &Terminal)?;
@@ -68,9 +69,18 @@ impl Check {
         } else {
             drifts.rows.truncate(DRIFTS_PRINTED);
             console::table(&drifts)?;
+        }
+        if revised > 0 {
+            console::print(format!(
+                "The likelihood estimator was revised after {} was blessed, which can explain {} in its rows. Look them over, then use --bless.",
+                path.display(),
+                count(revised, "difference")
+            ))?;
+        }
+        if differences > revised {
             console::print(format!(
                 "Drift: {} from {}, among {compared} compared. If the change is intended, use --bless.",
-                count(differences, "difference"),
+                count(differences - revised, "difference"),
                 path.display()
             ))?;
         }

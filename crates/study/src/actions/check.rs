@@ -4,8 +4,8 @@ use anyhow::Result;
 use roughcov_base::{Access, Monitor, TextTable, bad_input};
 
 use super::run::{complete, open_study_folder};
-use crate::config::Study;
-use crate::drift::{self, Baseline, Tolerance};
+use crate::config::{Engine, Study};
+use crate::drift::{self, Baseline, Drift, Tolerance};
 use crate::summary::Results;
 
 /// How a study compares with its baseline.
@@ -13,8 +13,10 @@ use crate::summary::Results;
 pub struct Checked {
     /// The settings that differ from the baseline's.
     pub changed_settings: Vec<String>,
-    /// A row for each difference, the worst first.
+    /// A row for each difference, the worst first, but those of `revised` last.
     pub drifts: TextTable,
+    /// How many of them are the likelihood's, if that was revised since the baseline was blessed.
+    pub revised: usize,
     /// How many figures were compared.
     pub compared: usize,
 }
@@ -34,8 +36,18 @@ impl Study {
             ));
         }
         let (old, new) = (Baseline::read(path)?, self.recompute(monitor)?);
-        let (drifts, compared) = drift::compare(&old, &new, tolerance);
+        let new = new.without_metrics_newer_than(&old);
+        let (mut drifts, compared) = drift::compare(&old, &new, tolerance);
+        let is_revised = |drift: &Drift| {
+            old.likelihood_revision < new.likelihood_revision
+                && self.methods.iter().any(|method| {
+                    matches!(method.engine, Engine::Likelihood)
+                        && drift.is_moved_figure_of(&method.label.name)
+                })
+        };
+        drifts.sort_by_key(is_revised);
         Ok(Checked {
+            revised: drifts.iter().filter(|drift| is_revised(drift)).count(),
             changed_settings: drift::changed_settings(&old.config, &new.config),
             drifts: drift::table(&drifts),
             compared,

@@ -1,20 +1,32 @@
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::versioned::BASELINES;
 use roughcov_base::{PendingFile, bad_input};
+use roughcov_estimator::LIKELIHOOD_REVISION;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
+use crate::measure::METRICS;
 use crate::summary::Results;
 
 #[derive(Deserialize)]
 pub struct Baseline {
     #[serde(rename = "format_version")]
     _version: u32,
+    #[serde(default = "first_revision")]
+    pub likelihood_revision: u32,
+    /// Those that existed when it was blessed, with or without values. Release 0.2.0 lists none.
+    #[serde(default)]
+    known_metrics: Vec<String>,
     pub config: Value,
     pub rows: Vec<Row>,
+}
+
+fn first_revision() -> u32 {
+    1
 }
 
 #[derive(Deserialize)]
@@ -70,9 +82,23 @@ impl Baseline {
         }
         Self {
             _version: BASELINES.0,
+            likelihood_revision: LIKELIHOOD_REVISION,
+            known_metrics: METRICS.iter().map(|it| it.name.to_owned()).collect(),
             config: results.manifest.config.clone(),
             rows,
         }
+    }
+
+    /// Drops the metrics that did not exist when `old` was blessed.
+    pub fn without_metrics_newer_than(mut self, old: &Self) -> Self {
+        let measured = old.rows.iter().flat_map(|row| &row.metrics);
+        let known = measured.map(|(name, _)| name).chain(&old.known_metrics);
+        let known: HashSet<&String> = known.collect();
+        let is_newer = |name: &String| self.known_metrics.contains(name) && !known.contains(name);
+        for row in &mut self.rows {
+            row.metrics.retain(|(name, _)| !is_newer(name));
+        }
+        self
     }
 
     pub fn read(path: &Path) -> Result<Self> {
@@ -138,9 +164,10 @@ impl Baseline {
         };
         let config = serde_json::to_string_pretty(&self.config)?.replace('\n', "\n  ");
         let rows = self.rows.iter().map(row).join(",\n");
-        let version = BASELINES.0;
+        let (version, revision) = (BASELINES.0, self.likelihood_revision);
+        let known = serde_json::to_string(&self.known_metrics)?;
         let text = format!(
-            "{{\n  \"format_version\": {version},\n  \"config\": {config},\n  \"rows\": [\n{rows}\n  ]\n}}\n"
+            "{{\n  \"format_version\": {version},\n  \"likelihood_revision\": {revision},\n  \"known_metrics\": {known},\n  \"config\": {config},\n  \"rows\": [\n{rows}\n  ]\n}}\n"
         );
         PendingFile::new(path)?.commit_with(text.as_bytes())
     }

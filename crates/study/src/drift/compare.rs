@@ -14,6 +14,7 @@ const RELATIVE_TOLERANCE: f64 = 1e-6;
 const ABSOLUTE_TOLERANCE: f64 = 1e-13;
 /// The chance that `--statistical` reports any drift when only the random streams changed.
 const FALSE_ALARM_RATE: f64 = 0.01;
+const MISSING: &str = "missing";
 
 /// How far a figure may be from its baseline.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +33,13 @@ pub struct Drift {
     new: String,
     /// The change in standard errors of the difference, where there are any.
     size: Option<f64>,
+}
+
+impl Drift {
+    /// Whether other numbers from `method` would explain it, as they would not a missing figure.
+    pub fn is_moved_figure_of(&self, method: &str) -> bool {
+        self.method == method && self.old != MISSING && self.new != MISSING
+    }
 }
 
 /// What has drifted, worst first, and how many figures were compared.
@@ -55,7 +63,7 @@ pub fn compare(old: &Baseline, new: &Baseline, tolerance: Tolerance) -> (Vec<Dri
             (Some(old), Some(new)) => compare_rows(old, new, tolerance, comparisons, &mut report),
             (old, new) => {
                 let presence =
-                    |row: Option<_>| if row.is_some() { "present" } else { "missing" }.to_owned();
+                    |row: Option<_>| if row.is_some() { "present" } else { MISSING }.to_owned();
                 report("whole row", presence(old), presence(new), None);
             }
         }
@@ -118,7 +126,7 @@ fn compare_rows(
         else {
             let shown = |figure: Option<Figure>| match figure {
                 Some(Figure(mean, _)) => significant(mean.unwrap_or(f64::NAN), 7),
-                None => "missing".to_owned(),
+                None => MISSING.to_owned(),
             };
             report(name, shown(before), shown(after), None);
             continue;

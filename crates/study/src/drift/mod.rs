@@ -4,4 +4,4 @@ mod baseline;
 mod compare;
 
 pub use baseline::Baseline;
-pub use compare::{Tolerance, changed_settings, compare, table};
+pub use compare::{Drift, Tolerance, changed_settings, compare, table};
