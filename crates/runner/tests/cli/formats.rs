@@ -1,14 +1,8 @@
 //! Files that a release wrote must open in every later one. The fixtures are never regenerated.
 
-use std::path::Path;
+use roughcov_estimator::LIKELIHOOD_REVISION;
 
 use crate::support::*;
-
-fn fixtures(version: &str) -> Sandbox {
-    let (sandbox, package) = (Sandbox::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
-    sandbox.copy_in(&package.join("tests/fixtures").join(version), ".");
-    sandbox
-}
 
 fn version_1() -> Sandbox {
     fixtures("v1")
@@ -87,18 +81,65 @@ fn a_version_2_study_is_redrawn_replayed_and_continued() {
 
 #[test]
 fn version_2_fits_predict_and_score_as_they_did() {
-    let sandbox = fixtures("v2");
-    for fit in ["likelihood", "bootstrap"] {
-        for (command, stored) in [
-            (
-                format!("predict {fit} data.csv --at at.csv"),
-                "-predictions",
-            ),
-            (format!("scores {fit} data.csv"), "/scores"),
-        ] {
-            let stored = sandbox.read(&format!("{fit}{stored}.csv"));
-            assert_repeats(&sandbox.succeed(&command).stdout, &stored);
+    for (folder, fits) in [
+        ("v2", ["likelihood", "bootstrap"]),
+        (RELEASE_0_2, ["likelihood", "triangle"]),
+    ] {
+        let sandbox = fixtures(folder);
+        for fit in fits {
+            for (command, stored) in [
+                (
+                    format!("predict {fit} data.csv --at at.csv"),
+                    "-predictions",
+                ),
+                (format!("scores {fit} data.csv"), "/scores"),
+            ] {
+                let stored = sandbox.read(&format!("{fit}{stored}.csv"));
+                assert_repeats(&sandbox.succeed(&command).stdout, &stored);
+            }
         }
+    }
+}
+
+#[test]
+fn a_study_of_release_0_2_is_redrawn_replayed_and_continued() {
+    assert_redrawn_replayed_and_continued(&fixtures(RELEASE_0_2), &["coverage"]);
+}
+
+#[test]
+fn a_baseline_of_release_0_2_holds_except_for_a_revised_likelihood() {
+    let ran = fixtures(RELEASE_0_2).run("check study.toml --baseline baseline.json");
+    assert!(!ran.stdout.contains("Drift:"), "{ran:#?}");
+    if LIKELIHOOD_REVISION > 1 && !ran.stdout.contains("No drift") {
+        ran.exits(1).says("The likelihood estimator was revised");
+    } else {
+        ran.exits(0);
+    }
+}
+
+#[test]
+fn a_smoother_fits_what_it_did_in_release_0_2() {
+    let sandbox = fixtures(RELEASE_0_2);
+    sandbox.succeed(
+        "fit data.csv --estimator triangle --grid 11 --components 2 --intervals --no-figures --out new",
+    );
+    let predicted = sandbox.succeed("predict new data.csv --at at.csv").stdout;
+    assert_repeats(&predicted, &sandbox.read("triangle-predictions.csv"));
+}
+
+#[test]
+fn fits_of_release_0_2_draw_what_they_did_as_processes() {
+    let sandbox = fixtures(RELEASE_0_2);
+    sandbox.succeed("run fitted.toml --no-figures --out out");
+    for (fit, design) in [
+        ("likelihood", "noise_sd=0.5051/times=fit/noise_scale=fit"),
+        ("triangle", "noise_sd=0.6086/times=fit"),
+    ] {
+        sandbox.succeed(&format!(
+            "replay out fit/{fit}/n=10/r=6/{design}/seed=1/rep=1 --out again"
+        ));
+        let stored = sandbox.read(&format!("{fit}-drawn.csv"));
+        assert_repeats(&sandbox.read("again/data.csv"), &stored);
     }
 }
 

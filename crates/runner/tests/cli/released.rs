@@ -1,11 +1,12 @@
-//! The commands, flags, study keys, columns and JSON keys of release 0.1.0. Scripts rely on them, so
-//! these lists are never shortened.
-
-use std::path::Path;
+//! The commands, flags, study keys, columns and JSON keys of releases 0.1.0 and 0.2.0. Scripts rely on
+//! them, so these lists are never shortened.
 
 use serde_json::Value;
 
 use crate::support::*;
+
+/// The program as a library. It takes over the process, so it is not called here.
+const _: fn(&std::path::Path, &[std::ffi::OsString]) -> u8 = roughcov::run;
 
 const READING: &str = "--id --time --value --layout --delimiter --decimal --date-order";
 const COMMANDS: &[(&str, &[&str])] = &[
@@ -36,6 +37,14 @@ const COMMANDS: &[(&str, &[&str])] = &[
     ),
     ("predict", &["--at", READING]),
     ("illustrate", &["--out --svg"]),
+    // Since 0.2.0.
+    ("submit", &["--max-running"]),
+    (
+        "fit",
+        &["--missing --sheet --trim --transform --intervals --no-intervals --seed"],
+    ),
+    ("predict", &["--on-grid --threads --missing --sheet"]),
+    ("scores", &["--threads --missing --sheet", READING]),
 ];
 const VALUES: &[(&str, &[&str])] = &[
     ("--estimator", &["triangle", "square"]),
@@ -55,6 +64,13 @@ const VALUES: &[(&str, &[&str])] = &[
     ("--delimiter", &["\t", "\\t", ";", "|", ",", " "]),
     ("--decimal", &["point", "comma", ".", ","]),
     ("--date-order", &["dmy", "mdy"]),
+    // Since 0.2.0.
+    ("--estimator", &["likelihood"]),
+    ("--transform", &["none", "log", "asinh"]),
+    ("--trim", &["-1,1", "2020-01-01,2021-01-01"]),
+    ("--layout", &["columns"]),
+    ("--date-order", &["ymd"]),
+    ("--bootstrap", &["--missing=-999"]),
 ];
 const EVERY_KEY: &str = r#"name = "every key"
 description = "Each key and each named value"
@@ -91,14 +107,34 @@ r_spread = 0.5
 eigenvalues = 2
 eigenvalue_groups = [1, 3]
 "#;
+const EVERY_KEY_OF_0_2: &str = r#"name = "every new key"
+aims = "Each key and each named value that 0.2.0 added"
+min_replications = 2
+max_replications = 4
+target_mc_se = { hs_error = 0.1, coverage_variance = 0.1 }
+figures = { power_against = "process" }
+process = [
+    { name = "a", kind = "factors", functions = ["1", "t"], variances = [1, 2], mean = 1, scale = "1 + t" },
+    { name = "b", kind = "sum", part = [{ kind = "brownian-motion" }, { kind = "brownian-bridge" }] },
+    { name = "c", kind = "brownian-motion", mean = "sin(t) + cos(pi * t) - exp(t) * log(2) / sqrt(2) ^ abs(tanh(min(t, max(t, 1))))" },
+    { name = "d", kind = "command", command = ["run", "s.toml"], timeout = 5, watch = ["s.toml"] },
+    { name = "e", kind = "fit", path = "likelihood" },
+]
+method = [
+    { estimator = "likelihood", intervals = false, roughness = false },
+    { estimator = "triangle", intervals = true },
+    { estimator = "command", command = ["run", "builtin:covBM.R"], intervals = true, roughness = true },
+]
 
-/// The files that the release wrote, which show its columns and keys.
-fn released_files() -> Sandbox {
-    let sandbox = Sandbox::new();
-    let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1");
-    sandbox.copy_in(&fixtures, ".");
-    sandbox
-}
+[[design]]
+n = 30
+r = 3
+times = "schedule(0, 0.5, 1)"
+jitter = 0.1
+dropout = [0, 0.2]
+noise_sd = 0.1
+noise_scale = "1 + t"
+"#;
 
 fn header(text: &str) -> Vec<&str> {
     text.lines().next().unwrap().split(',').collect()
@@ -152,8 +188,27 @@ fn study_keys_and_built_in_studies_are_accepted() {
 }
 
 #[test]
+fn study_keys_and_built_in_studies_of_0_2_are_accepted() {
+    let sandbox = fixtures(RELEASE_0_2);
+    sandbox.write("s.toml", EVERY_KEY_OF_0_2);
+    sandbox.succeed("run s.toml --dry-run").says("10 cells");
+    let as_fitted =
+        r#"{ n = "fit", r = "fit", times = "fit", noise_sd = "fit", noise_scale = "fit" }"#;
+    let fitted = edited(&sandbox.read("fitted.toml"), "{ n = 10 }", as_fitted);
+    sandbox.write("s.toml", fitted);
+    sandbox.succeed("run s.toml --dry-run").says("2 cells");
+    for name in ["estimators", "coverage", "roughness", "likelihood"] {
+        sandbox.succeed(&format!("show {name}"));
+    }
+}
+
+#[test]
 fn a_study_keeps_its_files_columns_and_keys() {
-    let sandbox = released_files();
+    assert_study_keeps_its_form(&fixtures("v1"));
+    assert_study_keeps_its_form(&fixtures(RELEASE_0_2));
+}
+
+fn assert_study_keeps_its_form(sandbox: &Sandbox) {
     sandbox.succeed("run study.toml --no-figures --out new");
     for name in sandbox.list("study") {
         let [old, new] = ["study", "new"].map(|folder| format!("{folder}/{name}"));
@@ -190,11 +245,45 @@ fn a_study_keeps_its_files_columns_and_keys() {
 
 #[test]
 fn a_fit_keeps_its_keys_and_columns() {
-    let sandbox = released_files();
+    let sandbox = fixtures("v1");
     sandbox.succeed("fit data.csv --no-figures --out new");
     let [old, new] = ["fit/fit.json", "new/fit.json"].map(|name| sandbox.json(name));
     assert_has_keys(&new, &old, "fit");
     assert!(header(&sandbox.read("new/scores.csv")).starts_with(&["id", "score_1"]));
     let predicted = sandbox.succeed("predict new data.csv --at at.csv").stdout;
     assert!(header(&predicted).starts_with(&header(&sandbox.read("predictions.csv"))));
+}
+
+#[test]
+fn a_fit_of_0_2_keeps_its_files_keys_and_columns() {
+    let sandbox = fixtures(RELEASE_0_2);
+    for fit in ["likelihood", "triangle"] {
+        sandbox.succeed(&format!(
+            "fit data.csv --estimator {fit} --grid 11 --components 2 --intervals --no-figures --out new"
+        ));
+        let files = sandbox.list("new");
+        assert!(sandbox.list(fit).iter().all(|name| files.contains(name)));
+        let both = |name: &str| [fit, "new"].map(|folder| format!("{folder}/{name}"));
+        let [mut old, new] = both("fit.json").map(|name| sandbox.json(&name));
+        // Only roughcov reads these two, and a revised likelihood may store others.
+        old["model"] = Value::Null;
+        old["intervals"]["fit_error"] = Value::Null;
+        old.as_object_mut()
+            .unwrap()
+            .retain(|key, value| !value.is_null() || new.get(key).is_some());
+        assert_has_keys(&new, &old, "fit");
+        let [old, new] = both("curves.json").map(|name| sandbox.json(&name));
+        assert_has_keys(&new, &old, "curves");
+        let notes = sandbox.json("new/notes.json");
+        let old =
+            serde_json::json!({"source": "", "account": [""], "warnings": [], "outliers": []});
+        assert_has_keys(&notes, &old, "notes");
+        let [old, new] = both("scores.csv").map(|name| sandbox.read(&name));
+        assert!(header(&new).starts_with(&header(&old)));
+        let old = sandbox.read(&format!("{fit}-predictions.csv"));
+        for times in ["--at at.csv", "--on-grid"] {
+            let new = sandbox.succeed(&format!("predict new data.csv {times}"));
+            assert!(header(&new.stdout).starts_with(&header(&old)));
+        }
+    }
 }

@@ -37,6 +37,16 @@ bandwidth = 0.4
 estimator = "square"
 "#;
 
+/// What the released program wrote. A build before it wrote `v2`, in the same format.
+pub const RELEASE_0_2: &str = "release-0.2.0";
+
+/// With a copy of one folder of the fixtures.
+pub fn fixtures(folder: &str) -> Sandbox {
+    let (sandbox, package) = (Sandbox::new(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    sandbox.copy_in(&package.join("tests/fixtures").join(folder), ".");
+    sandbox
+}
+
 /// `text` with one part replaced, which must be there.
 #[track_caller]
 pub fn edited(text: &str, old: &str, new: &str) -> String {
