@@ -1,4 +1,7 @@
-use crate::{Error, Fit, FitError, Grid, Intervals, LikelihoodFit, Predictor, Roughness};
+use crate::{
+    Curve, Error, Estimator, Fit, FitError, Grid, Intervals, LikelihoodFit, Predictor, Progress,
+    Roughness,
+};
 
 /// What every estimator gives, whether it is in this crate or another program.
 ///
@@ -141,5 +144,29 @@ impl From<LikelihoodFit> for Estimate {
             roughness: Some(*fit.roughness()),
             details: Details::Likelihood(Box::new(fit)),
         }
+    }
+}
+
+impl Estimator {
+    /// Adds intervals to `fit`, which these settings gave for `curves`, by a bootstrap over subjects.
+    ///
+    /// The bandwidths stay as they were chosen. The intervals cover the estimate's variance, and
+    /// not its smoothing bias, which is large at a ridge under the square and at sharp bends.
+    ///
+    /// # Errors
+    /// If `progress` cancels, or there are so few subjects that most resamples cannot be fitted.
+    pub fn bootstrap(
+        &self,
+        curves: &[Curve],
+        fit: Fit,
+        seed: u64,
+        progress: &dyn Progress,
+    ) -> Result<Estimate, Error> {
+        let (intervals, fit_error) = self.resampled(curves, &fit, seed, progress)?;
+        Ok(Estimate {
+            intervals: Some(intervals),
+            fit_error: Some(fit_error),
+            ..fit.into()
+        })
     }
 }

@@ -33,48 +33,29 @@
 //! Large fits use the current [rayon](https://docs.rs/rayon) pool. The result does not depend on
 //! the number of threads, nor on the order of the curves or of their observations.
 
-mod bootstrap;
-mod cholesky;
-mod condensed;
-mod curve;
-mod eigen;
 mod error;
 mod estimate;
-mod estimator;
-mod fit;
-mod grid;
-mod intervals;
-mod kernel;
-mod lanes;
+mod inference;
 mod likelihood;
-mod line;
-mod local;
 mod model;
-mod moments;
-mod options;
+mod numerics;
+mod observations;
 mod predict;
 mod progress;
-mod sample;
+mod smoother;
 mod spectrum;
-mod spline;
-mod surface;
-mod validation;
+mod tuning;
 
-pub use curve::Curve;
 pub use error::Error;
 pub use estimate::{Details, Estimate};
-pub use estimator::Estimator;
-pub use fit::Fit;
-pub use grid::Grid;
-pub use intervals::{Interval, Intervals};
-pub use kernel::Kernel;
+pub use inference::{Interval, Intervals};
 pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Verdict};
 pub use model::Model;
-pub use options::{Bandwidth, Centering, Region};
+pub use observations::{Curve, Grid};
 pub use predict::{Conditional, FitError, Prediction, Predictor};
 pub use progress::Progress;
+pub use smoother::{Bandwidth, Centering, Estimator, Fit, HeldOut, Kernel, Region};
 pub use spectrum::Spectrum;
-pub use validation::HeldOut;
 
 /// A hash of this crate's source, which stored results are keyed by.
 #[doc(hidden)]

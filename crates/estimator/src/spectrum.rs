@@ -1,4 +1,6 @@
-use crate::eigen::{Matrix, decompose};
+//! Solves the integral of C(s, t) phi(t) dt = lambda phi(s) by quadrature (Ramsay and Silverman, 2005).
+
+use crate::numerics::eigen::{Matrix, decompose};
 use crate::{Error, Grid};
 
 /// Eigenvalues and eigenfunctions of a covariance, taken as an integral operator.

@@ -1,8 +1,8 @@
 use serde::{Deserialize, Serialize};
 
-use super::Roughness;
-use super::average::Average;
 use super::fitting::Ensemble;
+use super::posterior::{Average, Roughness};
+use crate::tuning::HEAVY_DISPERSION;
 use crate::{Error, FitError, Grid, Intervals, Model, Predictor, Spectrum};
 
 /// How the optimiser ended.
@@ -83,8 +83,9 @@ impl LikelihoodFit {
             },
             roughness: Roughness::new(average, ensemble),
             dispersion,
-            // Gaussian curves seldom pass this by chance: docs/uncertainty.md gives the rate.
-            heavy_tails: dispersion > 1.15 + 2.5 / (average.panel.curves as f64).sqrt(),
+
+            heavy_tails: dispersion
+                > HEAVY_DISPERSION.0 + HEAVY_DISPERSION.1 / (average.panel.curves as f64).sqrt(),
             uncertainty: None,
         }
     }

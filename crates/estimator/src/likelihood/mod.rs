@@ -1,19 +1,15 @@
-//! The likelihood estimator: an average of Gaussian models with smooth and rough parts.
+//! How the model is fitted: the [`solver`] gives one model's likelihood, [`fitting`] maximises it
+//! and searches the models, and [`posterior`] averages them and says how sure that is.
 
-mod average;
-mod basis;
+mod estimator;
 mod fit;
 mod fitting;
-mod layout;
 mod panel;
-mod pass;
-mod restriction;
-mod roughness;
-mod settings;
+mod posterior;
+mod solver;
 #[cfg(test)]
 mod tests;
-mod uncertainty;
 
+pub use estimator::Likelihood;
 pub use fit::{Convergence, LikelihoodFit};
-pub use roughness::{Roughness, Verdict};
-pub use settings::Likelihood;
+pub use posterior::{Roughness, Verdict};

@@ -6,40 +6,18 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::basis::{BENDS, Bases, Basis, SCALE_SIZE};
-use crate::cholesky::Cholesky;
-use crate::lanes::Four;
-use crate::model::rough::{cell_middles, cell_of};
-use crate::spline::evaluate;
+use crate::model::basis::{BENDS, Bases, Basis};
+use crate::model::cells::cell_of;
+use crate::model::state::{Batch, LANES, Visit};
+use crate::numerics::cholesky::Cholesky;
+use crate::numerics::lanes::Four;
+use crate::numerics::spline::evaluate;
 use crate::{Curve, Error, Grid};
 
-const LANES: usize = 4;
 /// Visits in a piece of work. It is fixed, so sums are taken in one order on any number of threads.
 const CHUNK: usize = 512;
 /// Residuals below this share of the values are rounding.
 const ROUNDING: f64 = 1e-12;
-
-/// One observation from each of four curves. A lane whose curve has ended holds zeros.
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-pub(super) struct Visit {
-    /// The time since the curve's last observation.
-    pub gap: Four,
-    pub value: Four,
-    /// The scale basis. Its level is 1 in the lanes that hold an observation.
-    pub scale: [Four; SCALE_SIZE],
-    pub into_cell: Four,
-    pub mean_splines: [[f64; 4]; LANES],
-    pub first_mean_spline: [u8; LANES],
-    pub cell: [u8; LANES],
-}
-
-/// Four curves of much the same length.
-#[derive(Clone, Copy)]
-pub(super) struct Batch<'a> {
-    pub visits: &'a [Visit],
-    /// The factor basis at each visit.
-    pub shapes: &'a [Four],
-}
 
 /// Consecutive batches, which one thread works through.
 pub(super) struct Chunk {
@@ -109,8 +87,6 @@ pub(super) struct Panel {
     /// The coordinates of a least-squares mean. Taking it out first keeps sums of squares exact
     /// where the mean dwarfs the variation.
     pub pilot: DVector<f64>,
-    /// The scale basis in each cell of the rough part.
-    pub cell_scales: Vec<[f64; SCALE_SIZE]>,
     chunks: Vec<Chunk>,
 }
 
@@ -140,13 +116,8 @@ impl Panel {
         }
         values.iter_mut().for_each(|value| *value /= spread);
 
-        let cell_scale = |time| {
-            let mut values = bases.scale.at(time);
-            std::array::from_fn(|_| values.next().unwrap_or_default())
-        };
         Ok(Self {
             chunks: chunks(curves, &times, &values, &bases),
-            cell_scales: cell_middles().map(cell_scale).collect(),
             bases,
             curves: curves.len(),
             times: sorted,

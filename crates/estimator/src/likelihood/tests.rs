@@ -4,12 +4,13 @@ use nalgebra::{DMatrix, DVector};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::layout::{Layout, Rough, Structure};
 use super::panel::Panel;
-use super::pass::Point;
-use crate::model::rough::CELLS;
-use crate::model::{AllKnots, Member, Process};
-use crate::spline::evaluate;
+use super::solver::Point;
+use crate::model::basis::AllKnots;
+use crate::model::cells::CELLS;
+use crate::model::layout::{Layout, Rough, Structure};
+use crate::model::{Member, Process};
+use crate::numerics::spline::evaluate;
 use crate::{Curve, Grid};
 
 struct Case {
@@ -46,7 +47,7 @@ fn cases() -> impl Iterator<Item = Case> {
                 lines,
                 factors,
             };
-            let layout = Layout::new(structure, panel.bases.factor.size());
+            let (layout, _) = Layout::new(structure, panel.bases.factor.size());
             let parameters = DVector::from_fn(layout.size, |_, _| rng.random_range(-0.8..0.8));
             Case {
                 curves,
@@ -211,7 +212,7 @@ fn the_restricted_gradient_agrees_with_finite_differences() {
         let curvature = |parameters: &DVector<f64>| {
             let point = Point::new(&case.panel, &case.layout, parameters.as_slice());
             let penalised = point.mean_problem().information + DMatrix::identity(size, size);
-            crate::cholesky::Cholesky::new(penalised).unwrap()
+            crate::numerics::cholesky::Cholesky::new(penalised).unwrap()
         };
         let errors =
             &case.panel.bases.mean.shapes * curvature(&case.parameters).spread().root.transpose();

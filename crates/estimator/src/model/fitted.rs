@@ -1,8 +1,9 @@
 use serde::{Deserialize, Serialize};
 
-use super::member::{AllKnots, Member};
+use super::basis::AllKnots;
+use super::member::Member;
 use super::process::Process;
-use crate::spline::evaluate;
+use crate::numerics::spline::evaluate;
 use crate::{Error, Grid};
 
 /// The mean, covariance and noise of a fit by likelihood, at any times and in the data's units.

@@ -2,42 +2,18 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::rough::{CELLS, Passage, cell_middles, cell_of};
-use crate::spline::{Knots, evaluate};
-
-/// The least noise variance, as a share of the whole. It keeps tied times from being singular.
-pub(crate) const NOISE_FLOOR: f64 = 1e-8;
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct AllKnots {
-    pub mean: Knots,
-    pub factor: Knots,
-    pub scale: Knots,
-}
+use super::basis::AllKnots;
+use super::parts::noise::NOISE_FLOOR;
+use super::parts::{local, rough};
+use crate::numerics::spline::{Knots, evaluate};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Member {
     pub weight: f64,
     pub log_noise_variance: Vec<f64>,
-    pub local: Option<Local>,
-    pub rough: Option<RoughPart>,
+    pub local: Option<local::Fitted>,
+    pub rough: Option<rough::Fitted>,
     pub factors: Vec<Vec<f64>>,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Local {
-    pub log_variance: Vec<f64>,
-    pub rate: f64,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct RoughPart {
-    /// The logarithm of sigma^2.
-    pub log_diffusion: Vec<f64>,
-    pub start_variance: f64,
-    pub reversion: f64,
-    /// The logarithm of a factor on the whole part's variance.
-    pub log_growth: Vec<f64>,
 }
 
 impl Member {
@@ -75,37 +51,5 @@ impl Member {
         self.rough.as_ref().map_or(0.0, |rough| {
             (evaluate(&rough.log_diffusion, splines) + evaluate(&rough.log_growth, splines)).exp()
         })
-    }
-}
-
-/// The variance that the diffusion has built up by any time.
-#[derive(Debug, Clone)]
-pub(crate) struct Accumulated {
-    reversion: f64,
-    /// For each cell, the variance at its start and sigma^2 within it.
-    cells: Vec<(f64, f64)>,
-}
-
-impl Accumulated {
-    pub fn new(rough: &RoughPart, knots: &Knots) -> Self {
-        let Passage { kept, added } = Passage::new(rough.reversion, 1.0 / CELLS as f64);
-        let mut variance = 0.0;
-        let cell = |middle| {
-            let square = evaluate(&rough.log_diffusion, knots.at(middle)).exp();
-            let before = variance;
-            variance = variance * kept + square * added;
-            (before, square)
-        };
-        Self {
-            reversion: rough.reversion,
-            cells: cell_middles().map(cell).collect(),
-        }
-    }
-
-    pub fn at(&self, time: f64) -> f64 {
-        let (cell, into_cell) = cell_of(time);
-        let (before, square) = self.cells[cell];
-        let Passage { kept, added } = Passage::new(self.reversion, into_cell);
-        before * kept + square * added
     }
 }

@@ -1,15 +1,22 @@
-//! A fitted likelihood model, apart from how it was fitted.
+//! What the likelihood assumes, apart from how it is fitted. Subject i at time t gives
+//!
+//! Y_i(t) = mu(t) + F_i(t) + M_i(t) + R_i(t) + e_i(t),
+//!
+//! a linear mixed model (Laird and Ware, 1982) whose independent Gaussian terms are the [`parts`].
 
+pub(crate) mod basis;
+pub(crate) mod cells;
 mod fitted;
+pub(crate) mod layout;
 mod member;
-mod path;
-mod posterior;
+pub(crate) mod parts;
+pub(crate) mod path;
+pub(crate) mod prior;
 mod process;
-pub(crate) mod rough;
+pub(crate) mod state;
 
 pub use fitted::Model;
 pub(crate) use fitted::Stored;
-pub(crate) use member::{AllKnots, Local, Member, NOISE_FLOOR, RoughPart};
+pub(crate) use member::Member;
 pub(crate) use path::Path;
-pub(crate) use posterior::Posterior;
 pub(crate) use process::Process;

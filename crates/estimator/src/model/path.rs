@@ -10,7 +10,7 @@ use nalgebra::DMatrix;
 pub(crate) struct Path {
     pub times: Vec<f64>,
     pub noise: Vec<f64>,
-    pub(super) states: usize,
+    pub states: usize,
     pub(super) loadings: Vec<f64>,
     pub(super) carried: Vec<f64>,
     /// The transition from the time before.

@@ -2,10 +2,12 @@
 
 use nalgebra::DMatrix;
 
-use super::member::{Accumulated, AllKnots, Member};
+use super::basis::AllKnots;
+use super::member::Member;
+use super::parts::rough::Accumulated;
 use super::path::{Path, Transition};
-use crate::cholesky::eigenpairs;
-use crate::spline::evaluate;
+use crate::numerics::cholesky::eigenpairs;
+use crate::numerics::spline::evaluate;
 
 /// The states are two for each local part, one for each rough part, and one for each factor.
 #[derive(Debug, Clone)]

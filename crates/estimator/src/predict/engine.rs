@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::exact::Posterior;
 use super::gridded::{self, Gridded};
-use crate::model::Posterior;
 use crate::{Curve, Error, Model};
 
 #[derive(Debug, Clone)]

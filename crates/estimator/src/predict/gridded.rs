@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use crate::condensed::{Row, condense};
-use crate::grid::interpolate;
+use crate::observations::condensed::{Row, condense};
+use crate::observations::grid::interpolate;
 use crate::{Curve, Error, Grid, Spectrum};
 
 #[derive(Debug, Clone)]

@@ -1,6 +1,9 @@
-//! Conditional expectations, from estimates on a grid or from a model.
+//! Conditional expectations, from estimates on a grid or from a model. With c the covariance of X(t)
+//! and the observations y, E X(t) = mu(t) + c' V^-1 (y - mu), and var X(t) = C(t, t) - c' V^-1 c
+//! (Yao, Müller and Wang, 2005).
 
 mod engine;
+mod exact;
 mod fit_error;
 mod gridded;
 mod predictor;

@@ -5,12 +5,12 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 
 use super::mean::Mean;
-use super::prior::Prior;
-use crate::cholesky::Spread;
-use crate::likelihood::layout::{Layout, Rough, Structure};
 use crate::likelihood::panel::Panel;
-use crate::likelihood::pass::{Derivatives, Point};
+use crate::likelihood::solver::{Derivatives, Point};
 use crate::model::Member;
+use crate::model::layout::{Layout, Rough, Structure};
+use crate::model::prior::Prior;
+use crate::numerics::cholesky::Spread;
 
 impl Structure {
     /// Minus the log of the prior probability, up to a constant. The two rough forms together are
@@ -35,9 +35,9 @@ pub(in crate::likelihood) struct Candidate {
     pub spread: Spread,
     /// Laplace's approximation of the log evidence.
     pub evidence: f64,
-    /// What is taken off the evidence: one standard error, over subjects, of what each free factor
-    /// gained. The evidence trusts normality, so without this a few odd subjects could buy a factor.
-    pub(super) doubt: f64,
+    /// The one-standard-error rule: what is taken off the evidence is one standard error, over
+    /// subjects, of what each free factor gained. Without it a few odd subjects could buy a factor.
+    pub(super) margin: f64,
     pub steps: usize,
     /// The rise in log-likelihood that one more step promised.
     pub shortfall: f64,
@@ -48,7 +48,7 @@ pub(in crate::likelihood) struct Candidate {
 impl Candidate {
     /// The log of the posterior probability, up to a constant.
     pub fn merit(&self) -> f64 {
-        self.evidence - self.doubt - self.layout.structure.cost()
+        self.evidence - self.margin - self.layout.structure.cost()
     }
 
     pub fn is_rough(&self) -> bool {
@@ -62,13 +62,13 @@ impl Candidate {
 
     /// The place of each free factor among the lines and factors, and its parameters.
     pub fn free_factors(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let all = self.layout.factors.iter().cloned().enumerate();
+        let all = self.layout.factors.ranges.iter().cloned().enumerate();
         all.skip(self.layout.structure.lines)
     }
 
     /// The effective number of parameters in the free factors.
     pub fn factor_freedom(&self) -> f64 {
-        let precisions = self.prior.precisions(self.layout.size);
+        let precisions = self.prior.precisions();
         let learned = |k: usize| 1.0 - precisions[k] * self.spread.root.column(k).norm_squared();
         let parameters = self.free_factors().flat_map(|(_, range)| range);
         parameters.map(learned).sum::<f64>().max(0.0)
@@ -77,7 +77,7 @@ impl Candidate {
     /// The share by which its penalty has shortened a factor.
     pub fn shrinkage(&self, factor: Range<usize>) -> f64 {
         let values = self.parameters.rows_range(factor.clone());
-        let precisions = self.prior.precisions(self.layout.size);
+        let precisions = self.prior.precisions();
         let penalty = values.dot(&precisions.rows_range(factor.clone()).component_mul(&values));
         let information = values.dot(&(self.curvature.view_range(factor.clone(), factor) * values));
         penalty / (penalty + information).max(f64::MIN_POSITIVE)
@@ -100,9 +100,8 @@ impl Candidate {
 
     /// The slope and curvature of the log-likelihood in one parameter, with the others free.
     pub fn likelihood_along(&self, parameter: usize) -> (f64, f64) {
-        let size = self.layout.size;
-        let precision = self.prior.precisions(size)[parameter];
-        let away = self.parameters[parameter] - self.prior.centres(size)[parameter];
+        let precision = self.prior.precisions()[parameter];
+        let away = self.parameters[parameter] - self.prior.centres()[parameter];
         let variance = self.spread.root.column(parameter).norm_squared();
         // At the top, the likelihood's slope balances the prior's.
         (precision * away, variance.recip() - precision)

@@ -1,18 +1,14 @@
-//! The penalised mean, given the covariance.
+//! The mean given the covariance, by penalised generalised least squares (Henderson, 1975):
+//! b = (X' V^-1 X + penalty)^-1 X' V^-1 y.
 
 use nalgebra::DVector;
 
-use super::shrinkage::{Ladder, Lesson};
-use crate::cholesky::Cholesky;
-use crate::likelihood::basis::BENDS;
+use super::shrinkage::Marginal;
 use crate::likelihood::panel::Panel;
-use crate::likelihood::pass::MeanProblem;
-
-/// The mean may be straight, or bend by far more than the curves differ.
-const LADDER: Ladder = Ladder {
-    least: 0.01,
-    usual: 1e3,
-};
+use crate::likelihood::solver::MeanProblem;
+use crate::model::basis::BENDS;
+use crate::numerics::cholesky::Cholesky;
+use crate::tuning::{Hyperprior, MEAN_BENDS};
 
 #[derive(Debug, Clone)]
 pub(in crate::likelihood) struct Mean {
@@ -60,11 +56,11 @@ impl Mean {
         let coordinates = &panel.pilot + &self.shift;
         let spread = self.curvature.spread().block(bends.clone());
         // A mean that is all but exact needs a ladder that reaches it.
-        let ladder = Ladder {
-            usual: LADDER.usual.max(coordinates.amax()),
-            ..LADDER
+        let ladder = Hyperprior {
+            usual: MEAN_BENDS.usual.max(coordinates.amax()),
+            ..MEAN_BENDS
         };
-        let Lesson {
+        let Marginal {
             precision,
             evidence,
         } = ladder.learn(

@@ -1,9 +1,8 @@
 //! From curves to weighted candidate models.
 
 mod candidate;
-mod climb;
 mod mean;
-mod prior;
+mod newton;
 mod search;
 mod shrinkage;
 mod start;

@@ -5,11 +5,13 @@
 //! the two answers are compared fairly.
 
 use super::candidate::Candidate;
-use super::climb::Task;
+use super::newton::Task;
 use super::start::Start;
 use crate::Error;
-use crate::likelihood::layout::{MOST_FACTORS, Rough, Structure};
 use crate::likelihood::panel::Panel;
+use crate::model::layout::{Rough, Structure};
+use crate::model::state::MOST_FACTORS;
+use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PROMISING_FACTOR, USUAL_DISPERSION};
 
 /// Every model has a line. Without one, slow drift is easily taken for Brownian motion, which
 /// understates the variance and spoils forecasts.
@@ -26,18 +28,6 @@ const PLAINEST: Structure = Structure {
     rough: Rough::Absent,
     ..FIRST
 };
-/// A model this far below the best in log probability gets no weight, and need not be finished.
-const HOPELESS: f64 = 4.0;
-/// Weights follow this power of the probabilities. No model is true, and an average that is slow
-/// to settle on one predicts better.
-const CAUTION: f64 = 0.5;
-/// The other answer on roughness is explored unless it is this far behind.
-const BEYOND_DOUBT: f64 = 12.0;
-/// A factor that raises the log-likelihood this much has found a shape. If it does not pay for
-/// itself, it may still do so with one more.
-const PROMISING_FACTOR: f64 = 8.0;
-/// The dispersion of Gaussian curves is mostly below this.
-const USUAL_DISPERSION: f64 = 1.2;
 
 pub(in crate::likelihood) struct Ensemble {
     pub candidates: Vec<Candidate>,
@@ -89,10 +79,10 @@ impl Ensemble {
         self.weighted_by(Candidate::merit)
     }
 
-    /// The same with no doubt cast on factors. One that is too unsure to use may still be there,
+    /// The same with no margin taken off factors. One that is too unsure to use may still be there,
     /// and intervals must allow for it.
     pub fn credible(&self) -> Vec<(f64, &Candidate)> {
-        self.weighted_by(|candidate| candidate.merit() + candidate.doubt)
+        self.weighted_by(|candidate| candidate.merit() + candidate.margin)
     }
 
     fn weighted_by(&self, merit: fn(&Candidate) -> f64) -> Vec<(f64, &Candidate)> {
@@ -157,10 +147,10 @@ impl Search<'_> {
         let worthwhile = kin.max(self.top(None) - BEYOND_DOUBT) - HOPELESS + structure.cost();
         let (parent, panel) = (&self.candidates[parent], self.task.panel);
         let start = Start::from(parent, panel, structure);
-        if let Some(mut found) = self.task.climb(start, worthwhile + parent.doubt)? {
-            found.doubt = parent.doubt;
+        if let Some(mut found) = self.task.climb(start, worthwhile + parent.margin)? {
+            found.margin = parent.margin;
             if structure.factors > parent.layout.structure.factors {
-                found.doubt += self.task.power * found.error_of_gain(parent, panel);
+                found.margin += self.task.power * found.error_of_gain(parent, panel);
             }
             self.candidates.push(found);
         }

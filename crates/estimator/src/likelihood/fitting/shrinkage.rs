@@ -1,38 +1,33 @@
-//! How strongly to penalise a group of coordinates, learned from the data.
+//! How strongly to penalise a group of coordinates c ~ N(0, s^2 I), by marginal likelihood (MacKay,
+//! 1992).
 //!
-//! The group's coordinates are independent normal with one unknown standard deviation s. Where the
-//! likelihood is close to quadratic, the evidence for each s has a closed form, so s is integrated
-//! out on a ladder. Maximising instead would make freedom that the data do not need cost nothing.
+//! Where the likelihood is close to quadratic, an axis with estimate x and information i has the
+//! evidence N(x; 0, s^2 + 1 / i), so s is integrated out on a ladder. Maximising instead would make
+//! freedom that the data do not need cost nothing.
 
 use nalgebra::{DMatrix, DVectorView};
 
-use crate::cholesky::eigenpairs;
+use crate::numerics::cholesky::eigenpairs;
+use crate::tuning::Hyperprior;
 
 /// The step in log s between rungs.
 const RUNG: f64 = 0.25;
 
-/// A prior for s: even in log s from `least`, fading out as a half-normal of scale `usual`.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Ladder {
-    pub least: f64,
-    pub usual: f64,
-}
-
-pub(super) struct Lesson {
+pub(super) struct Marginal {
     /// One over s^2, at the posterior mean of log s.
     pub precision: f64,
     /// What integrating over s adds to the log evidence at the present precision.
     pub evidence: f64,
 }
 
-impl Ladder {
+impl Hyperprior {
     /// `estimate` and `spread` are the group's posterior mean and covariance under `precision`.
-    pub fn learn(
+    pub(super) fn learn(
         self,
         precision: f64,
         estimate: DVectorView<f64>,
         spread: &DMatrix<f64>,
-    ) -> Option<Lesson> {
+    ) -> Option<Marginal> {
         let (variances, axes) = eigenpairs(spread)?;
         let least_variance = 1e-14 * variances.iter().fold(0.0, |most, &v| v.max(most));
         // For each axis: the data's information, its share of the whole, and the squared z-score.
@@ -73,10 +68,10 @@ impl Ladder {
             mass += weight;
             height += weight * rung as f64;
         }
-        Some(Lesson {
+        Some(Marginal {
             precision: self.least.powi(-2) * (-2.0 * RUNG * height / mass).exp(),
             evidence: best + (mass / prior_mass).ln(),
         })
-        .filter(|lesson| lesson.precision.is_finite())
+        .filter(|marginal| marginal.precision.is_finite())
     }
 }

@@ -4,20 +4,12 @@ use nalgebra::{DMatrix, DVector};
 
 use super::candidate::Candidate;
 use super::mean::Mean;
-use super::prior::Prior;
-use crate::cholesky::{Cholesky, eigenpairs};
-use crate::likelihood::layout::{Layout, Structure};
 use crate::likelihood::panel::Panel;
-use crate::likelihood::pass::{Leftovers, Point};
-
-/// A penalty on the bends of a new factor, relative to the information on it.
-const STIFFNESS: f64 = 1e-4;
-/// A new factor has at least this much variance, relative to the error of a subject's score on it.
-/// At zero it could never grow.
-const LEAST_VARIANCE: f64 = 0.3;
-
-/// The level and slope that the first line starts from.
-const FIRST_LINE: [f64; 2] = [0.3, 0.2];
+use crate::likelihood::solver::{FactorScores, Point};
+use crate::model::layout::{Layout, Structure};
+use crate::model::prior::Prior;
+use crate::numerics::cholesky::{Cholesky, eigenpairs};
+use crate::tuning::{FIRST_LINE, NEW_FACTOR_STIFFNESS, NEW_FACTOR_VARIANCE};
 
 pub(super) struct Start {
     pub layout: Layout,
@@ -28,10 +20,10 @@ pub(super) struct Start {
 
 impl Start {
     pub fn fresh(panel: &Panel, structure: Structure) -> Self {
-        let layout = Layout::new(structure, panel.bases.factor.size());
-        let prior = Prior::new(&layout);
-        let mut parameters = prior.centres(layout.size);
-        if let Some(line) = layout.factors[..structure.lines].first() {
+        let (layout, prior) = Layout::new(structure, panel.bases.factor.size());
+
+        let mut parameters = prior.centres();
+        if let Some(line) = layout.factors.ranges[..structure.lines].first() {
             parameters.as_mut_slice()[line.clone()].copy_from_slice(&FIRST_LINE);
         }
         Self {
@@ -63,9 +55,9 @@ impl Start {
         }
         let before = parent.layout.structure;
         let new = if structure.factors > before.factors {
-            start.layout.factors.last()
+            start.layout.factors.ranges.last()
         } else {
-            start.layout.factors[..structure.lines].get(before.lines)
+            start.layout.factors.ranges[..structure.lines].get(before.lines)
         };
         if let Some(range) = new
             && let Some(factor) = missing_factor(parent, panel, range.len())
@@ -82,13 +74,15 @@ impl Start {
 /// The smooth direction in which the likelihood rises most, in the first `size` coordinates.
 fn missing_factor(parent: &Candidate, panel: &Panel, size: usize) -> Option<DVector<f64>> {
     let point = Point::new(panel, &parent.layout, parent.parameters.as_slice());
-    let Leftovers { seen, expected } = point.leftovers(&parent.mean.coefficients(panel), size);
-    let stiffness = DMatrix::from_diagonal_element(size, size, STIFFNESS * expected.trace());
+    let FactorScores { observed, expected } =
+        point.factor_scores(&parent.mean.coefficients(panel), size);
+    let stiffness =
+        DMatrix::from_diagonal_element(size, size, NEW_FACTOR_STIFFNESS * expected.trace());
     let metric = Cholesky::new(&expected + stiffness)?.spread();
-    let (rises, directions) = eigenpairs(&metric.standardise(&(seen - expected)))?;
+    let (rises, directions) = eigenpairs(&metric.standardise(&(observed - expected)))?;
     let best = (0..size).max_by(|&a, &b| rises[a].total_cmp(&rises[b]))?;
     // One step of scoring gives the factor's variance. Its sign is free, and is fixed here.
-    let variance = panel.curves as f64 * rises[best].max(LEAST_VARIANCE);
+    let variance = panel.curves as f64 * rises[best].max(NEW_FACTOR_VARIANCE);
     let direction = metric.root.tr_mul(&directions.row(best).transpose());
     Some(&direction * variance.sqrt().copysign(direction[direction.iamax()]))
 }

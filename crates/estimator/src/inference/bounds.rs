@@ -1,0 +1,119 @@
+//! From standard errors to the ends of intervals: estimate ± q se. For a band, q is the quantile of
+//! the largest |error| / se, by simulation (Ruppert, Wand and Carroll, 2003).
+
+use nalgebra::DMatrix;
+use rand::{Rng, RngExt};
+use rand_distr::StandardNormal;
+
+use super::Interval;
+
+pub(super) const LEVEL: f64 = 0.95;
+pub(super) const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
+/// So many draws give a band's multiplier to about 2%.
+const DRAWS: usize = 999;
+
+/// Standard normal draws, with a row for each source of error.
+pub(super) fn normal_draws(sources: usize, rng: &mut impl Rng) -> DMatrix<f64> {
+    DMatrix::from_fn(sources, DRAWS, |_, _| rng.sample(StandardNormal))
+}
+
+/// The errors of some estimates: a row for each estimate and a column for each source.
+pub(super) struct Linear(pub DMatrix<f64>);
+
+impl Linear {
+    pub fn standard_errors(&self) -> Vec<f64> {
+        self.0.row_iter().map(|row| row.norm()).collect()
+    }
+
+    /// How many standard errors the largest deviation stays within.
+    pub fn band_multiplier(&self, draws: &DMatrix<f64>) -> f64 {
+        let (errors, (rows, sources)) = (self.standard_errors(), self.0.shape());
+        let standardised = DMatrix::from_fn(rows, sources, |row, source| {
+            self.0[(row, source)] / errors[row].max(f64::MIN_POSITIVE)
+        });
+        let deviations = standardised * draws.rows(0, sources);
+        let largest = |draw: &[f64]| draw.iter().fold(0.0, |most, x| x.abs().max(most));
+        let mut largest: Vec<f64> = deviations.as_slice().chunks(rows).map(largest).collect();
+        let rank = (LEVEL * (DRAWS + 1) as f64).round() as usize - 1;
+        largest
+            .select_nth_unstable_by(rank, f64::total_cmp)
+            .1
+            .max(NORMAL_QUANTILE)
+    }
+}
+
+/// Turns normal quantiles into intervals for a given number of subjects.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    pub subjects: f64,
+    /// How much more a variance's estimate varies than it would for Gaussian curves.
+    pub dispersion: f64,
+}
+
+impl Bounds {
+    /// Student's quantile at the same level, by its expansion in the degrees of freedom.
+    fn student(self, z: f64) -> f64 {
+        let (freedom, square) = (self.subjects - 1.0, z * z);
+        let second = (5.0 * square * square + 16.0 * square + 3.0) / (96.0 * freedom);
+        z * (1.0 + ((square + 1.0) / 4.0 + second) / freedom)
+    }
+
+    pub fn symmetric(self, estimates: &[f64], errors: &[f64], z: f64) -> Interval {
+        let multiplier = self.student(z);
+        let ends = |(estimate, error): (&f64, &f64)| {
+            (estimate - multiplier * error, estimate + multiplier * error)
+        };
+        estimates.iter().zip(errors).map(ends).collect()
+    }
+
+    /// For variances, on the log scale. One that is less sure than a sample variance is in effect
+    /// a difference of two, so it is shifted first, and its interval can reach zero.
+    pub fn skewed(self, estimates: &[f64], errors: &[f64], z: f64) -> Interval {
+        let most = (2.0 * self.dispersion / (self.subjects - 1.0))
+            .sqrt()
+            .min(1.0);
+        let ends = |(&estimate, &error): (&f64, &f64)| {
+            let relative = (error / estimate.abs()).min(most).max(1e-12);
+            let end = |z: f64| (estimate + error * (z * relative).exp_m1() / relative).max(0.0);
+            (end(-z).min(estimate), end(z))
+        };
+        estimates.iter().zip(errors).map(ends).collect()
+    }
+
+    /// For standard deviations, from their squares.
+    pub fn rooted(self, squares: &[f64], errors: &[f64]) -> Interval {
+        let Interval { lower, upper } = self.skewed(squares, errors, NORMAL_QUANTILE);
+        let ends = |(lower, upper): (f64, f64)| (lower.max(0.0).sqrt(), upper.sqrt());
+        lower.into_iter().zip(upper).map(ends).collect()
+    }
+
+    /// For a covariance, skewed away from zero in proportion to the correlation. So the diagonal
+    /// is the interval of the variance.
+    pub fn covariance(self, estimate: &DMatrix<f64>, errors: &DMatrix<f64>) -> Interval<Vec<f64>> {
+        let size = estimate.nrows();
+        let row = |s: usize| {
+            let (values, errors) = (estimate.column(s), errors.column(s));
+            let sizes = values.abs();
+            let plain = self.symmetric(sizes.as_slice(), errors.as_slice(), NORMAL_QUANTILE);
+            let skewed = self.skewed(sizes.as_slice(), errors.as_slice(), NORMAL_QUANTILE);
+            let ends = |t: usize| {
+                let correlation =
+                    sizes[t] / estimate[(s, s)].abs().sqrt() / estimate[(t, t)].abs().sqrt();
+                let share = correlation.min(1.0);
+                let blend = |skewed: f64, plain: f64| share * skewed + (1.0 - share) * plain;
+                let near = match s != t && skewed.lower[t] == 0.0 {
+                    true => plain.lower[t].min(0.0),
+                    false => blend(skewed.lower[t], plain.lower[t]),
+                };
+                let far = blend(skewed.upper[t], plain.upper[t]);
+                if values[t] < 0.0 {
+                    (-far, -near)
+                } else {
+                    (near, far)
+                }
+            };
+            (0..size).map(ends).unzip()
+        };
+        (0..size).map(row).collect()
+    }
+}

@@ -1,0 +1,125 @@
+use std::cell::Cell;
+
+use super::LikelihoodFit;
+
+use super::fitting::Ensemble;
+use super::panel::Panel;
+use super::posterior::{Average, uncertainty};
+use crate::observations::checked;
+use crate::{Curve, Error, Progress};
+
+/// About half of all fits take no more steps than this.
+const USUAL_STEPS: f64 = 60.0;
+
+/// The likelihood estimator, which needs no tuning.
+///
+/// Each curve is the mean, plus smooth factors, smooth local variation, a rough diffusion and
+/// noise. Models with and without each part are fitted in time linear in the data, and averaged by
+/// their evidence. The result is always a valid covariance.
+///
+/// ```
+/// use roughcov_estimator::{Curve, Likelihood};
+///
+/// // Forty waves of different heights, each seen at five times with a little error.
+/// let mut curves = Vec::new();
+/// for i in 0..40 {
+///     let times: Vec<f64> = (0..5).map(|j| f64::from((i * 7 + j * 11) % 41) / 40.0).collect();
+///     let value = |t: &f64| f64::from(i % 7) * (3.0 * t).sin() + 0.1 * (999.0 * t + f64::from(i)).sin();
+///     curves.push(Curve::new(&times, &times.iter().map(value).collect::<Vec<_>>())?);
+/// }
+///
+/// let fit = Likelihood::new().fit(&curves)?;
+/// assert!(fit.convergence().converged);
+/// println!("the paths are {}", fit.roughness().verdict);
+/// # Ok::<(), roughcov_estimator::Error>(())
+/// ```
+#[derive(Debug, Clone, PartialEq)]
+#[must_use]
+pub struct Likelihood {
+    grid_size: usize,
+    domain: Option<(f64, f64)>,
+    intervals: bool,
+    seed: u64,
+}
+
+impl Default for Likelihood {
+    fn default() -> Self {
+        Self {
+            grid_size: 101,
+            domain: None,
+            intervals: true,
+            seed: 0,
+        }
+    }
+}
+
+impl Likelihood {
+    /// Estimates with intervals, on 101 points over the range of the times.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the number of grid points, from 3 to 1001. The model does not depend on it.
+    pub fn grid_size(self, grid_size: usize) -> Self {
+        Self { grid_size, ..self }
+    }
+
+    /// Sets the ends of the grid. Every time must lie between them.
+    pub fn domain(self, start: f64, end: f64) -> Self {
+        let domain = Some((start, end));
+        Self { domain, ..self }
+    }
+
+    /// Computes [`LikelihoodFit::intervals`] and [`LikelihoodFit::fit_error`], or leaves them out.
+    pub fn intervals(self, intervals: bool) -> Self {
+        Self { intervals, ..self }
+    }
+
+    /// Seeds the draws behind the bands and the error of predictions. Nothing else is random.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Fits the model. Empty curves are ignored.
+    ///
+    /// # Errors
+    /// If a setting is out of range, or the data cannot determine a covariance: see [`Error`].
+    pub fn fit(&self, curves: &[Curve]) -> Result<LikelihoodFit, Error> {
+        self.fit_watched(curves, &|_| true)
+    }
+
+    /// [`Self::fit`], telling `progress` of each step.
+    ///
+    /// # Errors
+    /// Those of [`Self::fit`], and [`Error::Cancelled`].
+    pub fn fit_watched(
+        &self,
+        curves: &[Curve],
+        progress: &dyn Progress,
+    ) -> Result<LikelihoodFit, Error> {
+        let steps = Cell::new(0.0);
+        let on_step = || {
+            // How many steps a search takes is not known until it ends.
+            let share = 1.0 - 0.25_f64.powf(steps.replace(steps.get() + 1.0) / USUAL_STEPS);
+            progress
+                .proceed(share)
+                .then_some(())
+                .ok_or(Error::Cancelled)
+        };
+        let (curves, grid) = checked(curves, self.domain, self.grid_size)?;
+        let panel = Panel::new(&curves, grid)?;
+        let ensemble = Ensemble::search(&panel, &on_step)?;
+        let average = Average::new(&panel, grid, &ensemble)?;
+        let mut fit = LikelihoodFit::new(&average, &ensemble);
+        if self.intervals {
+            fit.uncertainty = Some(uncertainty(
+                &average,
+                &ensemble,
+                fit.mean(),
+                self.seed,
+                &on_step,
+            )?);
+        }
+        Ok(fit)
+    }
+}

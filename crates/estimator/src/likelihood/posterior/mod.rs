@@ -1,0 +1,10 @@
+//! From weighted candidates to estimates, their errors and the verdict on roughness.
+
+mod average;
+mod reml;
+mod roughness;
+mod uncertainty;
+
+pub(super) use average::Average;
+pub use roughness::{Roughness, Verdict};
+pub(super) use uncertainty::uncertainty;

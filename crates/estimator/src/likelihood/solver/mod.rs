@@ -1,0 +1,10 @@
+//! The likelihood and its derivatives, in one pass over the data and in linear time.
+//!
+//! The parts make a small Markov state, so a Kalman filter factors a curve's covariance V without
+//! ever forming it. Four curves run side by side. The rest of the crate sees only [`Point`].
+
+mod filter;
+mod sums;
+mod trace;
+
+pub(super) use sums::{Derivatives, FactorScores, MeanProblem, Point};

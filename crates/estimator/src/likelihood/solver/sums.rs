@@ -1,0 +1,304 @@
+//! The Gaussian log-likelihood and its derivatives, summed over curves (Harville, 1977). With
+//! residuals e and u = V^-1 e,
+//!
+//! - l = -(log |V| + e' u) / 2,
+//! - its score is (u' dV u - tr(V^-1 dV)) / 2, and
+//! - the average information is (dV_j u)' V^-1 (dV_k u) / 2.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::filter::Filter;
+use super::trace::subtract_traces;
+use crate::likelihood::panel::Panel;
+use crate::model::layout::{Layout, each_part};
+use crate::model::parts::{Part, Solved, rough};
+use crate::model::state::{Batch, Visit};
+use crate::numerics::gram::{BLOCK, Block, Gram};
+use crate::numerics::lanes::{Four, Lanes, vectorised};
+use crate::numerics::spline::evaluate;
+
+/// The log-likelihood as a function of the mean's coordinates d, counted from the pilot mean:
+/// `value + gradient' d - d' information d / 2`, up to a constant that no parameter changes.
+#[derive(Debug, Clone)]
+pub(in crate::likelihood) struct MeanProblem {
+    pub value: f64,
+    pub gradient: DVector<f64>,
+    pub information: DMatrix<f64>,
+}
+
+/// Derivatives of the log-likelihood in the parameters of the covariance.
+#[derive(Debug, Clone)]
+pub(in crate::likelihood) struct Derivatives {
+    pub gradient: DVector<f64>,
+    /// The average of the observed and the expected information, to first order.
+    pub information: DMatrix<f64>,
+    /// The sum of the outer products of the subjects' gradients. For Gaussian curves it estimates
+    /// the information too.
+    pub scatter: DMatrix<f64>,
+    /// In the coordinates that the factors use.
+    pub factor_scores: FactorScores,
+}
+
+/// For the first coordinates B of the factor basis, and residuals e: the sum over subjects of
+/// (B' V^-1 e)(B' V^-1 e)', and its expectation. A factor is missing where more is observed.
+#[derive(Debug, Clone)]
+pub(in crate::likelihood) struct FactorScores {
+    pub observed: DMatrix<f64>,
+    pub expected: DMatrix<f64>,
+}
+
+/// One model at one value of its parameters.
+pub(in crate::likelihood) struct Point<'a> {
+    panel: &'a Panel,
+    layout: Layout,
+    parameters: &'a [f64],
+}
+
+impl<'a> Point<'a> {
+    pub fn new(panel: &'a Panel, layout: &Layout, parameters: &'a [f64]) -> Self {
+        let mut layout = layout.clone();
+        each_part!(part in [&mut layout] { part.prepare(&panel.bases, parameters) });
+        Self {
+            panel,
+            layout,
+            parameters,
+        }
+    }
+
+    pub fn mean_problem(&self) -> MeanProblem {
+        let shapes = &self.panel.bases.mean.shapes;
+        let size = shapes.nrows();
+        let [products] = self.panel.sum(|chunk| {
+            let (mut filter, mut gram) = (Filter::default(), Gram::new(size + 1));
+            let mut log_determinant = 0.0;
+            for batch in chunk.batches() {
+                filter.run(&self.layout, self.parameters, batch);
+                log_determinant += 2.0 * filter.half_log_determinant();
+                let rows = gram.rows(batch.visits.len());
+                for (row, visit) in rows_of(rows, batch).zip(batch.visits) {
+                    row[size] = visit.value;
+                    for (lane, &first) in visit.first_mean_spline.iter().enumerate() {
+                        let entries = &mut row[usize::from(first)..][..4];
+                        (0..4).for_each(|k| entries[k].0[lane] = visit.mean_splines[lane][k]);
+                    }
+                }
+                filter.whiten(rows);
+            }
+            let mut products = gram.finish();
+            products[(size, size)] += log_determinant;
+            [products]
+        });
+        MeanProblem {
+            value: -products[(size, size)] / 2.0,
+            gradient: shapes.tr_mul(&products.column(size).rows(0, size)),
+            information: shapes.transpose() * products.view((0, 0), (size, size)) * shapes,
+        }
+    }
+
+    /// `mean` holds spline coefficients, counted from the pilot mean, here and below.
+    pub fn derivatives(&self, mean: &[f64]) -> Derivatives {
+        let size = self.layout.size;
+        let shapes = self.layout.factors.splines_used();
+        let [gradient, information, scatter, observed, expected] = self.panel.sum(|chunk| {
+            let mut factor_scores = [shapes; 2].map(Gram::new);
+            let (mut work, mut gradient) = (Work::default(), vec![Four::ZERO; size]);
+            let (mut information, mut scatter) = (Gram::new(size), Gram::new(size));
+            for batch in chunk.batches() {
+                work.begin(self, batch);
+                work.solve(batch, |visit| visit.value - mean_at(visit, mean));
+                let (rows, scores) = (information.rows(batch.visits.len()), scatter.rows(1));
+                work.add_quadratic(self, batch, rows, scores);
+                let (layout, scores) = (&self.layout, scores.as_flattened_mut());
+                subtract_traces(&work.filter, layout, batch, &work.rough, scores);
+                gradient.iter_mut().zip(scores).for_each(|(a, b)| *a += *b);
+                work.filter.whiten(rows);
+                if shapes > 0 {
+                    work.add_factor_scores(batch, shapes, &mut factor_scores);
+                }
+            }
+            let [observed, expected] = factor_scores.map(Gram::finish);
+            [
+                across_lanes(&gradient),
+                information.finish(),
+                scatter.finish(),
+                observed,
+                expected,
+            ]
+        });
+        Derivatives {
+            gradient: gradient.column(0).into(),
+            information: information / 2.0,
+            scatter,
+            factor_scores: FactorScores { observed, expected },
+        }
+    }
+
+    /// What integrating the mean out adds to the gradient, given independent errors of the mean.
+    pub fn restriction_gradient(&self, errors: &[Vec<f64>]) -> DVector<f64> {
+        let size = self.layout.size;
+        let [gradient] = self.panel.sum(|chunk| {
+            let (mut work, mut rows) = (Work::default(), Vec::new());
+            let mut gradient = vec![[Four::ZERO; BLOCK]; size.div_ceil(BLOCK)];
+            for batch in chunk.batches() {
+                work.begin(self, batch);
+                for error in errors {
+                    work.solve(batch, |visit| mean_at(visit, error));
+                    rows.clear();
+                    rows.resize(batch.visits.len() * gradient.len(), [Four::ZERO; BLOCK]);
+                    work.add_quadratic(self, batch, &mut rows, &mut gradient);
+                }
+            }
+            [across_lanes(&gradient.as_flattened()[..size])]
+        });
+        gradient.column(0).into()
+    }
+
+    /// The standard error, over subjects, of the gain in log-likelihood on another model.
+    pub fn error_of_gain(&self, mean: &[f64], other: &Self, other_mean: &[f64]) -> f64 {
+        let [sums] = self.panel.sum(|chunk| {
+            let (mut work, mut sums) = (Work::default(), [Four::ZERO; 2]);
+            for batch in chunk.batches() {
+                let gain = work.log_densities(self, batch, mean)
+                    - work.log_densities(other, batch, other_mean);
+                sums = [sums[0] + gain, sums[1] + gain * gain];
+            }
+            [across_lanes(&sums)]
+        });
+        let squares = sums[1] - sums[0] * sums[0] / self.panel.curves as f64;
+        squares.max(0.0).sqrt()
+    }
+
+    pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {
+        let [observed, expected] = self.panel.sum(|chunk| {
+            let (mut work, mut sums) = (Work::default(), [size; 2].map(Gram::new));
+            for batch in chunk.batches() {
+                work.filter.run(&self.layout, self.parameters, batch);
+                work.solve(batch, |visit| visit.value - mean_at(visit, mean));
+                work.add_factor_scores(batch, size, &mut sums);
+            }
+            sums.map(Gram::finish)
+        });
+        FactorScores { observed, expected }
+    }
+}
+
+/// Buffers that serve one batch after another.
+#[derive(Default)]
+struct Work {
+    filter: Filter,
+    rough: Vec<rough::Slopes>,
+    /// The inverse of V times a column.
+    solved: Vec<Four>,
+}
+
+impl Work {
+    fn begin(&mut self, point: &Point, batch: Batch) {
+        self.filter.run(&point.layout, point.parameters, batch);
+        if let Some(part) = &point.layout.rough {
+            self.rough
+                .resize(batch.visits.len(), bytemuck::Zeroable::zeroed());
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (derivatives, visit) in self.rough.iter_mut().zip(batch.visits) {
+                        *derivatives = part.slopes(visit);
+                    }
+                },
+            );
+        }
+    }
+
+    fn solve(&mut self, batch: Batch, column: impl Fn(&Visit) -> Four) {
+        self.solved.clear();
+        self.solved.extend(batch.visits.iter().map(column));
+        self.filter.solve(&mut self.solved);
+    }
+
+    /// Of each curve, up to a constant that depends only on its length.
+    fn log_densities(&mut self, point: &Point, batch: Batch, mean: &[f64]) -> Four {
+        let residual = |visit: &Visit| visit.value - mean_at(visit, mean);
+        self.filter.run(&point.layout, point.parameters, batch);
+        self.solve(batch, residual);
+        let mut sum = Four::ZERO;
+        for ((visit, step), &solved) in batch
+            .visits
+            .iter()
+            .zip(&self.filter.steps)
+            .zip(&self.solved)
+        {
+            let quadratic = solved * residual(visit);
+            sum += step.precision.zip(quadratic, |precision, quadratic| {
+                precision.ln() - quadratic / 2.0
+            });
+        }
+        sum
+    }
+
+    fn add_factor_scores(
+        &mut self,
+        batch: Batch,
+        size: usize,
+        [observed, expected]: &mut [Gram; 2],
+    ) {
+        let (rows, sums) = (expected.rows(batch.visits.len()), observed.rows(1));
+        let shapes = batch
+            .shapes
+            .chunks_exact(batch.shapes.len() / batch.visits.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((row, shapes), &weight) in rows_of(rows, batch).zip(shapes).zip(&self.solved) {
+                    for ((entry, sum), &shape) in row
+                        .iter_mut()
+                        .zip(sums.as_flattened_mut())
+                        .zip(&shapes[..size])
+                    {
+                        *entry = shape;
+                        *sum += shape * weight;
+                    }
+                }
+            },
+        );
+        self.filter.whiten(rows);
+    }
+
+    /// With u the solved column, writes each dV u into `rows`, and adds u' dV u / 2 to `scores`.
+    fn add_quadratic(&self, point: &Point, batch: Batch, rows: &mut [Block], scores: &mut [Block]) {
+        let solved = Solved {
+            batch,
+            steps: &self.filter.steps,
+            rough: &self.rough,
+            vector: &self.solved,
+        };
+        vectorised(
+            #[inline(always)]
+            || {
+                each_part!(part in [&point.layout] {
+                    part.apply_derivatives(&solved, rows.as_flattened_mut(), scores.len() * BLOCK);
+                });
+                for (row, &solved) in rows.chunks_exact(scores.len()).zip(&self.solved) {
+                    let weight = solved * Four::splat(0.5);
+                    for (scores, block) in scores.iter_mut().zip(row) {
+                        (0..BLOCK).for_each(|column| scores[column] += weight * block[column]);
+                    }
+                }
+            },
+        );
+    }
+}
+
+fn rows_of<'a>(rows: &'a mut [Block], batch: Batch) -> impl Iterator<Item = &'a mut [Four]> {
+    let entries = rows.as_flattened_mut();
+    entries.chunks_exact_mut(entries.len() / batch.visits.len())
+}
+
+fn mean_at(visit: &Visit, coefficients: &[f64]) -> Four {
+    Four(std::array::from_fn(|lane| {
+        let first = usize::from(visit.first_mean_spline[lane]);
+        evaluate(coefficients, (first, visit.mean_splines[lane]))
+    }))
+}
+
+fn across_lanes(sums: &[Four]) -> DMatrix<f64> {
+    DMatrix::from_iterator(sums.len(), 1, sums.iter().map(|sum| sum.sum()))
+}

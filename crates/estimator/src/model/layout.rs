@@ -1,0 +1,91 @@
+//! Which parts a candidate model has, and where their parameters lie in one vector.
+
+use super::basis::Bases;
+use super::member::Member;
+use super::parts::{factors::Factors, local::Local, noise::Noise, rough};
+use super::prior::Prior;
+use super::state::MOVING;
+
+/// The form of the rough part.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rough {
+    Absent,
+    /// Independent increments.
+    Brownian,
+    /// Drawn back towards the mean, or away from it, at a rate that may change.
+    Drifting,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Structure {
+    /// Whether there is smooth local variation.
+    pub local: bool,
+    pub rough: Rough,
+    /// Factors that are straight: two make a random intercept and slope.
+    pub lines: usize,
+    /// Factors of any smooth shape.
+    pub factors: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Layout {
+    pub structure: Structure,
+    pub noise: Noise,
+    pub local: Option<Local>,
+    pub rough: Option<rough::Rough>,
+    pub factors: Factors,
+    pub size: usize,
+}
+
+/// Does `$work` for each part that a layout has, with no dispatch at run time.
+macro_rules! each_part {
+    ($part:ident in [$($layout:tt)+] $work:block) => {{
+        { let $part = $($layout)+.noise; $work }
+        if let Some($part) = $($layout)+.local $work
+        if let Some($part) = $($layout)+.rough $work
+        { let $part = $($layout)+.factors; $work }
+    }};
+}
+pub(crate) use each_part;
+
+impl Layout {
+    pub fn new(structure: Structure, factor_size: usize) -> (Self, Prior) {
+        let (mut prior, drifting) = (Prior::default(), structure.rough == Rough::Drifting);
+        let layout = Self {
+            structure,
+            noise: Noise::new(&mut prior),
+            local: structure.local.then(|| Local::new(&mut prior)),
+            rough: (structure.rough != Rough::Absent)
+                .then(|| rough::Rough::new(&mut prior, drifting)),
+            factors: Factors::new(&mut prior, structure.lines, structure.factors, factor_size),
+            size: prior.size(),
+        };
+        (layout, prior)
+    }
+
+    pub fn states(&self) -> usize {
+        MOVING + self.factors.ranges.len()
+    }
+
+    /// The covariance that these parameters describe, with all the weight.
+    pub fn member(&self, bases: &Bases, parameters: &[f64]) -> Member {
+        let factors = self.factors.ranges.iter().cloned();
+        Member {
+            weight: 1.0,
+            log_noise_variance: bases
+                .scale
+                .coefficients(&parameters[self.noise.log_variance.clone()]),
+            local: self
+                .local
+                .as_ref()
+                .map(|part| part.fitted(bases, parameters)),
+            rough: self
+                .rough
+                .as_ref()
+                .map(|part| part.fitted(bases, parameters)),
+            factors: factors
+                .map(|range| bases.factor.coefficients(&parameters[range]))
+                .collect(),
+        }
+    }
+}

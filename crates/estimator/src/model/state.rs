@@ -1,0 +1,100 @@
+//! The parts as one state-space model (Durbin and Koopman, 2012), for four curves at once:
+//!
+//! y_j = z_j' x_j + e_j, and x_j = T_j x_(j-1) + an innovation,
+//!
+//! with loadings z and transitions T that the parts fill in.
+
+use super::basis::SCALE_SIZE;
+use crate::numerics::lanes::Four;
+
+pub(crate) const LANES: usize = 4;
+/// The most lines and free factors that one model has, together.
+pub(crate) const MOST_FACTORS: usize = 7;
+
+/// The state is the local variation, its scaled slope, the rough part, and the factors' scores.
+pub(crate) const VALUE: usize = 0;
+pub(crate) const SLOPE: usize = 1;
+pub(crate) const ROUGH: usize = 2;
+pub(crate) const MOVING: usize = 3;
+pub(crate) const MOST_STATES: usize = MOVING + MOST_FACTORS;
+
+pub(crate) type State = [Four; MOST_STATES];
+
+/// One observation from each of four curves. A lane whose curve has ended holds zeros.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(crate) struct Visit {
+    /// The time since the curve's last observation.
+    pub gap: Four,
+    pub value: Four,
+    /// The scale basis. Its level is 1 in the lanes that hold an observation.
+    pub scale: [Four; SCALE_SIZE],
+    pub into_cell: Four,
+    pub mean_splines: [[f64; 4]; LANES],
+    pub first_mean_spline: [u8; LANES],
+    pub cell: [u8; LANES],
+}
+
+/// Four curves of much the same length.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a> {
+    pub visits: &'a [Visit],
+    /// The factor basis at each visit.
+    pub shapes: &'a [Four],
+}
+
+/// The model at one visit, and what the filter learns there.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(crate) struct Step {
+    /// What the observation takes of each state.
+    pub loading: State,
+    pub noise: Four,
+    /// The noise variance above its floor.
+    pub free_noise: Four,
+    pub rough_variance: Four,
+    /// The gap since the last visit times the local variation's rate, and exp(-that).
+    pub local_lag: Four,
+    pub local_decay: Four,
+    /// The same for the rough part's reversion.
+    pub rough_lag: Four,
+    pub rough_decay: Four,
+    /// How far one standardised surprise moves each state.
+    pub gain: State,
+    /// One over the standard deviation of the surprise.
+    pub precision: Four,
+}
+
+impl Step {
+    /// Carries the moving states over the gap before this visit.
+    #[inline(always)]
+    pub fn advance(&self, [value, slope, rough]: [Four; MOVING]) -> [Four; MOVING] {
+        let push = self.local_lag * (value + slope);
+        let decay = self.local_decay;
+        [
+            decay * (value + push),
+            decay * (slope - push),
+            self.rough_decay * rough,
+        ]
+    }
+
+    /// The transpose of [`Self::advance`].
+    #[inline(always)]
+    pub fn retreat(&self, [value, slope, rough]: [Four; MOVING]) -> [Four; MOVING] {
+        let push = self.local_lag * (value - slope);
+        let decay = self.local_decay;
+        [
+            decay * (value + push),
+            decay * (slope + push),
+            self.rough_decay * rough,
+        ]
+    }
+
+    /// Each state's variance before any observation. The states are uncorrelated then.
+    #[inline(always)]
+    pub fn times_prior(&self, state: usize, value: Four) -> Four {
+        if state == ROUGH {
+            self.rough_variance * value
+        } else {
+            value
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Linear algebra and splines, which know no statistics.
+
+pub(crate) mod cholesky;
+pub(crate) mod eigen;
+pub(crate) mod gram;
+pub(crate) mod lanes;
+pub(crate) mod spline;

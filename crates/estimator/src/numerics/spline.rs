@@ -1,0 +1,77 @@
+//! Cubic B-splines on [0, 1], by the recursion of de Boor (1972).
+
+use serde::{Deserialize, Serialize};
+
+/// Increasing knots from 0 to 1.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Knots(Vec<f64>);
+
+impl Knots {
+    /// Knots for `size` splines, where an increasing function puts even shares of [0, 1].
+    pub fn placed(size: usize, place: impl Fn(f64) -> f64) -> Self {
+        let inner = (1..size - 3).map(|knot| place(knot as f64 / (size - 3) as f64));
+        Self([0.0].into_iter().chain(inner).chain([1.0]).collect())
+    }
+
+    pub fn are_valid(&self) -> bool {
+        matches!(self.0[..], [0.0, .., 1.0]) && self.0.is_sorted_by(|a, b| a < b)
+    }
+
+    /// The number of splines.
+    pub fn size(&self) -> usize {
+        self.0.len() + 2
+    }
+
+    /// The end knots repeat without limit.
+    fn knot(&self, index: isize) -> f64 {
+        self.0[index.clamp(0, self.0.len() as isize - 1) as usize]
+    }
+
+    /// The first of the four splines that reach `time`, and their values.
+    pub fn at(&self, time: f64) -> (usize, [f64; 4]) {
+        let inner = &self.0[1..self.0.len() - 1];
+        let first = inner.partition_point(|&knot| knot <= time);
+        let near: [f64; 6] = std::array::from_fn(|k| self.knot((first + k) as isize - 2));
+        let mut values = [1.0, 0.0, 0.0, 0.0];
+        for degree in 1..4 {
+            let mut carried = 0.0;
+            for k in 0..degree {
+                let (left, right) = (near[3 + k - degree], near[3 + k]);
+                let share = values[k] / (right - left);
+                values[k] = carried + (right - time) * share;
+                carried = (time - left) * share;
+            }
+            values[degree] = carried;
+        }
+        (first, values)
+    }
+
+    /// The time that each spline stands for: as coefficients, these give the identity.
+    pub fn centres(&self) -> Vec<f64> {
+        let centre = |spline: isize| (spline - 2..=spline).map(|k| self.knot(k)).sum::<f64>() / 3.0;
+        (0..self.size() as isize).map(centre).collect()
+    }
+}
+
+/// The value of a function, from its coefficients and what [`Knots::at`] gave.
+pub(crate) fn evaluate(coefficients: &[f64], (first, values): (usize, [f64; 4])) -> f64 {
+    let terms = coefficients[first..].iter().zip(values);
+    terms.map(|(coefficient, value)| coefficient * value).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn splines_reproduce_a_cubic_from_its_blossom() {
+        let knots = Knots::placed(9, |share| share * share);
+        let blossom = |spline: isize| (spline - 2..=spline).map(|k| knots.knot(k)).product();
+        let cube: Vec<f64> = (0..9).map(blossom).collect();
+        for time in [0.0, 0.03, 0.31, 0.77, 1.0_f64] {
+            assert!((evaluate(&cube, knots.at(time)) - time.powi(3)).abs() < 1e-14);
+            assert!((evaluate(&knots.centres(), knots.at(time)) - time).abs() < 1e-14);
+        }
+    }
+}

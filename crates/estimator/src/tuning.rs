@@ -1,0 +1,106 @@
+//! The likelihood's tuned constants. Those that follow from theory or from the machine stand beside
+//! their code, and the smoothers have none but the paper's.
+//!
+//! Judge a change by `just accuracy` and by the studies that its group names. Values are
+//! standardised to a variance of 1, and times to [0, 1].
+
+/// The mean and standard deviation of a normal prior on a logarithm.
+pub(crate) type Normal = (f64, f64);
+
+/// A prior for a group's standard deviation s: even in log s from `least`, fading out as a
+/// half-normal of scale `usual`. The search for s begins at `first`.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Hyperprior {
+    pub least: f64,
+    pub first: f64,
+    pub usual: f64,
+}
+
+const fn hyperprior(least: f64, first: f64, usual: f64) -> Hyperprior {
+    Hyperprior {
+        least,
+        first,
+        usual,
+    }
+}
+
+// Priors and bases, tuned on the eight real sets and the simulations of `just accuracy`.
+
+pub(crate) const NOISE: Normal = (-2.0, 3.0);
+pub(crate) const LOCAL: Normal = (-1.0, 2.0);
+pub(crate) const DIFFUSION: Normal = (-1.0, 2.5);
+pub(crate) const START: Normal = (-2.0, 3.0);
+/// The two rates are held closer, or each part could pass for the other, or for noise.
+pub(crate) const RATE: Normal = (1.0, 1.0);
+pub(crate) const REVERSION: Normal = (0.5, 1.5);
+/// How much a log variance tilts and bends over time.
+pub(crate) const SCALE_SLOPE: Hyperprior = hyperprior(0.02, 0.3, 2.0);
+pub(crate) const SCALE_BENDS: Hyperprior = hyperprior(0.02, 0.2, 2.0);
+/// The size of a line. A prior that could shrink it away would count the model without it twice.
+pub(crate) const LINE: Hyperprior = hyperprior(0.3, 0.5, 1.0);
+/// The size of a free factor's straight part, and of its bends.
+pub(crate) const FACTOR_LINE: Hyperprior = hyperprior(0.02, 0.5, 1.0);
+pub(crate) const FACTOR_BENDS: Hyperprior = hyperprior(0.02, 1.0, 3.0);
+/// The mean may be straight, or bend by far more than the curves differ.
+pub(crate) const MEAN_BENDS: Hyperprior = hyperprior(0.01, 1.0, 1e3);
+/// The least and the most splines. The penalties do the smoothing, so a basis need only grow
+/// slowly with the observations beyond 500: by their number to this power.
+pub(crate) const MEAN_SPLINES: (usize, usize) = (19, 39);
+pub(crate) const FACTOR_SPLINES: (usize, usize) = (12, 16);
+pub(crate) const BASIS_GROWTH: f64 = 0.15;
+/// How far knots follow the quantiles of the times. The rest is even, so no two knots coincide.
+pub(crate) const PULL_OF_THE_DATA: f64 = 0.8;
+
+// The search and the average, tuned on the same tasks.
+
+/// A model this far below the best in log probability gets no weight, and need not be finished.
+pub(crate) const HOPELESS: f64 = 4.0;
+/// Weights follow this power of the probabilities. No model is true, and an average that is slow
+/// to settle on one predicts better.
+pub(crate) const CAUTION: f64 = 0.5;
+/// The other answer on roughness is explored unless it is this far behind.
+pub(crate) const BEYOND_DOUBT: f64 = 12.0;
+/// A factor that raises the log-likelihood this much has found a shape. If it does not pay for
+/// itself, it may still do so with one more.
+pub(crate) const PROMISING_FACTOR: f64 = 8.0;
+
+// The optimiser, tuned for few steps at the same accuracy: see `just bench`.
+
+/// Penalties are learned for this many steps, and then held so that the goal stands still.
+pub(crate) const LEARNING_STEPS: usize = 15;
+/// The most that one step changes the logarithm of a rate, a standard deviation or a precision.
+pub(crate) const LONGEST_STEP: f64 = 2.0;
+/// A step is taken if it rises by this share of what its slope promised.
+pub(crate) const ENOUGH_RISE: f64 = 0.15;
+/// A shortfall of d leaves the parameters within sqrt(2 d) standard errors of the top.
+pub(crate) const SHORTFALL: f64 = 0.02;
+/// How far above the present point the quadratic picture of the top is trusted.
+pub(crate) const TRUSTED_RISE: f64 = 2.0;
+pub(crate) const FIRST_DAMPING: f64 = 0.3;
+/// The level and slope that the first line starts from.
+pub(crate) const FIRST_LINE: [f64; 2] = [0.3, 0.2];
+/// A penalty on the bends of a new factor, relative to the information on it.
+pub(crate) const NEW_FACTOR_STIFFNESS: f64 = 1e-4;
+/// A new factor has at least this much variance, relative to the error of a subject's score on it.
+/// At zero it could never grow.
+pub(crate) const NEW_FACTOR_VARIANCE: f64 = 0.3;
+
+// Bias and tails, tuned on the study `coverage`.
+
+/// The mean alone costs the variances about one curve's worth, which matters only with few curves.
+pub(crate) const MEAN_MATTERS_BELOW: usize = 50;
+/// A free factor costs about ten.
+pub(crate) const FACTORS_MATTER_BELOW: usize = 2000;
+/// The dispersion of Gaussian curves is mostly below this.
+pub(crate) const USUAL_DISPERSION: f64 = 1.2;
+/// Tails are called heavy if the dispersion is above the first, plus the second over the root of n.
+pub(crate) const HEAVY_DISPERSION: (f64, f64) = (1.15, 2.5);
+
+// The verdict, tuned on the study `roughness`.
+
+/// A log Bayes factor above this is taken as a finding.
+pub(crate) const STRONG_EVIDENCE: f64 = 2.0;
+/// A rough part with less than this share of the variance is of no account.
+pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.05;
+/// Bounds hold in each rough model whose log evidence is within this of the best of them.
+pub(crate) const PLAUSIBLE: f64 = 2.0;
