@@ -1,43 +1,17 @@
 //! A fit: how it is made, stored and described.
 
-use std::ffi::CStr;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyCapsule;
 use roughcov_analysis::Analysis;
 use roughcov_bridge::{FitArguments, Language};
 use roughcov_chart::Formats;
-use roughcov_data::in_keywords;
 
-use crate::call::{Caller, Json, raise, worded};
+use crate::call::{Caller, Json};
+use crate::handle::{Capsule, Handle, hand_over};
 use crate::source::Source;
 use crate::values::{Array, array, counts, item};
-
-const CAPSULE: &CStr = c"roughcov.analysis";
-
-/// An analysis that Python holds.
-pub struct Handle(pub Arc<Analysis>);
-
-type Capsule<'py> = Bound<'py, PyCapsule>;
-
-fn hand_over(py: Python<'_>, analysis: Analysis) -> PyResult<Capsule<'_>> {
-    PyCapsule::new_with_value(py, Arc::new(analysis), CAPSULE)
-}
-
-impl FromPyObject<'_, '_> for Handle {
-    type Error = PyErr;
-
-    fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let pointer = object.cast::<PyCapsule>()?.pointer_checked(Some(CAPSULE))?;
-        // SAFETY: only `hand_over` makes capsules of this name, and `object` keeps this one alive.
-        Ok(Self(
-            unsafe { pointer.cast::<Arc<Analysis>>().as_ref() }.clone(),
-        ))
-    }
-}
 
 /// With the fit comes the position of each of its subjects in the source.
 pub fn fit(
@@ -46,8 +20,9 @@ pub fn fit(
     Json(arguments): Json,
     caller: Caller,
 ) -> PyResult<(Capsule<'_>, Array<'_>)> {
-    let arguments = FitArguments::parse(arguments).map_err(raise)?;
-    let (analysis, rows) = caller.run(py, move |monitor| arguments.fit(input, monitor))?;
+    let (analysis, rows) = caller.run(py, |monitor| {
+        FitArguments::parse(arguments)?.fit(input, monitor)
+    })?;
     let rows = counts(py, rows.into_iter().map(|row| row as u64))?;
     Ok((hand_over(py, analysis)?, rows))
 }
@@ -89,6 +64,22 @@ pub fn estimates(py: Python<'_>, Handle(analysis): Handle) -> PyResult<Bound<'_,
     item(py, roughcov_bridge::estimates(&analysis))
 }
 
+pub fn curve_columns(py: Python<'_>, Handle(analysis): Handle) -> PyResult<Bound<'_, PyAny>> {
+    item(py, roughcov_bridge::curve_columns(analysis.fit()))
+}
+
+pub fn panel(
+    py: Python<'_>,
+    Handle(analysis): Handle,
+    Json(arguments): Json,
+    caller: Caller,
+) -> PyResult<Bound<'_, PyAny>> {
+    item(
+        py,
+        caller.run(py, move |_| roughcov_bridge::panel(&analysis, arguments))?,
+    )
+}
+
 pub fn mode(
     py: Python<'_>,
     Handle(analysis): Handle,
@@ -100,15 +91,15 @@ pub fn mode(
 }
 
 pub fn summary(_: Python<'_>, Handle(analysis): Handle, width: usize) -> PyResult<String> {
-    Ok(in_keywords(&analysis.summary(width), Language::Python))
+    Ok(analysis.summary_in(width, Some(Language::Python)))
 }
 
 pub fn findings(_: Python<'_>, Handle(analysis): Handle) -> PyResult<Vec<String>> {
-    Ok(worded(&analysis.findings()))
+    Ok(analysis.findings_in(Some(Language::Python)))
 }
 
 pub fn warnings(_: Python<'_>, Handle(analysis): Handle) -> PyResult<Vec<String>> {
-    Ok(worded(analysis.warnings()))
+    Ok(analysis.warnings_in(Language::Python))
 }
 
 /// Those of the subjects, or of the scores if the observations were not stored.

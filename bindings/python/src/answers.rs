@@ -3,11 +3,11 @@
 use anyhow::Result;
 use pyo3::prelude::*;
 use roughcov_analysis::{Analysis, Given};
-use roughcov_bridge::Item;
+use roughcov_bridge::{Item, Language, prediction_columns};
 use roughcov_data::{Data, Format, ReadOptions, Target};
 
-use crate::analysis::Handle;
-use crate::call::{Caller, Json, worded};
+use crate::call::{Caller, Json};
+use crate::handle::Handle;
 use crate::source::Source;
 use crate::values::item;
 
@@ -53,7 +53,7 @@ impl Answer {
         let (given, positions) = roughcov_bridge::given(analysis, data)?;
         self.add_positions("positions", positions);
         self.add_item("ids", Item::Texts(given.subjects().ids.clone()));
-        self.warnings.extend_from_slice(given.warnings());
+        self.warnings.extend(given.warnings_in(Language::Python));
         Ok((given, options, format))
     }
 }
@@ -66,7 +66,8 @@ fn answer(
     let items = caller.run(py, |_| {
         let mut answer = Answer::default();
         fill(&mut answer)?;
-        answer.add_item("warnings", Item::Texts(worded(&answer.warnings)));
+        let warnings = std::mem::take(&mut answer.warnings);
+        answer.add_item("warnings", Item::Texts(warnings));
         Ok(answer.items)
     })?;
     item(py, Item::Record(items))
@@ -115,7 +116,6 @@ pub fn fitted(
         let (fitted, subjects) = (given.fitted()?, given.subjects());
         let observed = subjects.curves.iter().flat_map(|curve| curve.values());
         answer.add_positions("subjects", fitted.subjects);
-        answer.add("origins", subjects.origins.clone());
         answer.add("times", fitted.times);
         answer.add("observed", observed.copied());
         answer.add("fitted", fitted.fitted);
@@ -141,12 +141,7 @@ pub fn predict(
             Some(targets) => given.at(&targets, TARGETS)?,
             None => roughcov_bridge::on_grid(&analysis, &given)?,
         };
-        let column = |&name: &&str| {
-            let numbers = predictions.column(name).collect();
-            (name.to_owned(), Item::Numbers(numbers))
-        };
-        let columns = predictions.columns.iter().map(column);
-        answer.add_item("predictions", Item::Record(columns.collect()));
+        answer.add_item("predictions", prediction_columns(&predictions));
         answer.add("origins", given.subjects().origins.clone());
         answer.warnings.extend(predictions.warnings);
         Ok(())

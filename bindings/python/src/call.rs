@@ -5,7 +5,6 @@ use pyo3::exceptions::{PyKeyboardInterrupt, PyOSError, PyRuntimeError, PyValueEr
 use pyo3::prelude::*;
 use roughcov_base::Monitor;
 use roughcov_bridge::{Failure, Language, News};
-use roughcov_data::in_keywords;
 use serde_json::Value;
 
 /// How many threads a call may use, and the function that hears its news.
@@ -74,17 +73,4 @@ fn exception(failure: Failure) -> PyErr {
         Failure::Other(message) => PyRuntimeError::new_err(message),
         Failure::Interrupted => PyKeyboardInterrupt::new_err(()),
     }
-}
-
-/// For work that is too brief to need threads of its own.
-pub fn raise(error: anyhow::Error) -> PyErr {
-    exception(Failure::new(&error, Language::Python))
-}
-
-/// Sentences of the libraries, with keyword arguments in place of flags.
-pub fn worded(sentences: &[String]) -> Vec<String> {
-    let sentences = sentences.iter();
-    sentences
-        .map(|sentence| in_keywords(sentence, Language::Python))
-        .collect()
 }

@@ -4,6 +4,7 @@
 mod analysis;
 mod answers;
 mod call;
+mod handle;
 mod program;
 mod source;
 mod study;
@@ -14,6 +15,7 @@ use std::ptr;
 use pyo3::prelude::*;
 use pyo3::types::{PyCFunction, PyDict, PyTuple};
 use pyo3::{IntoPyObjectExt, ffi};
+use roughcov_analysis::results::RESULTS;
 
 /// Adds functions that take a `Python` and then positional arguments.
 macro_rules! export {
@@ -36,6 +38,8 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         analysis::to_bytes(analysis),
         analysis::report(analysis, caller),
         analysis::estimates(analysis),
+        analysis::curve_columns(analysis),
+        analysis::panel(analysis, arguments, caller),
         analysis::mode(analysis, component, sds),
         analysis::summary(analysis, width),
         analysis::findings(analysis),
@@ -51,6 +55,8 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         study::read_table(path),
         program::command(program, arguments),
     }
+    let results = RESULTS.iter().map(|result| (result.name, result.about));
+    module.add("RESULTS", Vec::from_iter(results))?;
     module.add("VERSION", env!("CARGO_PKG_VERSION"))
 }
 

@@ -7,8 +7,8 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
 use roughcov_data::{Column, Input, Roles, Shape, Table};
 
-use crate::analysis::Handle;
-use crate::call::{Json, raise};
+use crate::call::{Caller, Json};
+use crate::handle::Handle;
 
 /// From a path; from a name and named columns; or from a name, ids, times and rows of values.
 pub struct Source(pub Input);
@@ -62,19 +62,22 @@ type Found = (&'static str, Option<usize>, Option<usize>, Vec<usize>);
 
 /// What the reader will make of columns with these names. Without `reading`, they are targets.
 pub fn roles(
-    _: Python<'_>,
+    py: Python<'_>,
     table: String,
     names: Vec<String>,
     reading: Option<Json>,
     analysis: Option<Handle>,
 ) -> PyResult<Found> {
-    let format = analysis.as_ref().map(|Handle(fitted)| &fitted.fit().input);
-    let roles = match (reading, format) {
-        (None, Some(format)) => Roles::of_targets(&table, &names, format),
-        (reading, _) => roughcov_bridge::reading(reading.map(|json| json.0).unwrap_or_default())
-            .and_then(|options| Roles::of_data(&table, &names, &options, format)),
-    };
-    let roles = roles.map_err(raise)?;
+    let roles = Caller::SERIAL.run(py, move |_| {
+        let format = analysis.as_ref().map(|Handle(fitted)| &fitted.fit().input);
+        match (reading, format) {
+            (None, Some(format)) => Roles::of_targets(&table, &names, format),
+            (reading, _) => {
+                roughcov_bridge::reading(reading.map(|json| json.0).unwrap_or_default())
+                    .and_then(|options| Roles::of_data(&table, &names, &options, format))
+            }
+        }
+    })?;
     let layout = match roles.shape {
         Shape::Long => "long",
         Shape::Wide => "wide",

@@ -9,7 +9,7 @@ use roughcov_base::text::count;
 use roughcov_chart::Formats;
 use roughcov_study::{Cells, Study};
 
-use crate::call::{Caller, Json, worded};
+use crate::call::{Caller, Json};
 use crate::values::{Array, array, counts};
 
 /// The ids, times and values.
@@ -55,7 +55,7 @@ pub fn run_study(
             Path::new("results").join(study.file_name())
         });
         let done = study.run(&folder, figures.then(Formats::default), monitor)?;
-        warnings.extend(worded(&done.warnings));
+        warnings.extend(done.warnings);
         warnings.extend(done.first_failure.map(|(method, message)| {
             let (failed, fits) = (done.failed, count(done.fits, "fit"));
             format!("{failed} of {fits} failed. The first, of {method}: {message}")

@@ -69,3 +69,16 @@ def test_what_cannot_be_drawn_says_why(fit: roughcov.Fit) -> None:
         fit.plot.scores(0, 99)
     with pytest.raises(IndexError, match="counted from 0"):
         fit.plot.mode(-1)
+
+
+def test_a_large_fit_shows_the_sample_and_the_outliers_that_its_report_does() -> None:
+    data = roughcov.simulate(n=400, r=6, seed=2)
+    data.loc[data.id <= 6, "value"] += 40
+    with pytest.warns(roughcov.RoughcovWarning):
+        fit = roughcov.fit(data, estimator="triangle", components=2, grid=11)
+    report, curves = fit.report(), fit.plot.curves()
+    assert f"{len(curves.lines) - 1} of the 400 subjects are drawn" in report
+    assert curves.get_title() == f"Mean ({len(curves.lines) - 1} of 400 subjects)"
+    named = [text.get_text() for text in fit.plot.scores().texts]
+    assert len(fit.outliers) > 4
+    assert named == list(map(str, fit.outliers.id[:4]))

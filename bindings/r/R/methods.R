@@ -76,18 +76,7 @@ confint.roughcov <- function(object, parm = "eigenvalues", level = 0.95, ...) {
 # nolint start: object_name_linter. The generic names the arguments.
 as.data.frame.roughcov <- function(x, row.names = NULL, optional = FALSE, ...) {
   # nolint end
-  columns <- list(time = x$grid)
-  curves <- c("mean", "variance", "smooth_variance", "rough_variance", "diffusion")
-  for (name in c(curves, "noise_sd_curve")) {
-    columns[[name]] <- x[[name]]
-    for (interval in c(name, paste0(name, "_band"))) {
-      ends <- x$intervals[[interval]]
-      columns[sprintf("%s_%s", interval, names(ends))] <- ends
-    }
-  }
-  for (order in seq_len(x$components)) {
-    columns[[paste0("eigenfunction_", order)]] <- x$eigenfunctions[, order]
-  }
+  columns <- c(list(time = x$grid), ask(x, "curve_columns"))
   frame <- with_scale(new_frame(columns), x)
   if (!is.null(row.names)) row.names(frame) <- row.names
   frame

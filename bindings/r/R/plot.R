@@ -1,19 +1,14 @@
 plot.roughcov <- function(x, which = c("mean", "covariance", "scree", "eigenfunctions"), ...,
                           components = NULL, subjects = NULL) {
-  panels <- list(
-    mean = plot_mean, variance = plot_variance, diffusion = plot_diffusion,
-    covariance = plot_covariance, correlation = plot_correlation,
-    scree = plot_scree, eigenfunctions = plot_eigenfunctions, modes = plot_modes,
-    scores = plot_scores, curves = plot_curves, residuals = plot_residuals, design = plot_design
+  panels <- c(
+    "mean", "variance", "diffusion", "covariance", "correlation", "scree", "eigenfunctions",
+    "modes", "scores", "curves", "residuals", "design"
   )
-  chosen <- if (is.character(which)) pmatch(which, names(panels), duplicates.ok = TRUE)
+  chosen <- if (is.character(which)) pmatch(which, panels, duplicates.ok = TRUE)
   if (length(chosen) == 0 || anyNA(chosen)) {
-    refuse("`which` must be among ", toString(dQuote(names(panels), FALSE)))
+    refuse("`which` must be among ", toString(dQuote(panels, FALSE)))
   }
-  positive <- length(x$variance_explained)
-  if (!is.null(components) && !(length(components) > 0 && all(components %in% seq_len(positive)))) {
-    refuse("`components` must be whole numbers from 1 to ", positive)
-  }
+  components <- counted_from_zero(components, length(x$variance_explained))
   # One panel leaves par() alone, so that it fits into a layout and takes lines() afterwards.
   if (length(chosen) > 1) {
     before <- graphics::par(c("mfrow", "cex", "mar", "mgp"))
@@ -21,8 +16,13 @@ plot.roughcov <- function(x, which = c("mean", "covariance", "scree", "eigenfunc
     graphics::par(mfrow = shape, mar = c(3.5, 3.5, 2.5, 1), mgp = c(2.2, 0.7, 0))
     on.exit(graphics::par(before))
   }
-  options <- list(components = components, subjects = subjects, graphical = list(...))
-  for (panel in panels[chosen]) panel(x, options)
+  for (name in sub("^mean$", "observations", panels[chosen])) {
+    arguments <- list(
+      name = name, components = components,
+      subjects = if (name == "curves" && !is.null(subjects)) subject_texts(x, subjects)
+    )
+    draw_panel(x, ask(x, "panel", arguments = arguments), list(...))
+  }
   invisible(x)
 }
 
@@ -30,64 +30,20 @@ screeplot.roughcov <- function(x, npcs = NULL, ...) {
   plot(x, "scree", components = if (!is.null(npcs)) seq_len(npcs), ...)
 }
 
-# Okabe and Ito's, which the colour-blind can tell apart.
-colours <- function(count) {
-  rep_len(unname(grDevices::palette.colors(palette = "Okabe-Ito"))[c(6, 7, 4, 8, 2, 3, 1)], count)
-}
-
-translucent <- function(colour, opacity = 0.2) grDevices::adjustcolor(colour, opacity)
-
-# Opens a panel. The user's graphical arguments take precedence over the defaults in `...`.
-open_panel <- function(options, x, y, ..., has_legend = FALSE) {
-  heights <- range(as.double(y), finite = TRUE)
-  if (has_legend) heights[[2]] <- heights[[2]] + 0.22 * diff(heights)
-  defaults <- list(x = range(as.double(x)), y = heights, type = "n", cex.main = 1, ...)
-  settings <- utils::modifyList(defaults, options$graphical)
-  # R's own axis of dates often has a single tick.
-  types <- c("xaxt", "yaxt")
-  dated <- c(is_date(x), is_date(y)) & !types %in% names(settings) & !isFALSE(settings$axes)
-  settings[types[dated]] <- "n"
-  do.call(graphics::plot, settings)
-  for (side in which(dated)) {
-    ends <- graphics::par("usr")[2 * side - 1:0]
-    attributes(ends) <- attributes(x)
-    ticks <- pretty(ends, n = 4)
-    graphics::axis(side, at = as.double(ticks), labels = attr(ticks, "labels"))
+counted_from_zero <- function(components, positive) {
+  if (!is.null(components) && !(length(components) > 0 && all(components %in% seq_len(positive)))) {
+    refuse("`components` must be whole numbers from 1 to ", positive)
   }
+  if (!is.null(components)) match(components, seq_len(positive)) - 1
 }
 
-time_label <- function(fit) {
-  label <- if (is.null(fit$input$time)) "time" else fit$input$time
-  if (fit$input$from_first_visit) {
-    label <- paste(if (fit$input$dates) "days" else label, "since first visit")
+# The ids as the libraries have them.
+subject_texts <- function(fit, subjects) {
+  texts <- rownames(fit$scores)
+  chosen <- match(subjects, fit$ids)
+  chosen <- ifelse(is.na(chosen), match(subjects, texts), chosen)
+  if (length(chosen) == 0 || anyNA(chosen)) {
+    refuse("`subjects` must be ids of the fit, such as ", dQuote(texts[[1]], FALSE))
   }
-  unit <- if (inherits(fit$grid, "difftime")) units(fit$grid) else fit$input$unit
-  if (is.null(unit)) label else paste0(label, " (", unit, ")")
+  texts[chosen]
 }
-
-draw_band <- function(times, lower, upper, colour) {
-  times <- as.double(times)
-  if (length(lower) > 0) {
-    outline <- list(x = c(times, rev(times)), y = c(lower, rev(upper)))
-    graphics::polygon(outline, col = translucent(colour), border = NA)
-  }
-}
-
-draw_line <- function(times, values, colour, lwd = 2, ...) {
-  graphics::lines(as.double(times), values, col = colour, lwd = lwd, ...)
-}
-
-draw_legend <- function(labels, colours, ...) {
-  columns <- if (length(labels) > 3) ceiling(length(labels) / 2) else length(labels)
-  graphics::legend(
-    "top", legend = paste0(labels, "  "), col = colours, ncol = columns, bty = "n", cex = 0.85,
-    x.intersp = 0.5, ...
-  )
-}
-
-titled <- function(title, ends, what) {
-  if (is.null(ends)) title else paste0(title, ", with 95% ", what)
-}
-
-# At most `count` of them, evenly spread, without touching the random seed.
-thinned <- function(all, count) all[unique(round(seq(1, length(all), length.out = count)))]

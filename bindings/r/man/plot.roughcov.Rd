@@ -15,8 +15,8 @@ Draws one or more panels with base graphics. Several share a page. A single one 
   \item{x}{a result of \code{\link{roughcov}}.}
   \item{which}{the panels:
     \describe{
-      \item{\code{"mean"}}{with its band, over the observations of up to 200 subjects.}
-      \item{\code{"variance"}}{with its band, its smooth and rough parts, and the noise.}
+      \item{\code{"mean"}}{with its band, over the observations of up to 150 subjects.}
+      \item{\code{"variance"}}{with its intervals and band, its smooth and rough parts, and the noise.}
       \item{\code{"diffusion"}}{the strength of the rough part.}
       \item{\code{"covariance"}, \code{"correlation"}}{with contours; red is positive and blue
         negative. Correlations beyond 1 or -1, which a smoother can give, are drawn as those.}
@@ -24,7 +24,8 @@ Draws one or more panels with base graphics. Several share a page. A single one 
       \item{\code{"eigenfunctions"}}{with their bands. One that cannot be told from a neighbour is
         dashed, and has none.}
       \item{\code{"modes"}}{the mean plus and minus two standard deviations of one component.}
-      \item{\code{"scores"}}{two components against each other, with outlying subjects named.}
+      \item{\code{"scores"}}{two components against each other, or one in order of size, for up to
+        2,000 subjects. The four furthest outliers are named.}
       \item{\code{"curves"}}{the observations and predicted curves of some subjects.}
       \item{\code{"residuals"}}{up to 5,000 of them, against time.}
       \item{\code{"design"}}{the pairs of times at which one subject was seen; a sample, if there

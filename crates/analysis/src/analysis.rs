@@ -1,6 +1,7 @@
 use std::sync::OnceLock;
 
 use anyhow::Result;
+use roughcov_data::Language;
 use roughcov_estimator::Predictor;
 
 use crate::notes::{Notes, Outlier};
@@ -70,7 +71,13 @@ impl Analysis {
 
     /// Why the data or the fit should not be taken at face value, in sentences.
     pub fn warnings(&self) -> &[String] {
-        &self.notes.warnings
+        &self.notes.warnings.texts
+    }
+
+    /// The same, naming the arguments of a language.
+    #[doc(hidden)]
+    pub fn warnings_in(&self, language: Language) -> Vec<String> {
+        self.notes.warnings.worded(language)
     }
 
     /// The subjects that stand far from the rest, the furthest first.

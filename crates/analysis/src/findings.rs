@@ -1,6 +1,7 @@
 //! What was found, in a few plain sentences.
 
 use itertools::Itertools;
+use roughcov_base::advice::{Advice, Language, worded};
 use roughcov_base::text::{count, significant};
 use roughcov_estimator::Verdict;
 
@@ -11,6 +12,12 @@ use crate::wording::{percent, short, with_interval};
 impl Analysis {
     /// What was found, in a few plain sentences.
     pub fn findings(&self) -> Vec<String> {
+        self.findings_in(None)
+    }
+
+    /// The same, naming the arguments of any language.
+    #[doc(hidden)]
+    pub fn findings_in(&self, language: Option<Language>) -> Vec<String> {
         let fit = &self.fit;
         let sentences = [
             Some(data(fit)),
@@ -22,7 +29,8 @@ impl Analysis {
             self.outlying(),
             comparison(fit).filter(|_| fit.comparison.iter().any(|it| it.likelihood_is_better)),
         ];
-        sentences.into_iter().flatten().collect()
+        let drafts = sentences.into_iter().flatten();
+        drafts.map(|draft| worded(&draft, language)).collect()
     }
 
     fn outlying(&self) -> Option<String> {
@@ -181,8 +189,9 @@ pub fn comparison(fit: &StoredFit) -> Option<String> {
     );
     Some(if scores.likelihood_is_better {
         format!(
-            "The likelihood scores clearly better than the {} on {curves} ({figures}): use --estimator likelihood.",
-            fit.estimator
+            "The likelihood scores clearly better than the {} on {curves} ({figures}): use {}.",
+            fit.estimator,
+            Advice::set("estimator", "likelihood")
         )
     } else {
         format!(

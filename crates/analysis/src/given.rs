@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 
 use anyhow::Result;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_data::Data;
+use roughcov_data::{Data, Language};
 
 use crate::analysis::Analysis;
+use crate::notes::Warnings;
 use crate::scores::Scores;
 use crate::settings::Transform;
 use crate::subjects::Subjects;
@@ -18,7 +20,7 @@ pub struct Given<'a> {
     /// What messages call the table.
     pub(crate) source: String,
     account: Vec<String>,
-    warnings: Vec<String>,
+    warnings: Warnings,
 }
 
 impl Analysis {
@@ -28,7 +30,8 @@ impl Analysis {
     /// left out, with a warning.
     pub fn given(&self, data: Data) -> Result<Given<'_>> {
         let (fit, source) = (&self.fit, data.file);
-        let (mut account, mut warnings) = (data.account, data.warnings);
+        let (mut account, texts, messages) = (data.account, data.warnings, data.messages);
+        let mut warnings = Warnings { texts, messages };
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &fit.input);
         if let Some(range) = fit.trim {
             let trimmed = subjects.restrict(range)?;
@@ -44,11 +47,12 @@ impl Analysis {
         let outside = subjects.restrict(fit.domain())?;
         warnings.extend(outside.subjects.first().map(|&first| {
             format!(
-                "left out {}, such as {:?}, as outside the domain of the fit, {}{}; `fit --domain` sets it",
+                "left out {}, such as {:?}, as outside the domain of the fit, {}{}; {} sets it",
                 outside.counts(),
                 subjects.ids[first],
                 fit.input.span(fit.domain()),
-                outside.emptied()
+                outside.emptied(),
+                Advice::of_fit("domain")
             )
         }));
         subjects.transform(fit.transform, &source)?;
@@ -77,7 +81,7 @@ impl Analysis {
             subjects: Cow::Borrowed(subjects),
             source: self.notes.source.clone(),
             account: Vec::new(),
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
         })
     }
 }
@@ -95,7 +99,13 @@ impl Given<'_> {
 
     /// What is doubtful about these data, in sentences.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.texts
+    }
+
+    /// The same, naming the arguments of a language.
+    #[doc(hidden)]
+    pub fn warnings_in(&self, language: Language) -> Vec<String> {
+        self.warnings.worded(language)
     }
 
     /// The scores of the subjects that have an observation.

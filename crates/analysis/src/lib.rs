@@ -38,6 +38,8 @@ mod notes;
 mod output;
 mod predict;
 mod report;
+#[doc(hidden)]
+pub mod results;
 mod sample;
 mod scores;
 mod settings;
@@ -48,6 +50,8 @@ mod summary;
 mod wording;
 
 pub use analysis::Analysis;
+#[doc(hidden)]
+pub use figures::panels::{Chosen, Panel};
 pub use given::Given;
 pub use notes::Outlier;
 pub use predict::{Fitted, Predictions};

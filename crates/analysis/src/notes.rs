@@ -1,5 +1,7 @@
 //! What is said about a fit: the content of `notes.json`.
 
+use roughcov_base::advice::{Language, Message};
+use roughcov_data::in_keywords;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -8,8 +10,36 @@ pub struct Notes {
     pub source: String,
     /// What was read and skipped, in sentences.
     pub account: Vec<String>,
-    pub warnings: Vec<String>,
+    #[serde(flatten)]
+    pub warnings: Warnings,
     pub outliers: Vec<Outlier>,
+}
+
+/// Reasons for doubt, as the program words them and with their advice as data.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Warnings {
+    #[serde(rename = "warnings")]
+    pub texts: Vec<String>,
+    /// Release 0.2.0 stored none, and a caller may have changed the texts of its data.
+    #[serde(default)]
+    pub messages: Vec<Message>,
+}
+
+impl Warnings {
+    pub fn extend(&mut self, drafts: impl IntoIterator<Item = String>) {
+        for message in drafts.into_iter().map(|draft| Message::new(&draft)) {
+            self.texts.push(message.worded(None));
+            self.messages.push(message);
+        }
+    }
+
+    pub fn worded(&self, language: Language) -> Vec<String> {
+        let word = |text: &String| match self.messages.iter().find(|it| it.worded(None) == *text) {
+            Some(message) => message.worded(Some(language)),
+            None => in_keywords(text, language),
+        };
+        self.texts.iter().map(word).collect()
+    }
 }
 
 /// A subject that lies further from the rest than normal variation explains.

@@ -6,6 +6,7 @@ use std::io::Write;
 use anyhow::{Context, Result};
 use itertools::Itertools;
 use rayon::prelude::*;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::Target;
@@ -265,7 +266,7 @@ impl Given<'_> {
         let advice = if fit.input.from_first_visit {
             format!("give times on the clock of {}", self.source)
         } else {
-            "`fit --domain` sets it".to_owned()
+            format!("{} sets it", Advice::of_fit("domain"))
         };
         bad_input!(
             "{table}, {}: time {} is outside the domain of the fit, {}; {advice}",

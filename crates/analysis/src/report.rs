@@ -1,6 +1,7 @@
 //! The HTML report.
 
 use anyhow::Result;
+use roughcov_base::advice::worded;
 use roughcov_base::{Page, Picture};
 use roughcov_chart::Formats;
 
@@ -68,7 +69,7 @@ fn held_out(analysis: &Analysis, page: &mut Page) {
         );
         page.table(&table);
         if let Some(comparison) = findings::comparison(&analysis.fit) {
-            page.paragraph(&comparison);
+            page.paragraph(&worded(&comparison, None));
         }
     }
 }

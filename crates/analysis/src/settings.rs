@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_estimator::{Bandwidth, Centering, Kernel, Region};
 use serde::{Deserialize, Serialize};
@@ -199,11 +200,14 @@ impl Settings {
     /// Refuses settings that no data could make right. The estimators check their own.
     pub fn check(&self) -> Result<()> {
         let for_smoothers = [
-            ("--kernel", self.kernel.is_some()),
-            ("--bandwidth", self.bandwidth.is_some()),
-            ("--mean-bandwidth", self.mean_bandwidth.is_some()),
-            ("--centering", self.centering.is_some()),
-            ("--noise-free", self.noise_free),
+            (Advice::name("kernel"), self.kernel.is_some()),
+            (Advice::name("bandwidth"), self.bandwidth.is_some()),
+            (
+                Advice::name("mean-bandwidth"),
+                self.mean_bandwidth.is_some(),
+            ),
+            (Advice::name("centering"), self.centering.is_some()),
+            (Advice::name("noise-free"), self.noise_free),
         ];
         if self.estimator == Method::Likelihood
             && let Some((flag, _)) = for_smoothers.iter().find(|(_, given)| *given)
@@ -214,12 +218,19 @@ impl Settings {
         }
         let is_range = |(start, end): (f64, f64)| start < end && (end - start).is_finite();
         match (self.components, self.trim) {
-            (Components::Exactly(0), _) => Err(bad_input!("--components must be 1 or more")),
-            (Components::Explaining(share), _) if !(0.0 < share && share <= 1.0) => Err(
-                bad_input!("--variance-explained must be above 0 and at most 1, but is {share}"),
-            ),
+            (Components::Exactly(0), _) => Err(bad_input!(
+                "{} must be 1 or more",
+                Advice::name("components")
+            )),
+            (Components::Explaining(share), _) if !(0.0 < share && share <= 1.0) => {
+                Err(bad_input!(
+                    "{} must be above 0 and at most 1, but is {share}",
+                    Advice::name("variance-explained")
+                ))
+            }
             (_, Some((start, end))) if !is_range((start, end)) => Err(bad_input!(
-                "--trim must be a finite start and a later end, but is {start},{end}"
+                "{} must be a finite start and a later end, but is {start},{end}",
+                Advice::name("trim")
             )),
             _ => Ok(()),
         }

@@ -2,12 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail, ensure};
 use roughcov_base::Build;
 use roughcov_data::Format;
-use roughcov_estimator::{
-    Convergence, FitError, Grid, Interval, Intervals, Model, Predictor, Roughness,
-};
+use roughcov_estimator::{Convergence, FitError, Intervals, Model, Roughness};
 use serde::{Deserialize, Serialize};
 
 use crate::settings::{Method, Transform};
@@ -109,8 +106,9 @@ pub struct StoredFit {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<Model>,
     /// The times of a sample of the subjects, so that a study can reuse the design.
+    #[doc(hidden)]
     #[serde(default)]
-    pub(crate) visits: Vec<Vec<f64>>,
+    pub visits: Vec<Vec<f64>>,
 }
 
 /// All that a fit without intervals lacks.
@@ -167,7 +165,9 @@ impl StoredFit {
     /// The diagonal of the covariance.
     pub fn variance(&self) -> Vec<f64> {
         let rows = self.covariance.iter().enumerate();
-        rows.map(|(point, row)| row[point]).collect()
+        // A damaged covariance may lack a part of its diagonal.
+        rows.map_while(|(point, row)| row.get(point).copied())
+            .collect()
     }
 
     /// The covariance over the two standard deviations, as a list of rows. It is NaN where a
@@ -230,73 +230,5 @@ impl StoredFit {
         let position = (time - start) / (end - start) * cells as f64;
         let cell = (position as usize).min(cells - 1);
         values[cell] + (position - cell as f64) * (values[cell + 1] - values[cell])
-    }
-
-    /// Rebuilds the predictor, and refuses lists that do not belong together.
-    pub(crate) fn predictor(&self) -> Result<Predictor> {
-        let ((start, end), size) = (self.domain(), self.grid.len());
-        let grid = Grid::new(start, end, size)?;
-        let is_square =
-            |rows: &[Vec<f64>]| rows.len() == size && rows.iter().all(|row| row.len() == size);
-        ensure!(
-            is_square(&self.covariance)
-                && is_square(&self.eigenfunctions)
-                && self.eigenvalues.len() == size,
-            "the covariance, eigenvalues and eigenfunctions must match the grid of {size} points"
-        );
-        ensure!(
-            self.functions().all(|function| function.len() == size),
-            "each function of time must match the grid of {size} points"
-        );
-        ensure!(
-            self.intervals().is_none_or(|all| {
-                let same = |rows: &Interval<_>| rows.lower.len() == rows.upper.len();
-                is_square(&all.covariance.lower)
-                    && same(&all.covariance)
-                    && same(&all.eigenfunctions_band)
-                    && all.eigenvalues.lower.len() == all.eigenvalues.upper.len()
-                    && (all.noise_sd.lower.len(), all.noise_sd.upper.len()) == (1, 1)
-            }),
-            "its intervals are incomplete"
-        );
-        let predictor = match (&self.model, self.estimator) {
-            (Some(model), Method::Likelihood) if model.domain() == (start, end) => {
-                Predictor::from_model(model, size)?
-            }
-            (_, Method::Likelihood) => bail!("it has no model for its domain"),
-            _ => Predictor::new(
-                grid,
-                &self.mean,
-                &self.covariance.concat(),
-                self.prediction_noise_sd,
-            )?,
-        };
-        let positive = predictor.spectrum().variance_explained().len();
-        ensure!(
-            self.components <= positive.min(self.variance_explained.len())
-                && self.variance_explained.len() <= size,
-            "it has more components than positive eigenvalues"
-        );
-        Ok(predictor)
-    }
-
-    /// Every list that should have an entry for each grid point.
-    fn functions(&self) -> impl Iterator<Item = &Vec<f64>> {
-        let curves = [
-            &self.noise_sd_curve,
-            &self.diffusion,
-            &self.rough_variance,
-            &self.smooth_variance,
-        ];
-        let ends = self.intervals().into_iter().flat_map(|all| {
-            let plain = [&all.mean, &all.mean_band, &all.variance, &all.variance_band].into_iter();
-            let plain = plain.chain(&all.noise_sd_curve).chain(&all.diffusion);
-            let rows = [&all.covariance, &all.eigenfunctions_band].into_iter();
-            let rows = rows.flat_map(|rows| rows.lower.iter().chain(&rows.upper));
-            plain
-                .flat_map(|ends| [&ends.lower, &ends.upper])
-                .chain(rows)
-        });
-        curves.into_iter().flatten().chain([&self.mean]).chain(ends)
     }
 }

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::Format;
@@ -108,8 +109,9 @@ impl Subjects {
         });
         if let Some((id, value)) = faults.next() {
             return Err(bad_input!(
-                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {value} of subject {id:?}; a fit with --transform asinh takes any value",
-                count(1 + faults.count(), "value")
+                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {value} of subject {id:?}; a fit with {} takes any value",
+                count(1 + faults.count(), "value"),
+                Advice::set("transform", "asinh")
             ));
         }
         drop(faults);

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use roughcov_base::TextTable;
+use roughcov_base::advice::{Language, worded};
 use roughcov_base::text::{count, rounded, significant};
 
 use crate::analysis::Analysis;
@@ -13,6 +14,12 @@ use crate::wording::{ends, percent, short, with_interval};
 impl Analysis {
     /// What `roughcov fit` prints: what was read, chosen and found. Tables fit in `width` characters.
     pub fn summary(&self, width: usize) -> String {
+        self.summary_in(width, None)
+    }
+
+    /// The same, naming the arguments of any language.
+    #[doc(hidden)]
+    pub fn summary_in(&self, width: usize, language: Option<Language>) -> String {
         let conclusions = [
             findings::entangled,
             findings::roughness,
@@ -23,7 +30,7 @@ impl Analysis {
         [self.account().join("\n"), self.choices().join("\n")]
             .into_iter()
             .chain(tables.iter().flatten().map(|table| table.layout(width)))
-            .chain([conclusions.into_iter().flatten().join("\n")])
+            .chain([worded(&conclusions.iter().flatten().join("\n"), language)])
             .filter(|part| !part.is_empty())
             .join("\n\n")
     }

@@ -12,7 +12,10 @@ pub struct BadInput(pub String);
 #[macro_export]
 macro_rules! bad_input {
     ($($format:tt)+) => {
-        anyhow::Error::new($crate::BadInput(format!($($format)+)))
+        anyhow::Error::new($crate::BadInput($crate::advice::worded(
+            &format!($($format)+),
+            $crate::advice::language_of_errors(),
+        )))
     };
 }
 

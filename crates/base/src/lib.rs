@@ -13,6 +13,8 @@
 //! # anyhow::Ok(())
 //! ```
 
+#[doc(hidden)]
+pub mod advice;
 mod build;
 mod failure;
 mod folder;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use std::{env, io, mem, thread};
 
 use anyhow::Result;
+use roughcov_base::advice::raise_errors_in;
 use roughcov_base::{BadInput, Interrupted, Monitor, available_threads, catch_panic};
 use roughcov_data::{Language, in_keywords};
 
@@ -29,9 +30,12 @@ pub enum Failure {
 }
 
 impl Failure {
-    /// Tells what kind of failure an error of the libraries is.
+    /// Tells what kind of failure an error is, which the libraries raised outside a [`call`].
     pub fn new(error: &anyhow::Error, language: Language) -> Self {
-        let message = in_keywords(&format!("{error:#}"), language);
+        Self::saying(in_keywords(&format!("{error:#}"), language), error)
+    }
+
+    fn saying(message: String, error: &anyhow::Error) -> Self {
         if error.is::<Interrupted>() {
             Self::Interrupted
         } else if error.is::<BadInput>() {
@@ -77,7 +81,7 @@ pub fn call<T: Send + 'static>(
     mut carry_on: impl FnMut(News) -> bool,
     work: impl FnOnce(&dyn Monitor) -> Result<T> + Send + 'static,
 ) -> Result<T, Failure> {
-    let (pool, workers) = pool(threads)?;
+    let (pool, workers) = pool(language, threads)?;
     let relay = Arc::new(Relay::default());
     let (sender, receiver) = mpsc::channel();
     let monitor = relay.clone();
@@ -90,7 +94,7 @@ pub fn call<T: Send + 'static>(
             Err(RecvTimeoutError::Disconnected) => break Err("no result".to_owned()),
             Err(RecvTimeoutError::Timeout) => {}
         }
-        let news = relay.take(language);
+        let news = relay.take();
         // A stage saves what it has finished before it stops, unless the user insists.
         let was_cancelled = relay.is_cancelled();
         let is_in_stage = news.progress.is_some();
@@ -102,16 +106,17 @@ pub fn call<T: Send + 'static>(
     };
     drop(pool);
     workers.into_iter().for_each(|worker| drop(worker.join()));
-    if !carry_on(relay.take(language)) || relay.is_cancelled() {
+    if !carry_on(relay.take()) || relay.is_cancelled() {
         return Err(Failure::Interrupted);
     }
     let bug = |panic| Failure::Other(format!("roughcov has a bug, please report it: {panic}"));
     outcome
         .map_err(bug)?
-        .map_err(|error| Failure::new(&error, language))
+        .map_err(|error| Failure::saying(format!("{error:#}"), &error))
 }
 
 fn pool(
+    language: Language,
     threads: Option<usize>,
 ) -> Result<(rayon::ThreadPool, Vec<thread::JoinHandle<()>>), Failure> {
     let threads = threads.unwrap_or_else(default_threads);
@@ -123,6 +128,7 @@ fn pool(
     let mut workers = Vec::new();
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)
+        .start_handler(move |_| raise_errors_in(language))
         .spawn_handler(|worker| {
             let builder = thread::Builder::new().stack_size(STACK_BYTES);
             workers.push(builder.name("roughcov".to_owned()).spawn(|| worker.run())?);
@@ -154,16 +160,12 @@ impl Relay {
         self.news.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn take(&self, language: Language) -> News {
+    fn take(&self) -> News {
         let mut news = self.news();
-        let worded = |texts: &mut Vec<String>| {
-            let texts = mem::take(texts).into_iter();
-            texts.map(|text| in_keywords(&text, language)).collect()
-        };
         News {
             progress: news.progress.clone(),
-            notes: worded(&mut news.notes),
-            warnings: worded(&mut news.warnings),
+            notes: mem::take(&mut news.notes),
+            warnings: mem::take(&mut news.warnings),
         }
     }
 }

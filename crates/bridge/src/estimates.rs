@@ -1,50 +1,21 @@
-//! A fit as a tree of plain values, which each language turns into its own.
+//! What a fit holds, as plain values.
 
-use roughcov_analysis::Analysis;
-use roughcov_estimator::{Interval, Intervals};
-use serde::Serialize;
+use anyhow::Result;
+use roughcov_analysis::results::{Declared, RESULTS, Rows, Shape};
+use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit};
+use roughcov_estimator::Intervals;
 use serde_json::Value;
 
-/// A value that Python and R both have.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Item {
-    /// What the fit does not have.
-    Nothing,
-    /// True or false.
-    Flag(bool),
-    /// A count.
-    Whole(u64),
-    /// A number.
-    Number(f64),
-    /// Text.
-    Text(String),
-    /// A vector of flags.
-    Flags(Vec<bool>),
-    /// A vector of numbers.
-    Numbers(Vec<f64>),
-    /// A vector of texts.
-    Texts(Vec<String>),
-    /// Numbers row by row. Where the rows are functions, each has an entry for each grid point.
-    Matrix {
-        /// How many rows there are.
-        rows: usize,
-        /// How long each is.
-        columns: usize,
-        /// The entries.
-        values: Vec<f64>,
-    },
-    /// Named items, in order.
-    Record(Vec<(String, Item)>),
-}
+use crate::arguments::{Arguments, list, text, whole};
+use crate::item::{Item, plain, record};
 
 /// The estimates under the keys of `fit.json`, with `variance`, `correlation`, `value_label`,
 /// `time_label`, `time_origin`, `outliers` and `has_observations`.
 /// Every fit has every key, if only as [`Item::Nothing`].
 pub fn estimates(analysis: &Analysis) -> Item {
     let fit = analysis.fit();
-    let curve = |values: &Option<Vec<f64>>| optional(values, |values| numbers(values));
     let start = fit.domain().0;
-    record([
+    let setting = [
         ("estimator", plain(fit.estimator)),
         ("curves", plain(fit.curves)),
         ("observations", plain(fit.observations)),
@@ -55,20 +26,10 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("value_label", Item::Text(fit.value_label())),
         ("time_label", Item::Text(fit.input.axis_label(start))),
         ("time_origin", Item::Number(fit.input.axis_origin(start))),
-        ("grid", numbers(&fit.grid)),
-        ("mean", numbers(&fit.mean)),
-        ("variance", Item::Numbers(fit.variance())),
-        ("covariance", matrix(&fit.covariance)),
-        ("correlation", matrix(&fit.correlation())),
-        ("eigenvalues", numbers(&fit.eigenvalues)),
-        ("variance_explained", numbers(&fit.variance_explained)),
-        ("eigenfunctions", matrix(&fit.eigenfunctions)),
-        ("noise_sd", Item::Number(fit.noise_sd)),
-        ("prediction_noise_sd", Item::Number(fit.prediction_noise_sd)),
-        ("noise_sd_curve", curve(&fit.noise_sd_curve)),
-        ("diffusion", curve(&fit.diffusion)),
-        ("rough_variance", curve(&fit.rough_variance)),
-        ("smooth_variance", curve(&fit.smooth_variance)),
+        ("grid", Item::Numbers(fit.grid.clone())),
+    ];
+    let results = RESULTS.iter().map(|it| (it.name, result(it, fit)));
+    let details = [
         ("roughness", plain(fit.roughness)),
         ("convergence", plain(fit.convergence)),
         ("dispersion", plain(fit.dispersion)),
@@ -87,30 +48,48 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("held_out_scores", plain(&fit.held_out_scores)),
         ("outliers", outliers(analysis)),
         ("has_observations", plain(analysis.subjects().is_some())),
-    ])
+    ];
+    record(setting.into_iter().chain(results).chain(details))
+}
+
+fn result(declared: &Declared, fit: &StoredFit) -> Item {
+    match ((declared.rows)(fit), declared.shape) {
+        (None, _) => Item::Nothing,
+        (Some(rows), Shape::Number) => Item::Number(rows[0][0]),
+        (Some(rows), shape) => array(&rows, shape),
+    }
+}
+
+fn array(rows: &Rows, shape: Shape) -> Item {
+    match shape {
+        Shape::Number | Shape::Curve | Shape::NumberPerComponent => Item::Numbers(rows.concat()),
+        Shape::Surface | Shape::CurvePerComponent => Item::Matrix {
+            rows: rows.len(),
+            columns: rows.first().map_or(0, Vec::len),
+            values: rows.concat(),
+        },
+    }
 }
 
 fn intervals(all: &Intervals) -> Item {
-    let ends = |Interval { lower, upper, .. }: &Interval| {
-        record([("lower", numbers(lower)), ("upper", numbers(upper))])
-    };
-    let rows = |Interval { lower, upper, .. }: &Interval<Vec<f64>>| {
-        record([("lower", matrix(lower)), ("upper", matrix(upper))])
-    };
-    record([
-        ("level", Item::Number(all.level)),
-        ("mean", ends(&all.mean)),
-        ("mean_band", ends(&all.mean_band)),
-        ("variance", ends(&all.variance)),
-        ("variance_band", ends(&all.variance_band)),
-        ("covariance", rows(&all.covariance)),
-        ("eigenvalues", ends(&all.eigenvalues)),
-        ("close_to_next", Item::Flags(all.close_to_next.clone())),
-        ("eigenfunctions_band", rows(&all.eigenfunctions_band)),
-        ("noise_sd", ends(&all.noise_sd)),
-        ("noise_sd_curve", optional(&all.noise_sd_curve, ends)),
-        ("diffusion", optional(&all.diffusion, ends)),
-    ])
+    let mut items = vec![("level", Item::Number(all.level))];
+    for Declared {
+        shape, intervals, ..
+    } in RESULTS
+    {
+        let pair = |ends: [Rows; 2]| {
+            record(
+                ["lower", "upper"]
+                    .into_iter()
+                    .zip(ends.map(|end| array(&end, *shape))),
+            )
+        };
+        for (name, ends) in *intervals {
+            items.push((name, ends(all).map_or(Item::Nothing, pair)));
+        }
+    }
+    items.push(("close_to_next", Item::Flags(all.close_to_next.clone())));
+    record(items)
 }
 
 fn outliers(analysis: &Analysis) -> Item {
@@ -126,48 +105,47 @@ fn outliers(analysis: &Analysis) -> Item {
     ])
 }
 
-fn record<const N: usize>(items: [(&str, Item); N]) -> Item {
-    Item::Record(items.map(|(name, item)| (name.to_owned(), item)).into())
-}
-
-fn optional<T>(value: &Option<T>, item: impl FnOnce(&T) -> Item) -> Item {
-    value.as_ref().map_or(Item::Nothing, item)
-}
-
-fn numbers(values: &[f64]) -> Item {
-    Item::Numbers(values.to_vec())
-}
-
-fn matrix(rows: &[Vec<f64>]) -> Item {
-    Item::Matrix {
-        rows: rows.len(),
-        columns: rows.first().map_or(0, Vec::len),
-        values: rows.concat(),
-    }
-}
-
-/// A small value, as it is stored.
-fn plain(value: impl Serialize) -> Item {
-    from_json(serde_json::to_value(value).unwrap_or_default())
-}
-
-fn from_json(value: Value) -> Item {
-    let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
-    match value {
-        Value::Null => Item::Nothing,
-        Value::Bool(flag) => Item::Flag(flag),
-        Value::Number(_) => value
-            .as_u64()
-            .map_or(Item::Number(number(&value)), Item::Whole),
-        Value::String(text) => Item::Text(text),
-        Value::Array(all) if all.iter().all(Value::is_string) => {
-            let texts = all.iter().filter_map(Value::as_str);
-            Item::Texts(texts.map(str::to_owned).collect())
+/// The columns of a table with a row for each grid point: the curves, their intervals, and the
+/// eigenfunctions that get scores.
+#[doc(hidden)]
+pub fn curve_columns(fit: &StoredFit) -> Item {
+    let mut columns = Vec::new();
+    let mut add =
+        |name: String, rows: &[Vec<f64>]| columns.push((name, Item::Numbers(rows.concat())));
+    for result in RESULTS.iter().filter(|it| it.shape == Shape::Curve) {
+        if let Some(rows) = (result.rows)(fit) {
+            add(result.name.to_owned(), &rows);
         }
-        Value::Array(all) => Item::Numbers(all.iter().map(number).collect()),
-        Value::Object(all) => {
-            let items = all.into_iter().map(|(name, one)| (name, from_json(one)));
-            Item::Record(items.collect())
+        for (name, ends) in result.intervals {
+            if let Some([lower, upper]) = fit.intervals().and_then(ends) {
+                add(format!("{name}_lower"), &lower);
+                add(format!("{name}_upper"), &upper);
+            }
         }
     }
+    for (order, function) in (1..=fit.components).zip(fit.eigenfunctions.chunks(1)) {
+        add(format!("eigenfunction_{order}"), function);
+    }
+    record(columns)
+}
+
+/// The columns of some predictions.
+#[doc(hidden)]
+pub fn prediction_columns(predictions: &Predictions) -> Item {
+    let column = |&name: &&'static str| (name, Item::Numbers(predictions.column(name).collect()));
+    record(predictions.columns.iter().map(column))
+}
+
+/// What the panel `name` shows, of any `components`, counted from 0, or `subjects`.
+#[doc(hidden)]
+pub fn panel(analysis: &Analysis, arguments: Value) -> Result<Item> {
+    let mut arguments = Arguments::new(arguments)?;
+    let name = arguments.take("name", text)?.unwrap_or_default();
+    let components = arguments.take("components", list(whole(0..=u32::MAX.into())))?;
+    let chosen = Chosen {
+        components: components.map(|all| all.into_iter().map(|one| one as usize).collect()),
+        subjects: arguments.take("subjects", list(text))?,
+    };
+    arguments.finish()?;
+    analysis.panel(&name, chosen).map(plain)
 }

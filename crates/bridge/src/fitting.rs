@@ -3,7 +3,7 @@
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
 use roughcov_analysis::{
-    Analysis, Components, Given, Method, Predictions, Settings, Subjects, Transform,
+    Analysis, Components, Given, Method, Predictions, Settings, StoredFit, Subjects, Transform,
 };
 use roughcov_base::{Monitor, bad_input};
 use roughcov_data::{
@@ -79,12 +79,47 @@ pub fn on_grid(analysis: &Analysis, given: &Given<'_>) -> Result<Predictions> {
 
 /// Predicts each subject in turn at all of `times`, whose own ids are ignored.
 pub fn at_times(given: &Given<'_>, times: &[Target], table: &str) -> Result<Predictions> {
+    let on_table_clock = |_, time: &Target| time.clone();
+    crossed(given, times, table, on_table_clock)
+}
+
+/// As [`at_times`], but the times are on the clock of the fit, as its grid is.
+#[doc(hidden)]
+pub fn at_fit_times(
+    fit: &StoredFit,
+    given: &Given<'_>,
+    times: &[f64],
+    table: &str,
+) -> Result<Predictions> {
+    let (start, end) = fit.domain();
+    if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
+        return Err(bad_input!(
+            "time {} in {table} is outside the domain of the fit, {}; a fit's `domain` sets it",
+            fit.input.show_time(time),
+            fit.input.span((start, end))
+        ));
+    }
+    crossed(given, times, table, |origin, time| Target {
+        id: String::new(),
+        time: origin + time,
+        shown: String::new(),
+        place: String::new(),
+    })
+}
+
+/// `place` makes a target of a subject's origin and one of the times.
+fn crossed<T>(
+    given: &Given<'_>,
+    times: &[T],
+    table: &str,
+    place: impl Fn(f64, &T) -> Target,
+) -> Result<Predictions> {
     check_room(given, times.len(), BYTES_PER_PREDICTION + BYTES_PER_TARGET)?;
-    let target = |(id, time): (&String, &Target)| Target {
+    let Subjects { ids, origins, .. } = given.subjects();
+    let targets = iproduct!(ids.iter().zip(origins), times).map(|((id, &origin), time)| Target {
         id: id.clone(),
-        ..time.clone()
-    };
-    let targets = iproduct!(&given.subjects().ids, times).map(target);
+        ..place(origin, time)
+    });
     given.at(&targets.collect_vec(), table)
 }
 

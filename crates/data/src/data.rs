@@ -1,5 +1,6 @@
 use anyhow::Result;
 use rayon::prelude::*;
+use roughcov_base::advice::Message;
 use roughcov_estimator::Curve;
 
 use crate::cells::Cells;
@@ -33,6 +34,9 @@ pub struct Data {
     pub account: Vec<String>,
     /// Signs that the table may not mean what was read, each with what to do. Show them all.
     pub warnings: Vec<String>,
+    /// The warnings with their advice as data.
+    #[doc(hidden)]
+    pub messages: Vec<Message>,
 }
 
 impl Data {
@@ -88,7 +92,7 @@ impl Data {
             || account::of(&source, &cells, &subjects),
             || doubts::about_subjects(&source, &cells, &subjects),
         );
-        let warnings = warnings?;
+        let messages: Vec<_> = warnings?.iter().map(|draft| Message::new(draft)).collect();
 
         let curve = |Series { mut times, values }| {
             let first = times.iter().copied().reduce(f64::min);
@@ -116,7 +120,8 @@ impl Data {
                 .collect(),
             format: format(&source, &cells, request, from_first_visit),
             account,
-            warnings,
+            warnings: messages.iter().map(|it| it.worded(None)).collect(),
+            messages,
         })
     }
 }

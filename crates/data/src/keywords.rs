@@ -1,23 +1,13 @@
-//! Messages name flags, which a caller in Python or R knows as keyword arguments.
+//! Finds the flags in a message that is only text, as those that release 0.2.0 stored are.
 
-use itertools::Itertools;
+use roughcov_base::advice::{Advice, Language, worded};
 
 /// Flags that take no value.
-const SWITCHES: &[&str] = &["from-first-visit", "noise-free", "on-grid"];
+const SWITCHES: &[&str] = &["from-first-visit", "intervals", "noise-free", "on-grid"];
 /// Words that carry on the sentence after a flag, and so are not its value.
 const PROSE: &[&str] = &[
     "and", "or", "is", "was", "as", "if", "to", "can", "sets", "must", "needs", "does", "has",
 ];
-
-/// A language that calls the libraries.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Language {
-    /// As in `layout="wide"`.
-    Python,
-    /// As in `layout = "wide"`.
-    R,
-}
 
 /// Rewrites the flags in an error or a warning as keyword arguments. Quoted text stays as it is.
 ///
@@ -31,36 +21,51 @@ pub enum Language {
 /// );
 /// ```
 pub fn in_keywords(message: &str, language: Language) -> String {
-    let (mut written, mut rest) = (String::new(), message);
+    let (mut draft, mut rest) = (String::new(), message);
     while let Some(next) = rest.chars().next() {
         // A language has no commands.
-        if written.ends_with('`') && rest.starts_with("fit --") {
+        if draft.ends_with('`') && rest.starts_with("fit --") {
             rest = &rest["fit ".len()..];
         }
-        let starts_word = written.is_empty() || written.ends_with([' ', '(', '`']);
-        if let Some((name, value, after)) = flag(rest).filter(|_| starts_word) {
-            let mut values = Vec::from_iter(value);
+        let starts_word = draft.is_empty() || draft.ends_with([' ', '(', '`']);
+        if let Some((advice, after)) = advice(rest).filter(|_| starts_word) {
             rest = after;
-            while let Some((_, value, after)) = rest
-                .strip_prefix(' ')
-                .and_then(flag)
-                .filter(|(other, ..)| *other == name)
-            {
-                values.extend(value);
-                rest = after;
+            match advice {
+                Advice::Name(name) if draft.ends_with('`') => draft += &name.replace('-', "_"),
+                advice => draft += &advice.to_string(),
             }
-            let is_marked = written.ends_with('`');
-            written += &argument(name, &values, language, is_marked);
         } else {
             let length = match next {
                 '"' => quoted_length(rest),
                 _ => next.len_utf8(),
             };
-            written += &rest[..length];
+            draft += &rest[..length];
             rest = &rest[length..];
         }
     }
-    written
+    worded(&draft, Some(language))
+}
+
+/// The flag that `text` starts with, with its repeats and the switches after it, and what follows.
+fn advice(text: &str) -> Option<(Advice, &str)> {
+    let (name, value, mut rest) = flag(text)?;
+    let next = |rest| flag(str::strip_prefix(rest, ' ')?);
+    let mut values = match value {
+        None if !is_switch(name) => return Some((Advice::name(name), rest)),
+        Some(range) if ["domain", "trim"].contains(&name) => {
+            range.split(',').map(str::to_owned).collect()
+        }
+        value => Vec::from_iter(value),
+    };
+    while let Some((_, value, after)) = next(rest).filter(|(other, ..)| *other == name) {
+        values.extend(value);
+        rest = after;
+    }
+    let mut advice = Advice::list(name, values);
+    while let Some((switch, _, after)) = next(rest).filter(|(other, ..)| is_switch(other)) {
+        (advice, rest) = (advice.and_switch(switch), after);
+    }
+    Some((advice, rest))
 }
 
 /// The name and value of the flag that `text` starts with, and what follows it.
@@ -115,36 +120,6 @@ fn quoted_length(text: &str) -> usize {
     end.map_or(1, |end| end + 2)
 }
 
-fn argument(flag: &str, values: &[String], language: Language, is_marked: bool) -> String {
-    let (equals, [yes, no], [open, close]) = match language {
-        Language::Python => ("=", ["True", "False"], ["[", "]"]),
-        Language::R => (" = ", ["TRUE", "FALSE"], ["c(", ")"]),
-    };
-    let name = flag.replace('-', "_");
-    let literal = |value: &str| {
-        let is_name = ["id", "time", "value", "sheet"].contains(&flag);
-        match value.parse::<f64>() {
-            Ok(number) if number.is_finite() && !is_name => value.to_owned(),
-            _ => format!("{value:?}"),
-        }
-    };
-    let values = match values {
-        [range] if ["domain", "trim"].contains(&flag) => range.split(',').collect_vec(),
-        _ => values.iter().map(String::as_str).collect(),
-    };
-    match (&values[..], name.strip_prefix("no_")) {
-        ([], Some(name)) => format!("{name}{equals}{no}"),
-        ([], None) if is_switch(flag) => format!("{name}{equals}{yes}"),
-        ([], None) if is_marked => name,
-        ([], None) => format!("`{name}`"),
-        ([value], _) => format!("{name}{equals}{}", literal(value)),
-        _ => {
-            let values = values.into_iter().map(literal).join(", ");
-            format!("{name}{equals}{open}{values}{close}")
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -176,6 +151,11 @@ mod tests {
                 "`fit --domain` sets it",
                 "`domain` sets it",
                 "`domain` sets it",
+            ),
+            (
+                "a bootstrap: --estimator triangle --intervals",
+                r#"a bootstrap: estimator="triangle", intervals=True"#,
+                r#"a bootstrap: estimator = "triangle", intervals = TRUE"#,
             ),
             ("a--b -- é \"", "a--b -- é \"", "a--b -- é \""),
         ] {

@@ -1,3 +1,4 @@
+use roughcov_base::advice::Advice;
 use serde::{Deserialize, Serialize};
 
 /// How to read a data file. Each is worked out from the file unless it is given.
@@ -110,11 +111,8 @@ pub enum Decimal {
 }
 
 impl Decimal {
-    pub(crate) fn flag(self) -> &'static str {
-        match self {
-            Self::Point => "--decimal point",
-            Self::Comma => "--decimal comma",
-        }
+    pub(crate) fn flag(self) -> Advice {
+        Advice::set("decimal", format!("{self:?}").to_lowercase())
     }
 }
 
@@ -134,11 +132,7 @@ pub enum DateOrder {
 impl DateOrder {
     pub(crate) const ALL: [Self; 3] = [Self::Dmy, Self::Mdy, Self::Ymd];
 
-    pub(crate) fn flag(self) -> &'static str {
-        match self {
-            Self::Dmy => "--date-order dmy",
-            Self::Mdy => "--date-order mdy",
-            Self::Ymd => "--date-order ymd",
-        }
+    pub(crate) fn flag(self) -> Advice {
+        Advice::set("date-order", format!("{self:?}").to_lowercase())
     }
 }

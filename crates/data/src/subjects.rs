@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use anyhow::Result;
 use rayon::prelude::*;
+use roughcov_base::advice::Advice;
 
 use crate::cells::{Cells, Fault};
 use crate::layout::Columns;
@@ -116,7 +117,7 @@ impl Subjects {
                 if subject == firsts.len() {
                     firsts.push((&**id, *position));
                 } else if is_wide {
-                    return Err(source.sheet.error(*position, format!("a wide table has one row for each subject, but {id:?} has a second; name the id column with --id")));
+                    return Err(source.sheet.error(*position, format!("a wide table has one row for each subject, but {id:?} has a second; name the id column with {}", Advice::name("id"))));
                 }
                 runs.push((subject, &batch.observations, *start..end));
             }

@@ -147,7 +147,16 @@ fn cycles(sources: &Sources) -> Vec<String> {
 
 #[test]
 fn no_modules_import_each_other() {
-    let found = cycles(&workspace());
+    let mut sources = workspace();
+    for binding in ["python/src", "r/src/rust/src"] {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../bindings");
+        read_modules(
+            &folder.join(binding),
+            &vec![binding.to_owned()],
+            &mut sources,
+        );
+    }
+    let found = cycles(&sources);
     assert!(found.is_empty(), "{found:#?}");
 }
 
@@ -179,6 +188,18 @@ fn only_the_runner_owns_the_process() {
         for call in forbidden.split('|').map(self::tokens) {
             let calls = tokens.windows(call.len()).any(|window| window == call);
             assert!(!calls, "{} has {}", module.join("::"), call.concat());
+        }
+    }
+}
+
+#[test]
+fn messages_about_data_and_fits_hold_their_flags_as_advice() {
+    for (module, tokens) in workspace() {
+        // `keywords` finds the flags in the messages of earlier releases.
+        if ["data", "analysis"].contains(&module[0].as_str()) && module[1..] != ["keywords"] {
+            let is_flag = |window: &&[String]| window[..2] == ["-", "-"] && window[2] != "-";
+            let flag = tokens.windows(3).find(is_flag).map(<[String]>::concat);
+            assert_eq!(flag, None, "in {}", module.join("::"));
         }
     }
 }

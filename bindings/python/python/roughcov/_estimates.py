@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _lib
+from ._sources import Labels
 from ._vectors import Floats
 
 if TYPE_CHECKING:
@@ -100,7 +101,12 @@ def _frozen(name: str, value: Any) -> Any:
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
     elif isinstance(value, dict) and (kind := _RECORDS.get(name)):
-        return kind(**{key.name: _frozen(key.name, value[key.name]) for key in fields(kind)})
+        parts = {key: _frozen(key, part) for key, part in value.items()}
+        record = kind(**{key.name: parts[key.name] for key in fields(kind)})
+        if kind is Intervals:
+            # The library may list more than the fields.
+            vars(record).update(parts)
+        return record
     elif isinstance(value, dict) and "lower" in value:
         return Interval(_frozen(name, value["lower"]), _frozen(name, value["upper"]))
     return value
@@ -128,6 +134,8 @@ class Estimates:
     """The numbers of a fit. They are in the data's units, after any transform."""
 
     _analysis: Analysis
+    _labels: Labels
+    _threads: int | None
 
     @cached_property
     def _all(self) -> dict[str, Any]:
@@ -141,30 +149,10 @@ class Estimates:
     grid: _Estimate[Floats] = _Estimate(
         "The times of the estimates, as numbers: dates count days since 1970. See also `times`."
     )
-    mean: _Estimate[Floats] = _Estimate("The mean at each grid point.")
-    variance: _Estimate[Floats] = _Estimate("The variance at each grid point, without the noise.")
-    covariance: _Estimate[Floats] = _Estimate("The covariance between each pair of grid points.")
-    correlation: _Estimate[Floats] = _Estimate("NaN where a variance is not positive.")
-    eigenvalues: _Estimate[Floats] = _Estimate("All the eigenvalues, largest first.")
-    eigenfunctions: _Estimate[Floats] = _Estimate("A row for each eigenvalue, of unit L2 norm.")
-    variance_explained: _Estimate[Floats] = _Estimate("Each positive eigenvalue's share of all.")
-    noise_sd: _Estimate[float] = _Estimate("The standard deviation of the measurement noise.")
     intervals: _Estimate[Intervals | None] = _Estimate("How sure the estimates are, if computed.")
 
     roughness: _Estimate[Roughness | None] = _Estimate("The verdict. None for a smoother.")
     convergence: _Estimate[Convergence | None] = _Estimate("None for a smoother.")
-    noise_sd_curve: _Estimate[Floats | None] = _Estimate(
-        "The noise sd at each grid point. None for a smoother."
-    )
-    diffusion: _Estimate[Floats | None] = _Estimate(
-        "Over a short step dt, a curve moves by this times the root of dt. None for a smoother."
-    )
-    rough_variance: _Estimate[Floats | None] = _Estimate(
-        "The part of the variance that the diffusion has built up. None for a smoother."
-    )
-    smooth_variance: _Estimate[Floats | None] = _Estimate(
-        "The rest of the variance. None for a smoother."
-    )
     heavy_tails: _Estimate[bool | None] = _Estimate(
         "Whether the subjects scatter more than Gaussian curves would. None for a smoother."
     )
@@ -176,3 +164,24 @@ class Estimates:
     held_out_scores: _Estimate[dict[str, float] | None] = _Estimate(
         "Each smoother's negative log-likelihood of held-out curves, per observation."
     )
+
+    # Only for type checkers. The library's list, below, makes and documents these.
+    mean: Floats
+    variance: Floats
+    smooth_variance: Floats | None
+    rough_variance: Floats | None
+    diffusion: Floats | None
+    noise_sd_curve: Floats | None
+    covariance: Floats
+    correlation: Floats
+    eigenvalues: Floats
+    variance_explained: Floats
+    eigenfunctions: Floats
+    noise_sd: float
+    prediction_noise_sd: float
+
+
+for _name, _about in _lib.RESULTS:
+    _result: _Estimate[Any] = _Estimate(_about)
+    _result.__set_name__(Estimates, _name)
+    setattr(Estimates, _name, _result)

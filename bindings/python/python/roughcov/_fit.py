@@ -13,7 +13,7 @@ import numpy as np
 
 from . import _lib
 from ._calls import caller, encode, warn
-from ._estimates import Estimates, Interval
+from ._estimates import Estimates
 from ._frames import Frame, Library, frame
 from ._plots import Plots
 from ._sources import Labels, Table, existing, ids_from_text, source
@@ -24,14 +24,6 @@ if TYPE_CHECKING:
 
 _TARGETS = "`at`"
 _SUMMARY_WIDTH = 100
-_FUNCTIONS = (
-    "mean",
-    "variance",
-    "smooth_variance",
-    "rough_variance",
-    "diffusion",
-    "noise_sd_curve",
-)
 
 
 class Fit(Estimates):
@@ -46,9 +38,6 @@ class Fit(Estimates):
 
     A fit pickles, with its observations.
     """
-
-    _labels: Labels
-    _threads: int | None
 
     def __init__(self) -> None:
         raise TypeError("a Fit comes from roughcov.fit or roughcov.load")
@@ -131,15 +120,7 @@ class Fit(Estimates):
 
     def to_frame(self) -> Frame:
         """The functions of time, their intervals and the kept eigenfunctions, by grid point."""
-        columns: dict[Hashable, Vector] = {self._labels.time_name: self.times}
-        for name in _FUNCTIONS:
-            if (estimate := getattr(self, name)) is not None:
-                columns[name] = estimate
-            for ends in (name, f"{name}_band"):
-                if isinstance(interval := getattr(self.intervals, ends, None), Interval):
-                    columns[f"{ends}_lower"], columns[f"{ends}_upper"] = interval
-        for order, function in enumerate(self.eigenfunctions[: self.components], 1):
-            columns[f"eigenfunction_{order}"] = function
+        columns = {self._labels.time_name: self.times} | _lib.curve_columns(self._analysis)
         return frame(columns, self._labels.library)
 
     def scores(self, data: Any = None, **reading: Any) -> Frame:

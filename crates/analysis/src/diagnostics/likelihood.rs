@@ -1,5 +1,6 @@
 //! What the likelihood says of its own fit.
 
+use roughcov_base::advice::Advice;
 use roughcov_base::text::significant;
 
 use super::evidence::Evidence;
@@ -16,8 +17,9 @@ pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
         .filter(|ending| !ending.converged)?;
     Some(format!(
         "the fit did not converge: its log-likelihood could still rise by about {}, so the estimates and their intervals may be off; \
-         compare them with those of --estimator triangle",
-        significant(ending.shortfall, 2)
+         compare them with those of {}",
+        significant(ending.shortfall, 2),
+        Advice::set("estimator", "triangle")
     ))
 }
 
@@ -28,11 +30,16 @@ pub fn heavy_tails(evidence: &Evidence<'_>) -> Option<String> {
         fit.transform == Transform::None && skew::gain(&survey.sample, transform) > LEAST_GAIN
     };
     let remedy = if survey.can_take_logarithms && helps(Transform::Log) {
-        "their logarithms are closer to normal, so use --transform log"
+        let log = Advice::set("transform", "log");
+        format!("their logarithms are closer to normal, so use {log}")
     } else if helps(Transform::Asinh) {
-        "they are closer to normal after --transform asinh, which acts as a logarithm does and takes values of 0 or less"
+        let asinh = Advice::set("transform", "asinh");
+        format!(
+            "they are closer to normal after {asinh}, which acts as a logarithm does and takes values of 0 or less"
+        )
     } else {
-        "check them against a bootstrap, which assumes no distribution: --estimator triangle --intervals"
+        let bootstrap = Advice::set("estimator", "triangle").and_switch("intervals");
+        format!("check them against a bootstrap, which assumes no distribution: {bootstrap}")
     };
     Some(format!(
         "the curves have heavy tails: subjects scatter {dispersion:.1} times as much as normal ones would. \

@@ -1,6 +1,7 @@
 //! Where one bandwidth cannot serve a smoother's mean over the whole domain.
 
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::significant;
 use roughcov_estimator::Curve;
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -32,9 +33,10 @@ pub fn swings_in_a_gap(evidence: &Evidence<'_>) -> Option<String> {
     (swing > 2.0 * MATERIAL * residual_sd(evidence)).then(|| {
         format!(
             "the mean and covariance are unreliable from {}: nothing is observed there, and the mean swings {} away from a straight line, \
-             because the bandwidth that suits the visits is too narrow for the gap; use --estimator likelihood",
+             because the bandwidth that suits the visits is too narrow for the gap; use {}",
             fit.input.span(gap),
-            significant(swing, 2)
+            significant(swing, 2),
+            Advice::set("estimator", "likelihood")
         )
     })
 }
@@ -84,10 +86,11 @@ pub fn misses_the_data(evidence: &Evidence<'_>) -> Option<String> {
     (miss.abs() > MATERIAL * residual_sd(evidence)).then(|| {
         format!(
             "the mean is unreliable from {}: it lies {} {} the observations there, because it bends faster than its bandwidth or the grid can follow, \
-             and the miss counts as covariance; use --estimator likelihood",
+             and the miss counts as covariance; use {}",
             fit.input.span(span),
             significant(miss.abs(), 2),
-            if miss > 0.0 { "below" } else { "above" }
+            if miss > 0.0 { "below" } else { "above" },
+            Advice::set("estimator", "likelihood")
         )
     })
 }

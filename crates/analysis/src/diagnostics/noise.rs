@@ -5,6 +5,7 @@
 //! mean square is the noise variance plus something that cannot be negative.
 
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::significant;
 use statrs::statistics::Statistics;
 
@@ -38,7 +39,8 @@ pub fn unreliable(evidence: &Evidence<'_>) -> Option<String> {
         return None;
     };
     Some(format!(
-        "{symptom}. It is unreliable, because the smoothers find it as the difference of two much larger variances; use --estimator likelihood"
+        "{symptom}. It is unreliable, because the smoothers find it as the difference of two much larger variances; use {}",
+        Advice::set("estimator", "likelihood")
     ))
 }
 

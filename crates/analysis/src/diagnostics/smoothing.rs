@@ -1,5 +1,6 @@
 //! Settings of a smoother that do not suit the data.
 
+use roughcov_base::advice::Advice;
 use roughcov_base::text::{count, significant};
 use roughcov_estimator::Centering;
 use statrs::statistics::Statistics;
@@ -10,8 +11,8 @@ pub fn raw_centering_far_from_zero(evidence: &Evidence<'_>) -> Option<String> {
     let far = evidence.fit.centering.as_deref() == Some(Centering::Raw.name())
         && evidence.values().mean().abs() > 3.0 * evidence.values().std_dev();
     far.then(|| {
-        "raw centering is inaccurate when the values lie far from zero; use --centering residual"
-            .to_owned()
+        let residual = Advice::set("centering", "residual");
+        format!("raw centering is inaccurate when the values lie far from zero; use {residual}")
     })
 }
 
@@ -32,8 +33,8 @@ pub fn doubtful_bandwidth(evidence: &Evidence<'_>) -> Option<String> {
             "this bandwidth is too small to score on held-out curves, so predictions use the plain noise estimate".to_owned(),
         ),
         (_, &[_, .., (narrowest, _)]) if tried.bandwidth == narrowest => Some(format!(
-            "cross-validation chose its narrowest bandwidth; a smaller one, such as --bandwidth {}, may suit the data better",
-            significant(narrowest / 2.0, 2)
+            "cross-validation chose its narrowest bandwidth; a smaller one, such as {}, may suit the data better",
+            Advice::set("bandwidth", significant(narrowest / 2.0, 2))
         )),
         _ => None,
     }

@@ -1,6 +1,7 @@
 //! What is odd about the observations themselves, whichever estimator is used.
 
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
 use statrs::statistics::Statistics;
 
@@ -41,15 +42,18 @@ pub fn dominant_value(evidence: &Evidence<'_>) -> Option<String> {
                 rounded.parse::<f64>().map_or(rounded, |value| value.to_string())
             }
         };
-        format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give --missing={shown}", 100.0 * share)
+        let missing = Advice::set("missing", &shown);
+        format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give {missing}", 100.0 * share)
     })
 }
 
 pub fn calls_for_logarithms(evidence: &Evidence<'_>) -> Option<String> {
     evidence.survey.calls_for_logarithms.then(|| {
-        "the values are positive and skewed, so the largest subjects dominate the covariance and make it unreliable; \
-         their logarithms are closer to normal: use --transform log"
-            .to_owned()
+        format!(
+            "the values are positive and skewed, so the largest subjects dominate the covariance and make it unreliable; \
+             their logarithms are closer to normal: use {}",
+            Advice::set("transform", "log")
+        )
     })
 }
 

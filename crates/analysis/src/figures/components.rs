@@ -1,31 +1,20 @@
 //! The principal components: their sizes, their shapes, and what each does to the mean.
 
-use itertools::{Itertools, izip};
+use itertools::izip;
 use roughcov_chart::*;
 use roughcov_estimator::Interval;
 
 use super::parts::{Time, caveat, figure};
+use super::shown::{self, band};
 use crate::stored::StoredFit;
 use crate::wording::percent;
-
-const COMPONENTS_DRAWN: usize = 4;
-/// Below this share of the variance, a component that gets no scores is not worth a panel.
-const NEGLIGIBLE: f64 = 0.001;
 
 pub fn scree(fit: &StoredFit) -> Option<Captioned> {
     if fit.components == 0 {
         return None;
     }
-    let each = (1..)
-        .map(f64::from)
-        .zip(fit.variance_explained.iter().map(|share| 100.0 * share))
-        .take((fit.components + 2).max(10))
-        .collect_vec();
-    let running = |total: &mut f64, &(order, share): &Point| {
-        *total += share;
-        Some((order, *total))
-    };
-    let cumulative = each.iter().scan(0.0, running).collect_vec();
+    let shares = shown::scree(fit).map(|index| shown::shares(fit, index));
+    let (each, cumulative): (Vec<_>, Vec<_>) = shares.unzip();
     let cut = fit.components as f64 + 0.5;
     let marks = vec![
         Mark::Dashed {
@@ -69,7 +58,7 @@ fn eigenvalues(fit: &StoredFit, ends: &Interval) -> Plot {
         &ends.upper
     );
     let marks = leading
-        .take((fit.components + 1).max(COMPONENTS_DRAWN))
+        .take((fit.components + 1).max(shown::COMPONENTS))
         .flat_map(|(order, &value, &lower, &upper)| {
             [
                 Mark::line(vec![(order, lower), (order, upper)], BLUE),
@@ -83,32 +72,18 @@ fn eigenvalues(fit: &StoredFit, ends: &Interval) -> Plot {
     }
 }
 
-/// The ends of the simultaneous band of an eigenfunction.
-fn band(fit: &StoredFit, index: usize) -> Option<(&Vec<f64>, &Vec<f64>)> {
-    let bands = &fit.intervals()?.eigenfunctions_band;
-    bands.lower.get(index).zip(bands.upper.get(index))
-}
-
 /// A panel for each leading component, if there is one.
 fn panels(fit: &StoredFit, plot: impl Fn(usize) -> Plot) -> Option<Vec<Panel>> {
-    let leading = fit
-        .variance_explained
-        .iter()
-        .enumerate()
-        .take(COMPONENTS_DRAWN);
-    let panels = leading
-        .filter(|&(index, &share)| index < fit.components || share >= NEGLIGIBLE)
-        .map(|(index, &share)| {
-            let doubt = if fit.is_entangled(index) {
-                " (not distinct)"
-            } else {
-                ""
-            };
-            Panel::new(
-                format!("component {}: {}{doubt}", index + 1, percent(share)),
-                plot(index),
-            )
-        });
+    let panels = shown::components(fit).map(|index| {
+        let (share, doubt) = (
+            percent(fit.variance_explained[index]),
+            shown::doubt(fit, index),
+        );
+        Panel::new(
+            format!("component {}: {share}{doubt}", index + 1),
+            plot(index),
+        )
+    });
     (fit.components > 0).then(|| panels.collect())
 }
 
@@ -178,7 +153,7 @@ pub fn modes(fit: &StoredFit) -> Option<Captioned> {
         marks
     };
     // One scale for all panels shows how much each component matters.
-    let drawn = (0..fit.components.min(COMPONENTS_DRAWN)).flat_map(marks);
+    let drawn = (0..fit.components.min(shown::COMPONENTS)).flat_map(marks);
     let (low, high) = range(drawn.flat_map(|mark| mark.extent()).map(|(_, value)| value));
     let panels = panels(fit, |index| Plot {
         y: Axis::linear(&fit.value_label()).including([low, high]),

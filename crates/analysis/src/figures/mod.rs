@@ -4,8 +4,10 @@ mod components;
 mod covariance;
 mod held_out;
 mod over_time;
+pub mod panels;
 mod parts;
 mod scores;
+mod shown;
 mod subjects;
 
 use anyhow::Result;

@@ -6,13 +6,12 @@ use itertools::Itertools;
 use roughcov_chart::*;
 
 use super::parts::figure;
+use super::shown::{self, SCORES};
 use super::subjects::{highlighted, outlier_key};
 use crate::analysis::Analysis;
 use crate::sample::spread;
 use crate::scores::Scores;
 use crate::wording::percent;
-
-const SUBJECTS_DRAWN: usize = 2000;
 
 pub fn scores(analysis: &Analysis, scores: &Scores) -> Option<Captioned> {
     let fit = &analysis.fit;
@@ -25,21 +24,14 @@ pub fn scores(analysis: &Analysis, scores: &Scores) -> Option<Captioned> {
     };
     let sd = |index: usize| fit.eigenvalues[index].sqrt();
     let (panels, region, mut caption) = if fit.components == 1 {
-        let ranked = scores
-            .rows
-            .iter()
-            .map(|row| row[0])
-            .sorted_by(f64::total_cmp)
-            .collect_vec();
-        let rank = |score: f64| 1.0 + ranked.partition_point(|&other| other < score) as f64;
         let limit = |side: f64| Mark::Dashed {
-            points: [1.0, ranked.len() as f64]
+            points: [1.0, scores.rows.len() as f64]
                 .map(|x| (x, side * 1.96 * sd(0)))
                 .into(),
             colour: GREY,
         };
         let mut marks = vec![limit(-1.0), limit(1.0)];
-        marks.extend(points(analysis, scores, |row| (rank(row[0]), row[0])));
+        marks.extend(points(analysis, scores, shown::ranked(&scores.rows, 0)));
         let (x, y) = (Axis::whole("subjects, in order of score"), axis(0));
         let panels = vec![Panel::new("", Plot { x, y, marks })];
         (
@@ -62,11 +54,8 @@ pub fn scores(analysis: &Analysis, scores: &Scores) -> Option<Captioned> {
         )
     };
     caption += "A score is an expectation given the subject's observations, so those seen less often lie nearer to zero.";
-    if scores.ids.len() > SUBJECTS_DRAWN {
-        caption += &format!(
-            " {SUBJECTS_DRAWN} of the {} subjects are drawn.",
-            scores.ids.len()
-        );
+    if scores.ids.len() > SCORES {
+        caption += &format!(" {SCORES} of the {} subjects are drawn.", scores.ids.len());
     }
     let mut legend = vec![
         Key::new("subjects", BLUE, Symbol::Marker(Marker::Circle)),
@@ -82,9 +71,7 @@ pub fn scores(analysis: &Analysis, scores: &Scores) -> Option<Captioned> {
 
 fn points(analysis: &Analysis, scores: &Scores, place: impl Fn(&[f64]) -> Point) -> Vec<Mark> {
     let mut marks = vec![Mark::Points {
-        points: spread(&scores.rows, SUBJECTS_DRAWN)
-            .map(|row| place(row))
-            .collect(),
+        points: spread(&scores.rows, SCORES).map(|row| place(row)).collect(),
         colour: BLUE,
         marker: Marker::Circle,
         radius: if scores.rows.len() > 400 { 1.2 } else { 2.2 },

@@ -5,32 +5,22 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::text::shortened;
 use roughcov_chart::*;
-use roughcov_estimator::Curve;
 
 use super::parts::{Time, figure, single};
+use super::shown::{self, CURVES};
 use crate::analysis::Analysis;
-use crate::predict::NORMAL_95;
 use crate::sample::spread;
 use crate::subjects::Subjects;
 
-const CURVES_DRAWN: usize = 150;
-const POINTS_DRAWN: usize = 300;
-
-fn observations(time: &Time, curve: &Curve) -> Vec<Point> {
-    let times = curve.times().iter().map(|at| at - time.origin);
-    let all = times.zip(curve.values().iter().copied()).collect_vec();
-    spread(&all, POINTS_DRAWN).copied().collect()
-}
-
 /// The subjects that figures pick out, each with its colour and marker.
 pub fn highlighted(analysis: &Analysis) -> impl Iterator<Item = (&str, Colour, Marker)> {
-    let styles = [
+    let styles: [_; shown::OUTLIERS] = [
         (RED, Marker::Diamond),
         (OTHERS[0], Marker::Triangle),
         (OTHERS[1], Marker::Square),
         (OTHERS[2], Marker::Cross),
     ];
-    let outliers = analysis.outliers().iter().zip(styles);
+    let outliers = shown::outliers(analysis).zip(styles);
     outliers.map(|(outlier, (colour, marker))| (outlier.id.as_str(), colour, marker))
 }
 
@@ -42,7 +32,7 @@ pub fn curves(analysis: &Analysis) -> Captioned {
     let (fit, time) = (&analysis.fit, Time::of(&analysis.fit));
     let (mut marks, mut legend) = (Vec::new(), Vec::new());
     let mut draw = |curve, colour, marker, (width, radius)| {
-        let points = observations(&time, curve);
+        let points = shown::observations(curve, time.origin);
         marks.push(Mark::Line {
             points: points.clone(),
             colour,
@@ -58,7 +48,7 @@ pub fn curves(analysis: &Analysis) -> Captioned {
     let mut caption = "The observations were not stored with this fit.".to_owned();
     if let Some(subjects) = analysis.subjects() {
         let (pale, observed) = (mix(GREY, WHITE, 0.55), subjects.observed().collect_vec());
-        for (.., curve) in spread(&observed, CURVES_DRAWN) {
+        for (.., curve) in spread(&observed, CURVES) {
             draw(curve, pale, Marker::Circle, (0.5, 1.0));
         }
         legend.push(Key::new("subjects", pale, Symbol::Line));
@@ -69,11 +59,9 @@ pub fn curves(analysis: &Analysis) -> Captioned {
             }
         }
         caption = match observed.len() {
-            ..=CURVES_DRAWN => {
-                "Each subject's observations are joined by straight lines.".to_owned()
-            }
+            ..=CURVES => "Each subject's observations are joined by straight lines.".to_owned(),
             all => {
-                format!("{CURVES_DRAWN} of the {all} subjects are drawn. The mean uses them all.")
+                format!("{CURVES} of the {all} subjects are drawn. The mean uses them all.")
             }
         };
     }
@@ -105,31 +93,20 @@ pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
     by_length.par_sort_by_key(|&(length, ..)| length);
     let mut panels = Vec::new();
     for (_, id, curve) in spread(&by_length, 6) {
-        let predictions = analysis.predict(id, curve, fit.grid.iter().copied())?;
-        let line = |side: f64| {
-            let fit_errors = predictions.column("fit_se").chain(std::iter::repeat(0.0));
-            let errors = predictions.column("curve_se").zip(fit_errors);
-            let values = predictions.column("prediction").zip(errors);
-            let ends = values.map(|(value, (own, fit))| value + side * NORMAL_95 * own.hypot(fit));
-            time.along(&ends.collect_vec())
-        };
+        let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
         let marks = vec![
-            Mark::Band {
-                lower: line(-1.0),
-                upper: line(1.0),
-                colour: BLUE,
-            },
+            time.band(&lower, &upper, BLUE),
             Mark::Dashed {
                 points: time.along(&fit.mean),
                 colour: GREY,
             },
             Mark::Points {
-                points: observations(&time, curve),
+                points: shown::observations(curve, time.origin),
                 colour: BLACK,
                 marker: Marker::Circle,
                 radius: if curve.len() > 50 { 1.2 } else { 2.6 },
             },
-            Mark::line(line(0.0), BLUE),
+            Mark::line(time.along(&middle), BLUE),
         ];
         let title = format!("subject {}", shortened(id, 40));
         panels.push(Panel::new(title, time.plot(&fit.value_label(), marks)));

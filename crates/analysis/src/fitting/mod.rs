@@ -6,13 +6,14 @@ mod record;
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::{Advice, language_of_errors};
 use roughcov_base::{Interrupted, Monitor, bad_input};
 use roughcov_data::Data;
 use roughcov_estimator::Error;
 
 use crate::analysis::Analysis;
 use crate::diagnostics::{Evidence, Survey};
-use crate::notes::Notes;
+use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
 use crate::settings::Settings;
 use crate::subjects::Subjects;
@@ -24,7 +25,10 @@ impl Analysis {
         let mut notes = Notes {
             source: data.file,
             account: data.account,
-            warnings: data.warnings,
+            warnings: Warnings {
+                texts: data.warnings,
+                messages: data.messages,
+            },
             outliers: Vec::new(),
         };
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &data.format);
@@ -69,14 +73,16 @@ fn explain(error: &Error, notes: &Notes) -> anyhow::Error {
         Error::Cancelled => Interrupted.into(),
         Error::Numerical(_) => anyhow::anyhow!(failure),
         Error::OutsideDomain { .. } => {
-            bad_input!("{failure}; widen --domain, or leave such rows out with --trim")
+            let (domain, trim) = (Advice::name("domain"), Advice::name("trim"));
+            bad_input!("{failure}; widen {domain}, or leave such rows out with {trim}")
         }
         _ => {
             // How the table was read is the likeliest cause.
-            let doubts = notes
-                .warnings
-                .iter()
-                .map(|doubt| format!("warning: {doubt}"));
+            let doubts = match language_of_errors() {
+                Some(language) => notes.warnings.worded(language),
+                None => notes.warnings.texts.clone(),
+            };
+            let doubts = doubts.iter().map(|doubt| format!("warning: {doubt}"));
             let mut lines = notes.account.iter().cloned().chain(doubts);
             bad_input!("{failure}.\n{}", lines.join("\n"))
         }

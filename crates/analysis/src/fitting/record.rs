@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
 use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
@@ -113,7 +114,8 @@ fn validated((estimator, fit): (Method, &Fit)) -> Validated {
 fn components(wanted: Components, shares: &[f64]) -> Result<usize> {
     match wanted {
         Components::Exactly(wanted) if wanted > shares.len() => Err(bad_input!(
-            "--components is {wanted}, but the estimate has only {}",
+            "{} is {wanted}, but the estimate has only {}",
+            Advice::name("components"),
             count(shares.len(), "positive eigenvalue")
         )),
         Components::Exactly(wanted) => Ok(wanted),

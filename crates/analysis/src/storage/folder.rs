@@ -109,8 +109,13 @@ impl Analysis {
 
     /// Opens only the estimates in a folder, which is enough to score and predict other data.
     pub fn open_fit(folder: &Path) -> Result<Self> {
-        let path = folder.join(FIT_FILE);
-        super::alone(versioned::FITS.read(&path, "fit")?).map_err(|error| damaged(&path, &error))
+        Self::open_fit_file(&folder.join(FIT_FILE))
+    }
+
+    /// The same, from a `fit.json` under any name.
+    #[doc(hidden)]
+    pub fn open_fit_file(path: &Path) -> Result<Self> {
+        super::alone(versioned::FITS.read(path, "fit")?).map_err(|error| damaged(path, &error))
     }
 }
 

@@ -4,10 +4,13 @@ mod bytes;
 mod curves;
 mod folder;
 
-use anyhow::Result;
+use anyhow::{Result, bail, ensure};
+use roughcov_estimator::{Grid, Predictor};
 
 use crate::analysis::Analysis;
 use crate::notes::Notes;
+use crate::results::check_shapes;
+use crate::settings::Method;
 use crate::stored::StoredFit;
 
 /// A stored fit, with no word yet of its subjects.
@@ -16,6 +19,35 @@ fn alone(fit: StoredFit) -> Result<Analysis> {
         source: "stored data".to_owned(),
         ..Notes::default()
     };
-    let predictor = fit.predictor()?;
+    let predictor = predictor(&fit)?;
     Analysis::assemble(fit, predictor, notes, None)
+}
+
+/// Rebuilds the predictor, and refuses lists that do not belong together.
+fn predictor(fit: &StoredFit) -> Result<Predictor> {
+    let ((start, end), size) = (fit.domain(), fit.grid.len());
+    let grid = Grid::new(start, end, size)?;
+    check_shapes(fit)?;
+    ensure!(
+        [fit.eigenvalues.len(), fit.eigenfunctions.len()] == [size; 2],
+        "its eigenvalues and eigenfunctions must match the grid of {size} points"
+    );
+    let predictor = match (&fit.model, fit.estimator) {
+        (Some(model), Method::Likelihood) if model.domain() == (start, end) => {
+            Predictor::from_model(model, size)?
+        }
+        (_, Method::Likelihood) => bail!("it has no model for its domain"),
+        _ => Predictor::new(
+            grid,
+            &fit.mean,
+            &fit.covariance.concat(),
+            fit.prediction_noise_sd,
+        )?,
+    };
+    let positive = predictor.spectrum().variance_explained().len();
+    ensure!(
+        fit.components <= positive.min(fit.variance_explained.len()),
+        "it has more components than positive eigenvalues"
+    );
+    Ok(predictor)
 }

@@ -135,6 +135,7 @@ fn choose(
     let reading = |order: DateOrder| readings[order as usize];
     let fits = |order: DateOrder| reading(order).first_failure.is_none();
     let year_first = reading(Ymd).first_difference.filter(|_| fits(Ymd));
+    let [dmy, mdy, ymd] = DateOrder::ALL.map(DateOrder::flag);
     let order = match (
         fits(Dmy),
         fits(Mdy),
@@ -142,13 +143,9 @@ fn choose(
         year_first,
     ) {
         (true, true, Some(place), _) => {
-            let last = if year_first.is_some() {
-                " or --date-order ymd"
-            } else {
-                ""
-            };
+            let last = year_first.map_or(String::new(), |_| format!(" or {ymd}"));
             return Err(bad_input!(
-                "{} could have the day or the month first; give --date-order dmy or --date-order mdy{last}",
+                "{} could have the day or the month first; give {dmy} or {mdy}{last}",
                 source.about(place)
             ));
         }
@@ -158,7 +155,7 @@ fn choose(
         (.., Some(_)) => {
             let place = reading(Dmy).first_failure.max(reading(Mdy).first_failure);
             return Err(bad_input!(
-                "{} is a date like the others only if the year comes first; correct it, or give --date-order ymd",
+                "{} is a date like the others only if the year comes first; correct it, or give {ymd}",
                 source.about(place.unwrap_or_default())
             ));
         }
@@ -170,11 +167,11 @@ fn choose(
         let (about, flag) = (source.about(place), order.flag());
         if reading(Ymd).short_span() <= reading(order).short_span() {
             return Err(bad_input!(
-                "{about} could have the year first or last; give {flag} or --date-order ymd"
+                "{about} could have the year first or last; give {flag} or {ymd}"
             ));
         }
         warnings.push(format!(
-            "{about} was read with the year last, but it could come first; settle it with {flag} or --date-order ymd"
+            "{about} was read with the year last, but it could come first; settle it with {flag} or {ymd}"
         ));
     }
     Ok(order)

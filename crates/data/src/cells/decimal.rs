@@ -84,8 +84,8 @@ impl<'a> Numerals<'a> {
                 let is_odd = mark == Decimal::Comma && delimiter == Some(Delimiter::Comma);
                 warnings.extend(marks.doubtful_point().filter(|_| is_odd).map(|place| {
                     format!(
-                        "{} was read as thousands, since the fit had decimal commas; if the point is a decimal mark, give --decimal point",
-                        self.source.about(place)
+                        "{} was read as thousands, since the fit had decimal commas; if the point is a decimal mark, give {}",
+ self.source.about(place), Decimal::Point.flag()
                     )
                 }));
                 return Ok(NumberStyle::stated(mark));
@@ -126,8 +126,8 @@ impl<'a> Numerals<'a> {
             };
             if usual.is_some() || pads_only_some() {
                 warnings.push(format!(
-                    "{} was read with a decimal point, but every point in the file could group thousands; settle it with --decimal comma or --decimal point",
-                    self.source.about(place)
+                    "{} was read with a decimal point, but every point in the file could group thousands; settle it with {} or {}",
+ self.source.about(place), Decimal::Comma.flag(), Decimal::Point.flag()
                 ));
             }
         }

@@ -8,8 +8,8 @@ mod times;
 use std::borrow::Cow;
 
 use anyhow::{Error, Result};
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_base::text::shell_word;
 
 pub use missing::Missing;
 pub use times::{TimeKind, Times};
@@ -98,9 +98,9 @@ impl<'a> Cells<'a> {
         let text = cell.text();
         let is_plain = problem != OTHER_MARK && text.chars().count() <= 30;
         if is_plain && place.0 != self.source.layout.header_row {
-            let code = shell_word(&*text);
+            let missing = Advice::set("missing", text);
             return bad_input!(
-                "{about} {problem}; correct it, or give --missing={code} if it means missing"
+                "{about} {problem}; correct it, or give {missing} if it means missing"
             );
         }
         bad_input!("{about} {problem}; correct it")

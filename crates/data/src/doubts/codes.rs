@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
 
 use crate::cells::{Cells, TimeKind};
@@ -99,7 +100,7 @@ fn warning(source: &Source, role: &str, found: &[Run], show: fn(f64) -> String) 
             source.sheet.file,
             if matches!(found, [(_, 1)]) { "is" } else { "are" },
             codes().join(" or "),
-            codes().map(|code| format!("--missing={code}")).join(" ")
+            Advice::list("missing", codes())
         )
     })
 }

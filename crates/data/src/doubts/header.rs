@@ -2,6 +2,7 @@
 
 use anyhow::{Error, Result};
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 
 use crate::cells::{Cells, TimeKind};
 use crate::layout::Columns;
@@ -23,10 +24,7 @@ fn could_be_data(source: &Source) -> bool {
 
 fn refusal(source: &Source, evidence: &str) -> Error {
     let way_out = match source.layout.columns.id() {
-        Some(column) => format!(
-            "give --id {}",
-            roughcov_base::text::shell_word(&source.layout.names[column])
-        ),
+        Some(column) => format!("give {}", Advice::set("id", &source.layout.names[column])),
         None => "add a first column called id".to_owned(),
     };
     source.sheet.error(

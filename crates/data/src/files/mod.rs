@@ -15,6 +15,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 
 use content::{Content, Kind};
@@ -50,7 +51,8 @@ pub fn open(path: &Path, request: Request<'_>) -> Result<Source> {
     }
     if let (Some(sheet), false) = (&request.options.sheet, kind == Kind::Workbook) {
         return Err(bad_input!(
-            "--sheet is {sheet:?}, but {file} is not a workbook"
+            "{} is {sheet:?}, but {file} is not a workbook",
+            Advice::name("sheet")
         ));
     }
     let count = parts.len();

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::names::{ID, ROW_NAMES, Role, TIME, VALUE, key};
 use crate::options::ReadOptions;
 use crate::request::Request;
+use roughcov_base::advice::Advice;
 use roughcov_base::text::{shortened, suggestion};
 
 /// A row that may be the header. An error says why it cannot be.
@@ -102,8 +103,8 @@ impl<'a> Header<'a> {
             ([], Some(name)) => {
                 let hint = suggestion(name, self.names.iter().map(String::as_str));
                 Err(format!(
-                    "--{} is {name:?}{hint}, but the columns are {}",
-                    role.0,
+                    "{} is {name:?}{hint}, but the columns are {}",
+                    Advice::name(role.0),
                     self.list_all()
                 ))
             }
@@ -112,9 +113,10 @@ impl<'a> Header<'a> {
                 self.list([found[0]])
             )),
             _ => Err(format!(
-                "the {0} could be any of the columns {1}; name one with --{0}",
+                "the {} could be any of the columns {}; name one with {}",
                 role.0,
-                self.list(found)
+                self.list(found),
+                Advice::name(role.0)
             )),
         }
     }

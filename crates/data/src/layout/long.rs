@@ -1,6 +1,7 @@
 //! A row for each observation.
 
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 
 use super::columns::Columns;
 use super::header::Header;
@@ -15,12 +16,17 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     let needs_values = header.request.needs_values;
     let mut found = vec![header.id()?, header.time()?];
     if needs_values {
-        found.push(header.value().map_err(|problem| match &header.request.options.value {
-            Some(name) if numbered::has_variable(header, Some(name)) => format!(
-                "{problem}. If the numbers in these names are times, give --layout wide as well."
-            ),
-            _ => problem,
-        })?);
+        found.push(
+            header
+                .value()
+                .map_err(|problem| match &header.request.options.value {
+                    Some(name) if numbered::has_variable(header, Some(name)) => format!(
+                        "{problem}. If the numbers in these names are times, give {} as well.",
+                        Advice::set("layout", "wide")
+                    ),
+                    _ => problem,
+                })?,
+        );
     }
     // If one role and one column are left over, they belong together.
     let spare = header
@@ -30,11 +36,17 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
         *open = Some(column);
     }
     match found[..] {
-        _ if !found.iter().flatten().all_unique() => Err(
-            "the id, time and value must be different columns; name them with --id, --time and --value"
-                .to_owned(),
-        ),
-        [Some(id), Some(time)] => Ok(Columns::Long { id, time, value: None }),
+        _ if !found.iter().flatten().all_unique() => {
+            let [id, time, value] = [ID, TIME, VALUE].map(|role| Advice::name(role.0));
+            Err(format!(
+                "the id, time and value must be different columns; name them with {id}, {time} and {value}"
+            ))
+        }
+        [Some(id), Some(time)] => Ok(Columns::Long {
+            id,
+            time,
+            value: None,
+        }),
         [Some(id), Some(time), value @ Some(_)] => Ok(Columns::Long { id, time, value }),
         _ => Err(explain_missing(header, &found)),
     }
@@ -49,22 +61,23 @@ fn explain_missing(header: &Header<'_>, found: &[Option<usize>]) -> String {
         .collect_vec();
     let times = header.names.iter().filter(|name| looks_like_time(name));
     let starts_with_times = found[1] == Some(0) || OTHER_AXES.contains(&header.keys[0].as_str());
+    let [columns, wide] = ["columns", "wide"].map(|layout| Advice::set("layout", layout));
     let advice = match found {
         _ if times.count() + 1 >= header.names.len() => {
-            " This row looks like data: add a header above it, such as id,time,value."
+            " This row looks like data: add a header above it, such as id,time,value.".to_owned()
         }
         [None, _, None] if starts_with_times && header.names.len() >= FEWEST_TIMES => {
-            " If each column after the first is a subject, give --layout columns."
+            format!(" If each column after the first is a subject, give {columns}.")
         }
         [_, _, _] if numbered::has_variable(header, None) => {
-            " If the numbers in these names are times, give --layout wide."
+            format!(" If the numbers in these names are times, give {wide}.")
         }
-        _ => "",
+        _ => String::new(),
     };
     format!(
         "cannot tell which column holds the {}; give {}. The columns are {}.{advice}",
         missing.join(" or the "),
-        missing.iter().map(|flag| format!("--{flag}")).join(" and "),
+        missing.iter().map(|role| Advice::name(role)).join(" and "),
         header.list_all()
     )
 }

@@ -8,7 +8,7 @@ use super::columns::WideTimes;
 use super::header::Header;
 use super::names::key;
 use crate::written::labels::Labelled;
-use roughcov_base::text::shell_word;
+use roughcov_base::advice::Advice;
 
 pub const FEWEST_TIMES: usize = 3;
 const JOINERS: [char; 5] = ['_', '.', ' ', ':', '-'];
@@ -27,7 +27,7 @@ impl<'a> Family<'a> {
     }
 
     /// The flag that picks these columns out, among those of `variable` if there is one.
-    fn flag(&self, header: &Header<'_>, variable: Option<&str>) -> String {
+    fn flag(&self, header: &Header<'_>, variable: Option<&str>) -> Advice {
         let (column, Labelled { prefix, suffix, .. }) = self.0[0];
         let name = &header.names[column];
         let start = match variable {
@@ -40,7 +40,7 @@ impl<'a> Family<'a> {
         } else {
             start.trim_end_matches(JOINERS)
         };
-        format!("--value {}", shell_word(name))
+        Advice::set("value", name)
     }
 }
 
@@ -231,9 +231,9 @@ fn name_in_number(header: &Header<'_>, family: &Family<'_>) -> Option<String> {
     };
     (prefix.ends_with(char::is_alphabetic) && prefix != "X").then(|| {
         format!(
-            "the column {} was read as the time {number}; if {digits} is part of the variable's name, give --value {}",
+            "the column {} was read as the time {number}; if {digits} is part of the variable's name, give {}",
             header.list([family.0[0].0]),
-            shell_word(format!("{prefix}{digits}"))
+            Advice::set("value", format!("{prefix}{digits}"))
         )
     })
 }
@@ -242,7 +242,8 @@ fn explain_none(header: &Header<'_>, variable: Option<&str>) -> String {
     let columns = header.list_all();
     if let Some(name) = variable {
         return format!(
-            "--value is {name:?}, so a wide table needs {FEWEST_TIMES} or more columns such as {name}_1 and {name}_2, but the columns are {columns}"
+            "{} is {name:?}, so a wide table needs {FEWEST_TIMES} or more columns such as {name}_1 and {name}_2, but the columns are {columns}",
+            Advice::name("value")
         );
     }
     let has_fraction = |name: &String| Labelled::all(name).any(|cut| is_fraction(cut.suffix));

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use roughcov_base::advice::Advice;
+
 use super::columns::Columns;
 use super::header::Header;
 use super::names::{ID, SUMMARIES, TIME, VALUE};
@@ -10,10 +12,10 @@ use crate::written::looks_like_time;
 pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     let options = header.request.options;
     if options.id.is_some() {
-        return Err(
-            "with a column for each subject, the ids are the names of the columns; leave out --id"
-                .to_owned(),
-        );
+        return Err(format!(
+            "with a column for each subject, the ids are the names of the columns; leave out {}",
+            Advice::name("id")
+        ));
     }
     let is_otherwise = |id: &&usize| **id == 0 || !header.usual(&VALUE).is_empty();
     let ids = header.usual(&ID);
@@ -23,8 +25,9 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
         .filter(|_| options.time.is_none())
     {
         return Err(format!(
-            "the column {} seems to hold ids, so the subjects are not in columns; leave out --layout",
-            header.list([id])
+            "the column {} seems to hold ids, so the subjects are not in columns; leave out {}",
+            header.list([id]),
+            Advice::name("layout")
         ));
     }
     let is_named = options.time.is_some() || header.request.earlier.is_some();

@@ -1,5 +1,7 @@
 //! A row for each subject, and times in the header.
 
+use roughcov_base::advice::Advice;
+
 use super::columns::{Columns, WideTimes};
 use super::header::Header;
 use super::names::TIME;
@@ -23,17 +25,18 @@ pub fn columns(header: &Header<'_>, asked_for: bool) -> Result<Columns, String> 
         (Some(column), _) | (None, &[column]) => Some(column),
         (None, []) if asked_for => None,
         (None, []) => {
-            return Err(
+            return Err(format!(
                 "the first row is all numbers. Add a header above it, such as id,time,value; \
-                or, if they are the times and each row below is a subject, give --layout wide"
-                    .to_owned(),
-            );
+                or, if they are the times and each row below is a subject, give {}",
+                Advice::set("layout", "wide")
+            ));
         }
         (None, &[names, column]) if header.holds_row_names(names) => Some(column),
         (None, _) => {
             return Err(format!(
-                "the id could be any of the columns {}; name one with --id",
-                header.list(others)
+                "the id could be any of the columns {}; name one with {}",
+                header.list(others),
+                Advice::name("id")
             ));
         }
     };
@@ -46,8 +49,10 @@ pub fn columns(header: &Header<'_>, asked_for: bool) -> Result<Columns, String> 
     };
     match id.filter(|column| !was_named(column) && header.usual(&TIME).contains(column)) {
         Some(column) => Err(format!(
-            "the column {} seems to hold times, with a column for each subject. Transpose the table, or give --layout columns; if it does hold ids, name it with --id",
-            header.list([column])
+            "the column {} seems to hold times, with a column for each subject. Transpose the table, or give {}; if it does hold ids, name it with {}",
+            header.list([column]),
+            Advice::set("layout", "columns"),
+            Advice::name("id")
         )),
         None => Ok(Columns::Wide { id, times }),
     }

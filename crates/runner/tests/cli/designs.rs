@@ -151,9 +151,13 @@ fn several_designs_add_their_cells_and_many_cells_get_a_nested_loop_plot() {
 fn stored_fit() -> serde_json::Value {
     let root = 20f64.sqrt();
     json!({
+        "estimator": "triangle", "noise_free": false, "prediction_noise_sd": 1.5, "components": 1,
+        "input": {"dates": false, "from_first_visit": false},
+        "build": {"version": "", "code": "", "compiler": ""},
+        "covariance": vec![[4; 3]; 3], "variance_explained": [1],
         "format_version": 1, "curves": 3000, "observations": 9000, "noise_sd": 1.5,
         "grid": [10, 20, 30], "mean": [10, 20, 30],
-        "eigenvalues": [80, 0], "eigenfunctions": [[1.0 / root, 1.0 / root, 1.0 / root], [1, 0, -1]],
+        "eigenvalues": [80, 0, 0], "eigenfunctions": [vec![1.0 / root; 3], [1, 0, -1], [1, -1, 1]],
         "visits": [[10, 15], [10, 20, 25, 30]],
     })
 }

@@ -255,6 +255,11 @@ impl Ran {
         let output = command.output().unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let has_draft = |text: &String| text.contains('\u{fdd0}');
+        assert!(
+            !has_draft(&stdout) && !has_draft(&stderr),
+            "advice was not worded: {stdout}{stderr}"
+        );
         Self {
             code: output.status.code(),
             stdout,

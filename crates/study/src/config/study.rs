@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::{count, decode, suggestion};
 use roughcov_estimator::Grid;
@@ -63,7 +64,8 @@ impl Study {
         }
         if path.is_dir() {
             return Err(bad_input!(
-                "{argument} is a folder; name a study file or a built-in study, and give its folder with --out"
+                "{argument} is a folder; name a study file or a built-in study, and give its folder with {}",
+                Advice::name("out")
             ));
         }
         let mut bytes = Vec::new();

@@ -25,8 +25,6 @@ pub struct Request {
     pub targets: Option<Input>,
     /// Times to predict every subject at, on the clock of the fit.
     pub times: Option<Vec<f64>>,
-    /// The only subjects to predict at those times.
-    pub subjects: Option<Vec<String>>,
     pub path: Option<PathBuf>,
     pub arguments: Value,
 }
@@ -42,7 +40,6 @@ impl Request {
             header: field("header").as_ref().map(header).transpose()?,
             targets: field("targets").as_ref().map(input).transpose()?,
             times: field("times").and_then(|times| times.as_real_vector()),
-            subjects: field("subjects").map(|ids| texts(&ids, "")).transpose()?,
             path: text(request, "path").ok().map(PathBuf::from),
             arguments: field("arguments").map_or(Ok(Value::Null), |all| json(&all, 0))?,
         })

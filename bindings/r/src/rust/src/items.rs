@@ -1,26 +1,13 @@
 //! Plain values that several replies have.
 
 use roughcov_analysis::{Scores, Subjects};
-use roughcov_bridge::{Item, Language};
-use roughcov_data::in_keywords;
-
-pub fn record<const N: usize>(items: [(&str, Item); N]) -> Item {
-    Item::Record(items.map(|(name, item)| (name.to_owned(), item)).into())
-}
+use roughcov_bridge::{Item, record};
 
 /// As R counts, from 1.
 pub fn positions(all: impl IntoIterator<Item = usize>) -> Item {
     Item::Numbers(
         all.into_iter()
             .map(|position| position as f64 + 1.0)
-            .collect(),
-    )
-}
-
-pub fn sentences(all: &[String]) -> Item {
-    Item::Texts(
-        all.iter()
-            .map(|text| in_keywords(text, Language::R))
             .collect(),
     )
 }

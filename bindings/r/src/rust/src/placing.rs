@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 use roughcov_analysis::{Analysis, Subjects};
-use roughcov_bridge::{Item, reading};
+use roughcov_bridge::{Item, reading, record};
 use roughcov_data::Placed;
 
 use crate::from_r::Request;
-use crate::items::{positions, record};
+use crate::items::positions;
 
 /// A row for each observation that was used. Given the data again, it has their rows and columns.
 pub fn fitted(analysis: &Analysis, request: Request) -> Result<Item> {
@@ -26,7 +26,6 @@ pub fn fitted(analysis: &Analysis, request: Request) -> Result<Item> {
     }
     Ok(record([
         ("ids", Item::Texts(subjects.ids.clone())),
-        ("origins", Item::Numbers(subjects.origins.clone())),
         ("subject", positions(fitted.subjects)),
         ("time", Item::Numbers(fitted.times)),
         ("value", Item::Numbers(values.copied().collect())),

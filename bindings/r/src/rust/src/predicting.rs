@@ -1,16 +1,14 @@
 //! Scores and predictions, of a fit's own subjects or of new ones.
 
 use anyhow::Result;
-use roughcov_analysis::{Analysis, Given, Predictions};
-use roughcov_base::bad_input;
-use roughcov_bridge::{Item, given, on_grid, reading};
+use roughcov_analysis::Analysis;
+use roughcov_bridge::{
+    Item, Language, at_fit_times, given, on_grid, prediction_columns, reading, record,
+};
 use roughcov_data::{Data, Target};
 
 use crate::from_r::Request;
-use crate::items::{self, record};
-
-/// Each takes about 400 bytes, and running out of memory would end R.
-const MOST_TARGETS: usize = 20_000_000;
+use crate::items;
 
 pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
     let (fit, options) = (analysis.fit(), reading(request.arguments)?);
@@ -27,7 +25,7 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
         None => (analysis.given_own()?, Vec::new()),
     };
     let subjects = given.subjects();
-    let mut warnings = given.warnings().to_vec();
+    let mut warnings = given.warnings_in(Language::R);
     let result = if request.task == "scores" {
         items::scores(&given.scores()?, fit.components, Some(subjects))
     } else {
@@ -36,17 +34,11 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
                 let targets = Target::read_all(table, &options, &format.with_times_of(&fit.input))?;
                 given.at(&targets, "`at`")?
             }
-            (None, Some(times)) => at_times(analysis, &given, request.subjects, &times)?,
+            (None, Some(times)) => at_fit_times(fit, &given, &times, "`at`")?,
             (None, None) => on_grid(analysis, &given)?,
         };
         warnings.append(&mut predictions.warnings);
-        let column = |&name: &&str| {
-            (
-                name.to_owned(),
-                Item::Numbers(predictions.column(name).collect()),
-            )
-        };
-        Item::Record(predictions.columns.iter().map(column).collect())
+        prediction_columns(&predictions)
     };
     let name = |column: Option<String>| column.map_or(Item::Nothing, Item::Text);
     Ok(record([
@@ -61,45 +53,6 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
                 ("time", name(format.options.time)),
             ]),
         ),
-        ("warnings", items::sentences(&warnings)),
+        ("warnings", Item::Texts(warnings)),
     ]))
-}
-
-/// Each subject in turn, or `only` these, at all of `times`, which are on the clock of the fit.
-fn at_times(
-    analysis: &Analysis,
-    given: &Given<'_>,
-    only: Option<Vec<String>>,
-    times: &[f64],
-) -> Result<Predictions> {
-    let (fit, subjects) = (analysis.fit(), given.subjects());
-    let (start, end) = fit.domain();
-    if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
-        return Err(bad_input!(
-            "time {} in `at` is outside the domain of the fit, {}; a fit's `domain` sets it",
-            fit.input.show_time(time),
-            fit.input.span((start, end))
-        ));
-    }
-    let position = |id: &String| subjects.ids.iter().position(|other| other == id);
-    let chosen: Vec<usize> = match only {
-        Some(ids) => ids.iter().filter_map(position).collect(),
-        None => (0..subjects.ids.len()).collect(),
-    };
-    if chosen.len().saturating_mul(times.len()) > MOST_TARGETS {
-        return Err(bad_input!(
-            "{} subjects at {} times are more than {MOST_TARGETS} predictions; predict fewer at once",
-            chosen.len(),
-            times.len()
-        ));
-    }
-    let targets = chosen.into_iter().flat_map(|subject| {
-        times.iter().map(move |time| Target {
-            id: subjects.ids[subject].clone(),
-            time: time + subjects.origins[subject],
-            shown: String::new(),
-            place: String::new(),
-        })
-    });
-    given.at(&targets.collect::<Vec<_>>(), "`at`")
 }

@@ -6,13 +6,14 @@ use std::time::Instant;
 use anyhow::{Context, Result, bail};
 use roughcov_analysis::Analysis;
 use roughcov_base::{Monitor, bad_input};
-use roughcov_bridge::{FitArguments, Item, Language, estimates, reading, simulate};
+use roughcov_bridge::{
+    FitArguments, Item, Language, curve_columns, estimates, panel, reading, record, simulate,
+};
 use roughcov_chart::Formats;
-use roughcov_data::{Roles, in_keywords};
+use roughcov_data::Roles;
 
 use crate::from_r::Request;
-use crate::items::{self, record};
-use crate::{placing, predicting};
+use crate::{items, placing, predicting};
 
 pub struct Answer {
     pub item: Item,
@@ -51,7 +52,7 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
             match task {
                 "summary" => {
                     let width = arguments["width"].as_u64().unwrap_or(80) as usize;
-                    Item::Text(in_keywords(&analysis.summary(width), Language::R))
+                    Item::Text(analysis.summary_in(width, Some(Language::R)))
                 }
                 "report" => Item::Text(analysis.report(command)?),
                 "save" => {
@@ -59,6 +60,8 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                     analysis.save(&path?, figures, command, monitor)?;
                     Item::Nothing
                 }
+                "curve_columns" => curve_columns(analysis.fit()),
+                "panel" => panel(&analysis, request.arguments)?,
                 "fitted" => placing::fitted(&analysis, request)?,
                 "predict" | "scores" => predicting::answer(&analysis, request)?,
                 other => bail!("there is no task {other}"),
@@ -98,9 +101,12 @@ fn whole_fit(analysis: Analysis, positions: &[usize], start: Instant) -> Result<
             items::scores(scores, analysis.fit().components, subjects),
         ),
         ("positions", items::positions(positions.iter().copied())),
-        ("findings", items::sentences(&analysis.findings())),
-        ("account", items::sentences(analysis.account())),
-        ("warnings", items::sentences(analysis.warnings())),
+        (
+            "findings",
+            Item::Texts(analysis.findings_in(Some(Language::R))),
+        ),
+        ("account", Item::Texts(analysis.account().to_vec())),
+        ("warnings", Item::Texts(analysis.warnings_in(Language::R))),
     ]);
     let analysis = Some(Arc::new(analysis));
     Ok(Answer { item, analysis })

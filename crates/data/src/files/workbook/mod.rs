@@ -7,7 +7,8 @@ use std::io::{self, Cursor, Read};
 use anyhow::Result;
 use calamine::{Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 use itertools::Itertools;
-use roughcov_base::text::{shell_word, suggestion};
+use roughcov_base::advice::Advice;
+use roughcov_base::text::suggestion;
 use roughcov_base::{BadInput, bad_input, catch_panic};
 use zip::ZipArchive;
 
@@ -99,7 +100,8 @@ fn choose_sheet(
     if let Some(wanted) = &request.options.sheet {
         return load(named(wanted).ok_or_else(|| {
             bad_input!(
-                "--sheet is {wanted:?}{}, but the sheets of {file} are {}",
+                "{} is {wanted:?}{}, but the sheets of {file} are {}",
+                Advice::name("sheet"),
                 suggestion(wanted, names()),
                 names().map(|name| format!("{name:?}")).join(", ")
             )
@@ -124,9 +126,7 @@ fn choose_sheet(
         }
     }
     if tables.len() > 1 {
-        let flags = tables
-            .iter()
-            .map(|(name, _)| format!("--sheet {}", shell_word(name)));
+        let flags = tables.iter().map(|(name, _)| Advice::set("sheet", name));
         return Err(match request.needs_values {
             true => bad_input!(
                 "several sheets of {file} hold data; choose with {}",

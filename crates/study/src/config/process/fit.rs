@@ -4,10 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
-use roughcov_base::versioned;
+use roughcov_analysis::{Analysis, StoredFit};
 use roughcov_estimator::Model;
 use roughcov_process::{Factors, Process, Profile, Shifted, Visits};
-use serde::{Deserialize, Serialize};
 
 pub const FILE: &str = "fit.json";
 /// Components below this share of the first are rounding.
@@ -29,36 +28,22 @@ pub struct Fitted {
     /// Whether it is a fit by likelihood.
     pub modelled: bool,
     pub design: FitDesign,
-    /// A hash of the numbers that are used.
+    /// A hash of the fit as it was read.
     pub fingerprint: String,
 }
 
-/// The keys of `fit.json` that are used.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    curves: u64,
-    observations: u64,
-    noise_sd: f64,
-    noise_sd_curve: Option<Vec<f64>>,
-    visits: Option<Vec<Vec<f64>>>,
-    model: Option<Model>,
-    grid: Vec<f64>,
-    mean: Vec<f64>,
-    eigenvalues: Vec<f64>,
-    eigenfunctions: Vec<Vec<f64>>,
-}
-
 pub fn read(path: &Path) -> Result<Fitted> {
-    let stored: Stored = versioned::FITS.read(path, "fit")?;
-    ensure!(stored.curves > 0 && stored.grid.len() > 1, "it is empty");
+    let analysis = Analysis::open_fit_file(path)?;
+    let fit = analysis.fit();
+    ensure!(fit.curves > 0, "it is empty");
     Ok(Fitted {
-        process: match &stored.model {
+        process: match &fit.model {
             Some(model) => Arc::new(Modelled(model.clone())),
-            None => stored.components()?,
+            None => components(fit)?,
         },
-        modelled: stored.model.is_some(),
-        design: stored.design()?,
-        fingerprint: blake3::hash(&serde_json::to_vec(&stored)?).to_string(),
+        modelled: fit.model.is_some(),
+        design: design(fit)?,
+        fingerprint: blake3::hash(&serde_json::to_vec(fit)?).to_string(),
     })
 }
 
@@ -88,60 +73,51 @@ impl Process for Modelled {
     }
 }
 
-impl Stored {
-    /// The mean and the positive part of the covariance, interpolated between grid points.
-    fn components(&self) -> Result<Arc<dyn Process>> {
-        let pairs = self.eigenvalues.iter().zip(&self.eigenfunctions);
-        let mut terms = Vec::new();
-        for (value, function) in
-            pairs.filter(|(value, _)| **value > NEGLIGIBLE * self.eigenvalues[0].abs())
-        {
-            let scaled: Vec<f64> = function.iter().map(|x| value.sqrt() * x).collect();
-            terms.push((1.0, Profile::through(&scaled)?));
-        }
-        ensure!(!terms.is_empty(), "its covariance is zero");
-        let centred = Arc::new(Factors::new(terms)?);
-        Ok(Arc::new(Shifted::new(
-            centred,
-            Profile::through(&self.mean)?,
-        )))
+/// The mean and the positive part of the covariance, interpolated between grid points.
+fn components(fit: &StoredFit) -> Result<Arc<dyn Process>> {
+    let pairs = fit.eigenvalues.iter().zip(&fit.eigenfunctions);
+    let mut terms = Vec::new();
+    for (value, function) in
+        pairs.filter(|(value, _)| **value > NEGLIGIBLE * fit.eigenvalues[0].abs())
+    {
+        let scaled: Vec<f64> = function.iter().map(|x| value.sqrt() * x).collect();
+        terms.push((1.0, Profile::through(&scaled)?));
     }
+    ensure!(!terms.is_empty(), "its covariance is zero");
+    let centred = Arc::new(Factors::new(terms)?);
+    Ok(Arc::new(Shifted::new(
+        centred,
+        Profile::through(&fit.mean)?,
+    )))
+}
 
-    fn design(&self) -> Result<FitDesign> {
-        let (start, end) = (self.grid[0], self.grid[self.grid.len() - 1]);
-        let mapped = |times: &Vec<f64>| {
-            times
-                .iter()
-                .map(|time| ((time - start) / (end - start)).clamp(0.0, 1.0))
-                .collect()
-        };
-        let visits = self
-            .visits
+fn design(fit: &StoredFit) -> Result<FitDesign> {
+    let (start, end) = (fit.grid[0], fit.grid[fit.grid.len() - 1]);
+    let mapped = |times: &Vec<f64>| {
+        times
+            .iter()
+            .map(|time| ((time - start) / (end - start)).clamp(0.0, 1.0))
+            .collect()
+    };
+    let visits = fit.visits.iter().map(mapped).collect();
+    let visits = (!fit.visits.is_empty())
+        .then(|| Visits::new(visits))
+        .transpose()?;
+    let relative = |curve: &Vec<f64>| {
+        Profile::through(&curve.iter().map(|sd| sd / fit.noise_sd).collect::<Vec<_>>())
+    };
+    let uneven = fit.noise_sd_curve.as_ref().filter(|_| fit.noise_sd > 0.0);
+    let mean_count = (fit.observations as f64 / fit.curves as f64).round() as u64;
+    Ok(FitDesign {
+        n: fit.curves as u64,
+        r: visits
             .as_ref()
-            .filter(|subjects| !subjects.is_empty())
-            .map(|subjects| Visits::new(subjects.iter().map(mapped).collect()));
-        let visits = visits.transpose()?;
-        let relative = |curve: &Vec<f64>| {
-            Profile::through(
-                &curve
-                    .iter()
-                    .map(|sd| sd / self.noise_sd)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let uneven = self.noise_sd_curve.as_ref().filter(|_| self.noise_sd > 0.0);
-        let mean_count = (self.observations as f64 / self.curves as f64).round() as u64;
-        Ok(FitDesign {
-            n: self.curves,
-            r: visits
-                .as_ref()
-                .map_or(mean_count, |visits| visits.typical_count() as u64),
-            // It becomes part of the cell's name.
-            noise_sd: format!("{:.3e}", self.noise_sd).parse()?,
-            noise_scale: uneven.map(relative).transpose()?,
-            visits: visits.map(Arc::new),
-        })
-    }
+            .map_or(mean_count, |visits| visits.typical_count() as u64),
+        // It becomes part of the cell's name.
+        noise_sd: format!("{:.3e}", fit.noise_sd).parse()?,
+        noise_scale: uneven.map(relative).transpose()?,
+        visits: visits.map(Arc::new),
+    })
 }
 
 #[cfg(test)]

@@ -1,0 +1,169 @@
+//! The panels that show subjects.
+
+use anyhow::Result;
+use itertools::{Itertools, izip};
+use roughcov_base::bad_input;
+
+use super::layers::Kind::*;
+use super::layers::Panel;
+use crate::analysis::Analysis;
+use crate::figures::shown;
+use crate::sample::spread;
+use crate::scores::Scores;
+use crate::wording::percent;
+
+// The most that are drawn of each, unless the user picks them.
+const PREDICTED_CURVES: usize = 3;
+const RESIDUALS: usize = 5000;
+const PAIRS: usize = 20_000;
+const PAIRED_VISITS: usize = 100;
+
+/// A title that says so if only a sample is drawn.
+fn titled(title: &str, most: usize, all: usize) -> String {
+    match all > most {
+        true => format!("{title} ({most} of {all} subjects)"),
+        false => title.to_owned(),
+    }
+}
+
+/// The mean, over whatever observations were stored.
+pub fn observations(analysis: &Analysis) -> Panel {
+    let (fit, subjects) = (&analysis.fit, analysis.subjects());
+    let all = subjects.iter().flat_map(|all| all.observed()).collect_vec();
+    let mut panel = Panel::over_time(
+        fit,
+        &titled("Mean", shown::CURVES, all.len()),
+        &fit.value_label(),
+    );
+    for (.., curve) in spread(&all, shown::CURVES) {
+        panel.points(Trace, None, "", &shown::observations(curve, 0.0));
+    }
+    if let Some(band) = fit.intervals().map(|all| &all.mean_band) {
+        panel.band(Some(0), "95% simultaneous", &band.lower, &band.upper);
+    }
+    panel.gridded(Line, Some(0), "mean", &fit.mean);
+    panel
+}
+
+pub fn scores(analysis: &Analysis, chosen: Option<Vec<usize>>) -> Result<Panel> {
+    let (fit, Scores { ids, rows, .. }) = (&analysis.fit, analysis.scores()?);
+    let chosen = chosen.unwrap_or_else(|| (0..fit.components.min(2)).collect());
+    if rows.is_empty() {
+        return Err(bad_input!("this fit was stored without its scores"));
+    }
+    if !(1..=2).contains(&chosen.len()) || chosen.iter().any(|&index| index >= fit.components) {
+        let kept = fit.components;
+        return Err(bad_input!(
+            "`components` must be one or two of the {kept} that have scores"
+        ));
+    }
+    let (first, last) = (chosen[0], chosen[chosen.len() - 1]);
+    let label = |index: usize| {
+        format!(
+            "score {} ({})",
+            index + 1,
+            percent(fit.variance_explained[index])
+        )
+    };
+    let (x, points) = if chosen.len() == 1 {
+        let place = shown::ranked(rows, first);
+        (
+            "subjects, in order of score".to_owned(),
+            rows.iter().map(|row| place(row)).collect_vec(),
+        )
+    } else {
+        (
+            label(first),
+            rows.iter().map(|row| (row[first], row[last])).collect(),
+        )
+    };
+    let mut panel = Panel::against(
+        fit,
+        &titled("Scores", shown::SCORES, rows.len()),
+        &x,
+        &label(last),
+    );
+    panel.points(
+        Cloud,
+        Some(0),
+        "",
+        &spread(&points, shown::SCORES).copied().collect_vec(),
+    );
+    for outlier in shown::outliers(analysis) {
+        let own = ids.iter().position(|id| *id == outlier.id);
+        panel.points(
+            Named,
+            Some(1),
+            &outlier.id,
+            &Vec::from_iter(own.map(|row| points[row])),
+        );
+    }
+    Ok(panel)
+}
+
+pub fn predicted(analysis: &Analysis, chosen: Option<Vec<String>>) -> Result<Panel> {
+    let (fit, given) = (&analysis.fit, analysis.given_own()?);
+    let find = |wanted: &String| {
+        let found = given.subjects().all().find(|(_, id, _)| id == wanted);
+        found.ok_or_else(|| bad_input!("the fit has no subject {wanted:?}"))
+    };
+    let subjects: Vec<_> = match chosen {
+        Some(ids) => ids.iter().map(find).try_collect()?,
+        None => given.subjects().observed().take(PREDICTED_CURVES).collect(),
+    };
+    let limits = fit
+        .intervals()
+        .map_or("limits given the fit", |_| "pointwise limits");
+    let mut panel = Panel::over_time(
+        fit,
+        &format!("Curves, with 95% {limits}"),
+        &fit.value_label(),
+    );
+    panel.gridded(Dashed, None, "mean", &fit.mean);
+    for (ink, (_, id, curve)) in subjects.into_iter().enumerate() {
+        let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
+        panel.band(Some(ink), "", &lower, &upper);
+        panel.gridded(Line, Some(ink), &format!("subject {id}"), &middle);
+        panel.points(Points, Some(ink), "", &shown::observations(curve, 0.0));
+    }
+    Ok(panel)
+}
+
+pub fn residuals(analysis: &Analysis) -> Result<Panel> {
+    let (fit, given) = (&analysis.fit, analysis.given_own()?);
+    let times = given
+        .subjects()
+        .curves
+        .iter()
+        .flat_map(|curve| curve.times());
+    let all = izip!(times.copied(), given.fitted()?.residuals).collect_vec();
+    let label = format!("residual of {}", fit.value_label());
+    let mut panel = Panel::over_time(fit, "Residuals", &label);
+    panel.zero_line();
+    panel.points(
+        Cloud,
+        Some(0),
+        "",
+        &spread(&all, RESIDUALS).copied().collect_vec(),
+    );
+    Ok(panel)
+}
+
+pub fn design(analysis: &Analysis) -> Result<Panel> {
+    let given = analysis.given_own()?;
+    let curves = &given.subjects().curves;
+    let all: usize = curves
+        .iter()
+        .map(|curve| curve.len().min(PAIRED_VISITS).pow(2))
+        .sum();
+    let pairs = spread(curves, (PAIRS * curves.len()).div_ceil(all.max(1))).flat_map(|curve| {
+        let times = spread(curve.times(), PAIRED_VISITS).copied().collect_vec();
+        times
+            .into_iter()
+            .tuple_combinations()
+            .flat_map(|(s, t)| [(s, t), (t, s)])
+    });
+    let mut panel = Panel::over_two_times(&analysis.fit, "Pairs of visits");
+    panel.points(Cloud, Some(0), "", &pairs.collect_vec());
+    Ok(panel)
+}
