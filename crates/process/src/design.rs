@@ -4,7 +4,8 @@ use rand::{Rng, RngExt};
 
 use crate::error::{Error, within};
 use crate::gaussian::standard_normal;
-use crate::{Noise, Process, Profile, Times, Visits};
+use crate::start::Started;
+use crate::{Noise, Process, Profile, Start, Times, Visits};
 
 /// How each curve is observed.
 ///
@@ -15,10 +16,14 @@ use crate::{Noise, Process, Profile, Times, Visits};
 /// | [`times`](Self::times) | uniform | where curves are observed | [`Times`] |
 /// | [`visits`](Self::visits) | | subjects to copy the times from, in place of `times` | [`Visits`] |
 /// | [`jitter`](Self::jitter) | 0 | how far visits stray from their planned times | 0 to 1 |
+/// | [`gap_jitter`](Self::gap_jitter) | 0 | the same, in proportion to the gaps between them | 0 to 0.5 |
 /// | [`dropout`](Self::dropout) | 0 | the share of subjects who have left by time 1 | 0 to 0.99 |
+/// | [`dropout_slope`](Self::dropout_slope) | 0 | how leaving depends on the last value | -1e6 to 1e6 |
 /// | [`noise_sd`](Self::noise_sd) | 0 | standard deviation of the noise | 0 to 1e6 |
 /// | [`noise_scale`](Self::noise_scale) | 1 | how that changes over time | [`Profile`] |
 /// | [`noise`](Self::noise) | Gaussian | shape of the noise | [`Noise`] |
+/// | [`rounding`](Self::rounding) | 0 | the step that values are rounded to | 0 to 1e6 |
+/// | [`start`](Self::start) | free | a value at time 0 that everybody shares | [`Start`] |
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]
 pub struct Design {
@@ -27,10 +32,14 @@ pub struct Design {
     times: Times,
     visits: Option<Arc<Visits>>,
     jitter: f64,
+    gap_jitter: f64,
     dropout: f64,
+    dropout_slope: f64,
     noise_sd: f64,
     noise_scale: Option<Profile>,
     noise: Noise,
+    rounding: f64,
+    start: Start,
 }
 
 /// One simulated curve.
@@ -56,10 +65,14 @@ impl Design {
             times: Times::uniform(),
             visits: None,
             jitter: 0.0,
+            gap_jitter: 0.0,
             dropout: 0.0,
+            dropout_slope: 0.0,
             noise_sd: 0.0,
             noise_scale: None,
             noise: Noise::gaussian(),
+            rounding: 0.0,
+            start: Start::Free,
         })
     }
 
@@ -106,6 +119,18 @@ impl Design {
         })
     }
 
+    /// Moves each visit but the first uniformly, by up to `share` of the gap to its nearer
+    /// neighbour, reflected at 1. So visits keep their order, however uneven the schedule.
+    ///
+    /// # Errors
+    /// If `share` is out of range.
+    pub fn gap_jitter(self, share: f64) -> Result<Self, Error> {
+        Ok(Self {
+            gap_jitter: within("gap_jitter", share, 0.0..=0.5)?,
+            ..self
+        })
+    }
+
     /// Lets subjects leave at a constant rate, whatever their values, so that `share` of them have
     /// left by time 1. Later visits are lost, but a subject's first is always kept.
     ///
@@ -114,6 +139,25 @@ impl Design {
     pub fn dropout(self, share: f64) -> Result<Self, Error> {
         Ok(Self {
             dropout: within("dropout", share, 0.0..=0.99)?,
+            ..self
+        })
+    }
+
+    /// Makes leaving depend on the last recorded value: the log odds of leaving before the next
+    /// visit, as [`dropout`](Self::dropout) sets them, rise by `slope` × (value - mean).
+    ///
+    /// # Errors
+    /// If `slope` is out of range, or no `dropout` has been set for it to act on.
+    pub fn dropout_slope(self, slope: f64) -> Result<Self, Error> {
+        if slope != 0.0 && self.dropout == 0.0 {
+            return Err(Error::Invalid {
+                name: "dropout_slope",
+                valid: "0 where `dropout` is 0, since nobody leaves".to_owned(),
+                received: slope.to_string(),
+            });
+        }
+        Ok(Self {
+            dropout_slope: within("dropout_slope", slope, -1e6..=1e6)?,
             ..self
         })
     }
@@ -152,15 +196,80 @@ impl Design {
         Self { noise, ..self }
     }
 
+    /// Rounds each value to a multiple of `step`, unless that is 0.
+    ///
+    /// # Errors
+    /// If `step` is out of range.
+    pub fn rounding(self, step: f64) -> Result<Self, Error> {
+        Ok(Self {
+            rounding: within("rounding", step, 0.0..=1e6)?,
+            ..self
+        })
+    }
+
+    /// Sets what is recorded at time 0. A common start moves everybody's first visit there.
+    pub fn start(self, start: Start) -> Self {
+        Self { start, ..self }
+    }
+
+    /// The schedule that all subjects share before jitter and dropout, if there is one.
+    pub fn planned_times(&self) -> Option<Vec<f64>> {
+        match &self.visits {
+            _ if self.r_spread > 0.0 => None,
+            Some(visits) => visits.planned(self.r as usize),
+            None => self.times.planned(self.r as usize),
+        }
+    }
+
+    /// A process with the mean and covariance of what is recorded of `process`, less the noise of
+    /// [`noise_sd_at`](Self::noise_sd_at). Only a common [`start`](Self::start) changes them.
+    pub fn recorded(&self, process: Arc<dyn Process>) -> Arc<dyn Process> {
+        match self.start {
+            Start::Free => process,
+            start => Arc::new(Started {
+                process,
+                start,
+                first_noise: self.measurement_sd(0.0).powi(2),
+            }),
+        }
+    }
+
+    /// Whether everybody has the same value at a time.
+    pub fn is_common(&self, time: f64) -> bool {
+        self.start != Start::Free && time == 0.0
+    }
+
     /// Simulates one curve.
     pub fn observe(&self, process: &dyn Process, rng: &mut dyn Rng) -> Observed {
-        let times = self.draw_times(rng);
+        let mut times = self.draw_times(rng);
         let mut values = process.sample(&times, rng);
         self.add_noise(&times, &mut values, rng);
+        let (first, mean) = (values[0], |time| self.start.mean(process, time));
+        for (&time, value) in times.iter().zip(&mut values) {
+            if self.is_common(time) {
+                *value = mean(time);
+            } else if self.start == Start::Change {
+                *value = self.rounded(*value - first);
+            }
+        }
+        if self.dropout_slope != 0.0 {
+            let leaves_before = |&next: &usize| {
+                // As with plain dropout, the time before the first visit counts too.
+                let gap = times[next] - if next == 1 { 0.0 } else { times[next - 1] };
+                let odds = (-gap * (-self.dropout).ln_1p()).exp_m1();
+                let excess = values[next - 1] - mean(times[next - 1]);
+                let log_odds = odds.ln() + self.dropout_slope * excess;
+                rng.random::<f64>() < 1.0 / (1.0 + (-log_odds).exp())
+            };
+            let kept = (1..times.len()).find(leaves_before).unwrap_or(times.len());
+            times.truncate(kept);
+            values.truncate(kept);
+        }
         Observed { times, values }
     }
 
     /// The times of one curve, in increasing order: the first step of [`observe`](Self::observe).
+    /// Dropout that depends on the values is still to come.
     pub fn draw_times(&self, rng: &mut dyn Rng) -> Vec<f64> {
         // A setting that is off draws nothing, so that adding settings changes no other design.
         let spread = ((self.r_spread * f64::from(self.r)).round() as u32).min(self.r - 1);
@@ -173,33 +282,69 @@ impl Design {
             Some(visits) => visits.sample(count as usize, rng),
             None => self.times.sample(count as usize, rng),
         };
+        if self.gap_jitter > 0.0 {
+            let gaps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+            for (index, time) in times[1..].iter_mut().enumerate() {
+                let gap = gaps[index].min(*gaps.get(index + 1).unwrap_or(&1.0));
+                *time = reflected(*time + self.gap_jitter * gap * rng.random_range(-1.0..1.0));
+            }
+        }
         if self.jitter > 0.0 {
             for time in &mut times {
-                let moved = (*time + self.jitter * standard_normal(rng)).rem_euclid(2.0);
-                *time = moved.min(2.0 - moved);
+                *time = reflected(*time + self.jitter * standard_normal(rng));
             }
-            times.sort_unstable_by(f64::total_cmp);
         }
-        if self.dropout > 0.0 {
+        times.sort_unstable_by(f64::total_cmp);
+        if self.start != Start::Free {
+            times[0] = 0.0;
+        }
+        if self.dropout > 0.0 && self.dropout_slope == 0.0 {
             let leaves = (-rng.random::<f64>()).ln_1p() / (-self.dropout).ln_1p();
             times.truncate(times.partition_point(|&time| time <= leaves).max(1));
         }
         times
     }
 
-    /// Adds noise to a path's `values` at `times`: the last step of [`observe`](Self::observe).
+    /// Adds noise to a path's `values` at `times`, and rounds them, as [`observe`](Self::observe)
+    /// does.
     pub fn add_noise(&self, times: &[f64], values: &mut [f64], rng: &mut dyn Rng) {
         for (&time, value) in times.iter().zip(values) {
-            *value += self.noise_sd_at(time) * self.noise.sample(rng);
+            *value = self.rounded(*value + self.added_sd(time) * self.noise.sample(rng));
         }
     }
 
-    /// The standard deviation of the noise at a time.
+    /// The standard deviation of the noise at a time. Rounding adds step² / 12 to its square, and a
+    /// common start has none.
     pub fn noise_sd_at(&self, time: f64) -> f64 {
-        self.noise_sd
-            * self
-                .noise_scale
-                .as_ref()
-                .map_or(1.0, |scale| scale.at(time))
+        if self.is_common(time) {
+            0.0
+        } else {
+            self.measurement_sd(time)
+        }
     }
+
+    fn measurement_sd(&self, time: f64) -> f64 {
+        self.added_sd(time).hypot(self.rounding / 12f64.sqrt())
+    }
+
+    fn added_sd(&self, time: f64) -> f64 {
+        let scale = self.noise_scale.as_ref();
+        self.noise_sd * scale.map_or(1.0, |scale| scale.at(time))
+    }
+
+    fn rounded(&self, value: f64) -> f64 {
+        // Adding zero turns -0 into 0.
+        let steps = (value / self.rounding).round() + 0.0;
+        match self.rounding {
+            step if !(steps.is_finite() && step.is_normal()) => value,
+            // 3 / 10 is 0.3, but 3 × 0.1 is not.
+            step if step < 1.0 => steps / step.recip(),
+            step => steps * step,
+        }
+    }
+}
+
+fn reflected(time: f64) -> f64 {
+    let folded = time.rem_euclid(2.0);
+    folded.min(2.0 - folded)
 }

@@ -9,7 +9,11 @@ use rand_distr::{Beta, StudentT};
 use crate::error::{Error, within};
 use crate::gaussian::standard_normal;
 
-/// Where a curve is observed. As text: `uniform`, `regular` or `beta(a, b)`.
+/// A geometric schedule's last time is at most this multiple of its first after 0.
+const GEOMETRIC_SPAN: f64 = 128.0;
+
+/// Where a curve is observed. As text: `uniform`, `beta(a, b)`, or one of the schedules `regular`,
+/// `geometric`, `two-phases` and `dense-end`.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Times(TimeLaw);
 
@@ -17,9 +21,20 @@ pub struct Times(TimeLaw);
 enum TimeLaw {
     #[default]
     Uniform,
-    Regular,
     Beta(f64, f64, Beta<f64>),
+    Regular,
+    Geometric,
+    TwoPhases,
+    DenseEnd,
 }
+
+const NAMED: [TimeLaw; 5] = [
+    TimeLaw::Uniform,
+    TimeLaw::Regular,
+    TimeLaw::Geometric,
+    TimeLaw::TwoPhases,
+    TimeLaw::DenseEnd,
+];
 
 impl Times {
     /// Independent and uniform on [0, 1].
@@ -32,6 +47,22 @@ impl Times {
         Self(TimeLaw::Regular)
     }
 
+    /// 0, and then times that double up to 1. With more than nine, they grow by a smaller factor,
+    /// from 1/128.
+    pub fn geometric() -> Self {
+        Self(TimeLaw::Geometric)
+    }
+
+    /// Half of the times equally spaced in the first fifth, and half in the last.
+    pub fn two_phases() -> Self {
+        Self(TimeLaw::TwoPhases)
+    }
+
+    /// Half of the times equally spaced up to 0.9, and half from there to 1.
+    pub fn dense_end() -> Self {
+        Self(TimeLaw::DenseEnd)
+    }
+
     /// Independent, from the Beta distribution with shapes `a` and `b`.
     ///
     /// # Errors
@@ -42,14 +73,35 @@ impl Times {
         Ok(Self(TimeLaw::Beta(a, b, law)))
     }
 
-    pub(crate) fn sample(&self, count: usize, rng: &mut dyn Rng) -> Vec<f64> {
-        let draw = |index: usize| match &self.0 {
-            TimeLaw::Uniform => rng.random(),
-            TimeLaw::Regular if count == 1 => 0.5,
-            TimeLaw::Regular => index as f64 / (count - 1) as f64,
-            TimeLaw::Beta(_, _, law) => rng.sample(law),
+    /// The times of a schedule; `None` if they are random.
+    pub(crate) fn planned(&self, count: usize) -> Option<Vec<f64>> {
+        let time = |index: usize| {
+            let share = index as f64 / (count - 1) as f64;
+            Some(match self.0 {
+                TimeLaw::Uniform | TimeLaw::Beta(..) => return None,
+                _ if count == 1 => 0.5,
+                _ if index == 0 || index == count - 1 => share,
+                TimeLaw::Regular => share,
+                TimeLaw::Geometric => {
+                    let factor = GEOMETRIC_SPAN.powf(1.0 / (count - 2) as f64).min(2.0);
+                    factor.powi(index as i32 + 1 - count as i32)
+                }
+                TimeLaw::TwoPhases if share <= 0.5 => 0.4 * share,
+                TimeLaw::TwoPhases => 0.6 + 0.4 * share,
+                TimeLaw::DenseEnd => (1.8 * share).min(0.8 + 0.2 * share),
+            })
         };
-        let mut times: Vec<f64> = (0..count).map(draw).collect();
+        (0..count).map(time).collect()
+    }
+
+    pub(crate) fn sample(&self, count: usize, rng: &mut dyn Rng) -> Vec<f64> {
+        let draw = |_| match &self.0 {
+            TimeLaw::Beta(_, _, law) => rng.sample(law),
+            _ => rng.random(),
+        };
+        let mut times = self
+            .planned(count)
+            .unwrap_or_else(|| (0..count).map(draw).collect());
         times.sort_unstable_by(f64::total_cmp);
         times
     }
@@ -60,6 +112,9 @@ impl fmt::Display for Times {
         match self.0 {
             TimeLaw::Uniform => formatter.write_str("uniform"),
             TimeLaw::Regular => formatter.write_str("regular"),
+            TimeLaw::Geometric => formatter.write_str("geometric"),
+            TimeLaw::TwoPhases => formatter.write_str("two-phases"),
+            TimeLaw::DenseEnd => formatter.write_str("dense-end"),
             TimeLaw::Beta(a, b, _) => write!(formatter, "beta({a}, {b})"),
         }
     }
@@ -69,13 +124,16 @@ impl FromStr for Times {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match (text, arguments(text, "beta").as_deref()) {
-            ("uniform", _) => Ok(Self::uniform()),
-            ("regular", _) => Ok(Self::regular()),
+        let named = NAMED
+            .map(Self)
+            .into_iter()
+            .find(|law| law.to_string() == text);
+        match (named, arguments(text, "beta").as_deref()) {
+            (Some(law), _) => Ok(law),
             (_, Some(&[a, b])) => Self::beta(a, b),
             _ => Err(unknown(
                 "times",
-                r#""uniform", "regular" or such as "beta(2, 5)""#,
+                r#""uniform", "regular", "geometric", "two-phases", "dense-end" or such as "beta(2, 5)""#,
                 text,
             )),
         }
@@ -138,7 +196,7 @@ impl FromStr for Noise {
 }
 
 /// The numbers in `name(1, 2)`.
-fn arguments(text: &str, name: &str) -> Option<Vec<f64>> {
+pub(crate) fn arguments(text: &str, name: &str) -> Option<Vec<f64>> {
     let list = text
         .strip_prefix(name)?
         .strip_prefix('(')?
@@ -148,7 +206,7 @@ fn arguments(text: &str, name: &str) -> Option<Vec<f64>> {
         .collect()
 }
 
-fn unknown(name: &'static str, valid: &str, text: &str) -> Error {
+pub(crate) fn unknown(name: &'static str, valid: &str, text: &str) -> Error {
     Error::Invalid {
         name,
         valid: valid.to_owned(),

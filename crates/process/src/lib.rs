@@ -26,7 +26,9 @@ mod laws;
 mod process;
 mod processes;
 mod profile;
+mod schedule;
 mod spectrum;
+mod start;
 mod visits;
 
 pub use design::{Design, Observed};
@@ -39,7 +41,9 @@ pub use processes::*;
 pub use profile::Profile;
 /// The version of `rand` whose generators the samplers take.
 pub use rand;
+pub use schedule::Schedule;
 pub use spectrum::Eigenpair;
+pub use start::Start;
 pub use visits::Visits;
 
 /// A hash of this crate's source, which stored results are keyed by.

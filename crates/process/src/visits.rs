@@ -43,6 +43,11 @@ impl Visits {
         self.typical_count
     }
 
+    /// The times that everybody has, if there is one list and `count` leaves it unchanged.
+    pub(crate) fn planned(&self, count: usize) -> Option<Vec<f64>> {
+        (self.subjects.len() == 1 && count == self.typical_count).then(|| self.subjects[0].clone())
+    }
+
     /// One subject's times, with their number multiplied by `count` / the typical count.
     pub(crate) fn sample(&self, count: usize, rng: &mut dyn Rng) -> Vec<f64> {
         let own = self.any_subject(rng);

@@ -93,6 +93,126 @@ fn paths_have_their_true_mean_and_covariance() {
     }
 }
 
+fn curves(design: &Design, process: &dyn Process) -> Vec<Observed> {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    (0..20_000)
+        .map(|_| design.observe(process, &mut rng))
+        .collect()
+}
+
+/// Brownian motion from a standard normal level, around 2 + t.
+fn levelled() -> Result<Arc<dyn Process>, Error> {
+    let level = Arc::new(Factors::new(vec![(1.0, "1".parse()?)])?);
+    let sum = Sum::new(vec![level, Arc::new(BrownianMotion::new())]);
+    Ok(Arc::new(Shifted::new(Arc::new(sum), "2 + t".parse()?)))
+}
+
+#[test]
+fn schedules_have_their_shapes() -> Result<(), Error> {
+    let planned =
+        |r, name: &str| Ok::<_, Error>(Design::new(r)?.times(name.parse()?).planned_times());
+    for (name, expected) in [
+        ("geometric", [0.0, 0.0625, 0.125, 0.25, 0.5, 1.0]),
+        ("two-phases", [0.0, 0.08, 0.16, 0.84, 0.92, 1.0]),
+        ("dense-end", [0.0, 0.36, 0.72, 0.92, 0.96, 1.0]),
+    ] {
+        let times = planned(6, name)?.unwrap();
+        assert!(
+            times
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 1e-12)
+        );
+        assert_eq!(planned(2, name)?.unwrap(), [0.0, 1.0]);
+    }
+    assert!((planned(5000, "geometric")?.unwrap()[1] - 1.0 / 128.0).abs() < 1e-9);
+    assert_eq!(planned(6, "uniform")?, None);
+    for (text, expected) in [
+        ("schedule(-7, 0, 21)", [0.0, 0.25, 1.0]),
+        ("schedule(0.1, 0.2, 0.5)", [0.1, 0.2, 0.5]),
+    ] {
+        let design = Design::new(3)?.visits(text.parse::<Schedule>()?.visits());
+        assert_eq!(design.planned_times().unwrap(), expected);
+    }
+    for list in ["", "1", "2, 2", "3, 2", "0, inf", "0, nan, 1"] {
+        assert!(format!("schedule({list})").parse::<Schedule>().is_err());
+    }
+    Ok(())
+}
+
+#[test]
+fn gap_jitter_is_uniform_within_a_share_of_the_nearer_gap() -> Result<(), Error> {
+    let schedule = Schedule::new(vec![0.0, 0.1, 0.8, 1.0])?;
+    let design = Design::new(4)?.visits(schedule.visits()).gap_jitter(0.5)?;
+    let curves = curves(&design, &BrownianMotion::new());
+    assert!(curves.iter().all(|curve| curve.times[0] == 0.0));
+    for (visit, low, high) in [(1, 0.05, 0.15), (2, 0.7, 0.9), (3, 0.9, 1.0)] {
+        let times = curves.iter().map(|curve| curve.times[visit]).collect();
+        assert_follows(times, |time| (time - low) / (high - low));
+    }
+    Ok(())
+}
+
+#[test]
+fn dropout_is_logistic_in_the_last_value_less_the_mean() -> Result<(), Error> {
+    // At the mean, the log odds of leaving before each of the two later visits are -1.
+    let design = Design::new(3)?.times(Times::regular()).noise_sd(1.0)?;
+    let design = design.dropout(1.0 - (1.0 + (-1f64).exp()).powi(-2))?;
+    let curves = curves(&design.dropout_slope(0.8)?, levelled()?.as_ref());
+    for (visit, mean) in [(0, 2.0), (1, 2.5)] {
+        for power in [0, 1] {
+            let score = |curve: &Observed| {
+                let excess = curve.values.get(visit)? - mean;
+                let left = f64::from(curve.values.len() == visit + 1);
+                Some((left - 1.0 / (1.0 + (1.0 - 0.8 * excess).exp())) * excess.powi(power))
+            };
+            let scores: Vec<f64> = curves.iter().filter_map(score).collect();
+            assert_mean(&scores, 0.0, "the score of the logistic model");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_common_start_and_rounding_give_the_moments_that_the_design_states() -> Result<(), Error> {
+    let design = Design::new(3)?.times(Times::regular()).noise_sd(0.5)?;
+    let (process, times) = (levelled()?, [0.0, 0.5, 1.0]);
+    for (start, first) in [(Start::Fixed, 2.0), (Start::Change, 0.0)] {
+        let design = design.clone().rounding(1.0)?.start(start);
+        let (curves, truth) = (
+            curves(&design, process.as_ref()),
+            design.recorded(process.clone()),
+        );
+        assert!(curves.iter().all(|curve| curve.values[0] == first));
+        assert!(curves.iter().all(|curve| curve.values[1].fract() == 0.0));
+        let centred = |curve: &Observed, j: usize| curve.values[j] - truth.mean(times[j]);
+        for (j, k) in [(0, 0), (0, 1), (1, 1), (1, 2), (2, 2)] {
+            let noise = f64::from(j == k) * design.noise_sd_at(times[j]).powi(2);
+            let products: Vec<f64> = curves
+                .iter()
+                .map(|it| centred(it, j) * centred(it, k))
+                .collect();
+            assert_mean(
+                &products,
+                truth.covariance(times[j], times[k]) + noise,
+                "covariance",
+            );
+        }
+    }
+    let random = Design::new(3)?
+        .jitter(0.1)?
+        .rounding(0.1)?
+        .start(Start::Change);
+    for curve in curves(&random, process.as_ref()) {
+        assert_eq!((curve.times[0], curve.values[0]), (0.0, 0.0));
+        assert_eq!(
+            format!("{:.1}", curve.values[2]).parse(),
+            Ok(curve.values[2])
+        );
+    }
+    Ok(())
+}
+
 #[test]
 fn draws_are_pinned() {
     let design = Design::new(3).unwrap().noise_sd(0.3).unwrap();
