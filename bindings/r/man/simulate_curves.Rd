@@ -5,22 +5,30 @@
 Draws paths of a process on \eqn{[0, 1]}, exactly, and observes each a few times with noise.
 }
 \usage{
-simulate_curves(process = "brownian-motion", n = 100, r = 5, ...,
+simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
                 noise_sd = 0.3, seed = NULL)
 }
 \arguments{
   \item{process}{a name from the table below.}
   \item{n}{the number of subjects.}
-  \item{r}{the number of observations of each.}
+  \item{r}{the number of observations of each: by default 5, or as many as \code{times} lists.}
   \item{...}{the parameters of the process, and any of these, by name:
     \describe{
       \item{\code{mean}, \code{scale}}{a function to add to the paths, and one to multiply them by.
         A function is a number, or text such as \code{"1 + sin(2 * pi * t)"}.}
-      \item{\code{times}}{\code{"uniform"} (the default), \code{"regular"}, or such as
-        \code{"beta(2, 5)"}.}
+      \item{\code{times}}{\code{"uniform"} (the default), \code{"regular"}, \code{"geometric"},
+        \code{"two-phases"}, \code{"dense-end"}, such as \code{"beta(2, 5)"}, or a vector of
+        planned times, which is mapped onto \eqn{[0, 1]} unless it lies there.}
       \item{\code{jitter}}{the standard deviation of a shift of each time.}
+      \item{\code{gap_jitter}}{the largest shift of each visit but the first, as a share of the gap
+        to its nearer neighbour.}
       \item{\code{r_spread}}{how far a subject's count may lie from \code{r}, as a share of it.}
       \item{\code{dropout}}{the share of subjects that have left by time 1.}
+      \item{\code{dropout_slope}}{how much the log odds of leaving rise with each unit by which the
+        last value exceeds the mean.}
+      \item{\code{start}}{\code{"free"} (the default), \code{"fixed"} for the mean itself at time 0,
+        or \code{"change"} for change from baseline.}
+      \item{\code{rounding}}{a step that values are rounded to.}
       \item{\code{noise}}{\code{"gaussian"} (the default), or such as \code{"student-t(5)"}.}
       \item{\code{noise_scale}}{a function that multiplies \code{noise_sd}.}
     }}

@@ -6,10 +6,10 @@ use anyhow::Result;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 use roughcov_base::{Monitor, Stage, bad_input};
-use roughcov_process::{Design, Factors, KINDS, Process, Scaled, Shifted, Sum};
+use roughcov_process::{Design, Factors, KINDS, Process, Scaled, Schedule, Shifted, Sum, Times};
 use serde_json::Value;
 
-use crate::arguments::{Arguments, described, list, number, one_of, whole};
+use crate::arguments::{Arguments, Checked, described, list, number, one_of, whole};
 
 const MOST_OBSERVATIONS: u64 = 50_000_000;
 const LONGEST_CURVE: u64 = 100_000;
@@ -34,8 +34,8 @@ pub fn simulate(arguments: Value, monitor: &dyn Monitor) -> Result<Simulated> {
     let (process, longest) = process(&mut arguments).map_err(as_bad_input)?;
     let n = arguments.take("n", whole(1..=MOST_OBSERVATIONS))?;
     let r = arguments.take("r", whole(1..=longest))?;
-    let (n, r) = (n.unwrap_or(100), r.unwrap_or(5));
-    let design = design(&mut arguments, r).map_err(as_bad_input)?;
+    let n = n.unwrap_or(100);
+    let (design, r) = design(&mut arguments, r, longest).map_err(as_bad_input)?;
     let seed = arguments.take("seed", whole(0..=u64::MAX))?.unwrap_or(0);
     arguments.finish()?;
     if n * r > MOST_OBSERVATIONS {
@@ -125,20 +125,58 @@ fn factors(arguments: &mut Arguments) -> Result<Arc<dyn Process>> {
     Ok(Arc::new(Factors::new(terms)?))
 }
 
-fn design(arguments: &mut Arguments, r: u64) -> Result<Design> {
-    let mut design = Design::new(r as usize)?
+/// The design and its `r`, which a list of visits settles.
+fn design(arguments: &mut Arguments, r: Option<u64>, longest: u64) -> Result<(Design, u64)> {
+    let spread = arguments.take("r_spread", number)?.unwrap_or(0.0);
+    let (design, r) = match arguments.take("times", timing)?.unwrap_or_default() {
+        (_, Some(schedule)) => {
+            let count = schedule.count() as u64;
+            if count > longest {
+                return Err(bad_input!(
+                    "`times` must list at most {longest} visits, but lists {count}"
+                ));
+            }
+            if r.is_some_and(|r| r != count) || spread > 0.0 {
+                return Err(bad_input!(
+                    "`r` must be {count} or left out, with no `r_spread`, since `times` lists the visits"
+                ));
+            }
+            (
+                Design::new(schedule.count())?.visits(schedule.visits()),
+                count,
+            )
+        }
+        (law, None) => {
+            let r = r.unwrap_or(5);
+            (Design::new(r as usize)?.times(law), r)
+        }
+    };
+    let mut design = design
+        .r_spread(spread)?
         .noise_sd(arguments.take("noise_sd", number)?.unwrap_or(0.3))?
-        .r_spread(arguments.take("r_spread", number)?.unwrap_or(0.0))?
         .jitter(arguments.take("jitter", number)?.unwrap_or(0.0))?
-        .dropout(arguments.take("dropout", number)?.unwrap_or(0.0))?;
-    if let Some(times) = arguments.take("times", described)? {
-        design = design.times(times);
-    }
+        .gap_jitter(arguments.take("gap_jitter", number)?.unwrap_or(0.0))?
+        .dropout(arguments.take("dropout", number)?.unwrap_or(0.0))?
+        .dropout_slope(arguments.take("dropout_slope", number)?.unwrap_or(0.0))?
+        .rounding(arguments.take("rounding", number)?.unwrap_or(0.0))?
+        .start(arguments.take("start", described)?.unwrap_or_default());
     if let Some(noise) = arguments.take("noise", described)? {
         design = design.noise(noise);
     }
     if let Some(scale) = arguments.take("noise_scale", described)? {
         design = design.noise_scale(scale)?;
     }
-    Ok(design)
+    Ok((design, r))
+}
+
+/// A law of the times, or else a schedule, as text or as numbers.
+fn timing(value: &Value) -> Checked<(Times, Option<Schedule>)> {
+    let schedule = match value {
+        Value::Array(_) => {
+            Schedule::new(list(number)(value)?).or(Err("two or more rising times"))?
+        }
+        Value::String(text) if text.starts_with("schedule") => described(value)?,
+        _ => return Ok((described(value)?, None)),
+    };
+    Ok((Times::default(), Some(schedule)))
 }

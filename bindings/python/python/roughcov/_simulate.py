@@ -13,14 +13,14 @@ from ._frames import Frame, Library, frame
 def simulate(
     process: str = "brownian-motion",
     n: int = 100,
-    r: int = 5,
+    r: int | None = None,
     *,
     noise_sd: float = 0.3,
     seed: int | None = None,
     library: Library | None = None,
     **keys: Any,
 ) -> Frame:
-    """Draw `n` curves on [0, 1], each observed with noise at `r` random times.
+    """Draw `n` curves on [0, 1], each observed with noise at `r` times.
 
     Parameters
     ----------
@@ -33,6 +33,8 @@ def simulate(
         - "fractional-brownian-motion", with `hurst`
         - "factors", with `functions`, which are formulas in t, and their `variances`
         - "sum", with `parts`: names, or dictionaries of `process` and its parameters
+    r
+        By default 5, or as many as `times` lists.
     seed
         The same seed gives the same curves, also in R. Without one, each call gives new curves.
     library
@@ -40,7 +42,14 @@ def simulate(
         installed. NumPy's is a dictionary of arrays.
     **keys
         Also `mean`, `scale` and `noise_scale`, which are formulas such as ``"sin(2 * pi * t)"``,
-        and `times`, `noise`, `r_spread`, `jitter` and `dropout`, as in a study file.
+        and these, as in a study file:
+
+        - `times`: "uniform", "regular", "geometric", "two-phases", "dense-end", such as
+          "beta(2, 5)", or a list of planned times, which is mapped onto [0, 1] unless it lies there
+        - `jitter`, `gap_jitter` and `r_spread`, which vary the visits
+        - `dropout`, and `dropout_slope` to make it depend on the last value
+        - `noise`, and `rounding` to a step
+        - `start`: "fixed" for the mean itself at time 0, or "change" for change from baseline
 
     Returns
     -------
