@@ -9,8 +9,8 @@ use serde::de::DeserializeOwned;
 
 use crate::bad_input;
 
-/// Study folders. Version 2 has more keys to a cell, which a reader of version 1 would pool.
-pub const STUDIES: UpTo = UpTo(2);
+/// Study folders. Versions 2 and 3 each have more keys to a cell, which an older reader would pool.
+pub const STUDIES: UpTo = UpTo(3);
 /// The baselines of drift checks.
 pub const BASELINES: UpTo = UpTo(1);
 /// The estimates that a replay writes.

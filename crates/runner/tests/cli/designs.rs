@@ -58,6 +58,62 @@ fn assert_mean(values: impl Iterator<Item = f64>, expected: f64) {
 }
 
 #[test]
+fn a_list_of_visits_settles_its_own_r() {
+    for (design, cells) in [
+        (
+            "times = [\"schedule(0, 6)\", \"schedule(-7, 0, 7)\"]",
+            "2 cells",
+        ),
+        (
+            "r = [4, 5]\ntimes = [\"geometric\", \"schedule(0, 6, 12)\"]",
+            "3 cells",
+        ),
+    ] {
+        Sandbox::with_study(&study(
+            &format!("n = 9\n{design}"),
+            "kind = \"brownian-motion\"",
+        ))
+        .succeed("run s.toml --dry-run")
+        .says(cells);
+    }
+}
+
+#[test]
+fn the_truth_follows_each_cells_start_noise_and_rounding() {
+    let sandbox = Sandbox::with_study(&study(
+        "n = 30\nr = 4\nnoise_sd = [0.3, 0.6]\nrounding = 0.6\nstart = [\"fixed\", \"change\"]",
+        "kind = \"factors\"\nfunctions = [1]",
+    ));
+    sandbox.simulate("out");
+    let rows = csv_rows(&sandbox.read("out/summary.csv"));
+    let truths = |metric: &str| -> Vec<f64> {
+        let rows = rows.iter().filter(|row| row["metric"] == metric);
+        rows.map(|row| number(row, "truth")).collect()
+    };
+    // A change has lost the subject's level, and has the first value's noise in its place.
+    assert_close(&truths("eigenvalue_1"), &[1.0, 0.12, 1.0, 0.39], 1e-6);
+    assert_close(
+        &truths("noise_sd_estimate"),
+        &[0.12, 0.12, 0.39, 0.39].map(f64::sqrt),
+        1e-12,
+    );
+    assert!(rows.iter().all(|row| row["metric"] != "mean_excess_error"));
+}
+
+#[test]
+fn the_excess_error_of_the_mean_is_over_that_of_straight_lines() {
+    let sandbox = Sandbox::with_study(&study(
+        "n = 30\ntimes = \"schedule(0, 4, 10)\"\nnoise_sd = 0",
+        "kind = \"brownian-motion\"\nscale = 1e-9\nmean = \"1 + 2 * t^2\"",
+    ));
+    sandbox.simulate("out");
+    let row = &sandbox.table("out/replications.parquet")[0];
+    // A chord over a gap of 0.6 misses this parabola by 2 × 0.3².
+    let excess = (number(row, "mean_sup_error") - 0.18) / 2.0;
+    assert_close(&[number(row, "mean_excess_error")], &[excess], 1e-6);
+}
+
+#[test]
 fn a_sum_with_a_mean_a_scale_uneven_noise_and_dropout_has_its_moments() {
     let sandbox = Sandbox::with_study(&study(
         "n = 4000\nr = 3\ntimes = \"schedule(0, 0.25, 1)\"\ndropout = 0.5\nnoise_sd = 0.5\nnoise_scale = \"1 + 3 * t\"",
@@ -348,9 +404,34 @@ fn faults_in_processes_and_designs_are_named() {
             "`design.r` must be 2",
         ),
         (
-            &with(plain, "times = \"schedule(0, 6, 12, 24)\""),
+            &with(plain, "times = \"schedule(0, 12, 6, 24)\""),
             motion,
-            "rising times from 0 to 1",
+            "two or more rising times",
+        ),
+        (
+            "n = 9\ntimes = [\"geometric\", \"schedule(0, 6)\"]",
+            motion,
+            "`design.r` is missing",
+        ),
+        (
+            &with(plain, "times = [0, 6, 12]"),
+            motion,
+            "or \"schedule(0, 1, 4, 12)\"",
+        ),
+        (
+            &with(plain, "dropout_slope = 1"),
+            motion,
+            "`design.dropout_slope` must be 0 where `dropout` is 0",
+        ),
+        (
+            &with(plain, "start = \"zero\""),
+            motion,
+            "must be \"free\", \"fixed\" or \"change\"",
+        ),
+        (
+            &with(plain, "start = \"change\""),
+            "kind = \"command\"\ncommand = [\"sh\"]",
+            "`design.start` does not apply to a command",
         ),
     ] {
         Sandbox::with_study(&study(design, process))

@@ -80,6 +80,20 @@ fn a_version_2_study_is_redrawn_replayed_and_continued() {
 }
 
 #[test]
+fn a_version_3_study_is_redrawn_replayed_and_continued() {
+    assert_redrawn_replayed_and_continued(&fixtures("v3"), &["errors"]);
+}
+
+#[test]
+fn only_a_study_with_keys_that_version_2_lacks_is_written_in_version_3() {
+    for (folder, version) in [("v1", 2), ("v3", 3)] {
+        let sandbox = fixtures(folder);
+        sandbox.succeed("run study.toml --no-figures --out new");
+        assert_eq!(sandbox.json("new/manifest.json")["format_version"], version);
+    }
+}
+
+#[test]
 fn version_2_fits_predict_and_score_as_they_did() {
     for (folder, fits) in [
         ("v2", ["likelihood", "bootstrap"]),
@@ -149,7 +163,7 @@ fn newer_formats_are_neither_read_nor_replaced() {
     for (file, known, commands) in [
         (
             "study/manifest.json",
-            2,
+            3,
             ["report study", "run study.toml --out study"],
         ),
         (

@@ -11,10 +11,27 @@ pub struct CellKey {
     pub jitter: f64,
     pub dropout: f64,
     pub noise_scale: String,
+    pub gap_jitter: f64,
+    pub dropout_slope: f64,
+    pub start: String,
+    pub rounding: f64,
 }
 
 impl CellKey {
-    pub fn fields(&self) -> [(&'static str, String); 10] {
+    /// Of those with the most levels, figures put the last on their axis.
+    pub const NUMERIC: [&str; 9] = [
+        "rounding",
+        "dropout_slope",
+        "gap_jitter",
+        "jitter",
+        "dropout",
+        "r_spread",
+        "noise_sd",
+        "n",
+        "r",
+    ];
+
+    pub fn fields(&self) -> [(&'static str, String); 14] {
         [
             ("process", self.process.clone()),
             ("n", self.n.to_string()),
@@ -26,7 +43,17 @@ impl CellKey {
             ("jitter", self.jitter.to_string()),
             ("dropout", self.dropout.to_string()),
             ("noise_scale", self.noise_scale.clone()),
+            ("gap_jitter", self.gap_jitter.to_string()),
+            ("dropout_slope", self.dropout_slope.to_string()),
+            ("start", self.start.clone()),
+            ("rounding", self.rounding.to_string()),
         ]
+    }
+
+    /// The oldest format of study folders whose readers know every setting that the cell uses.
+    pub fn format_version(&self) -> u32 {
+        let plain = [self.gap_jitter, self.dropout_slope, self.rounding] == [0.0; 3];
+        if plain && self.start == "free" { 2 } else { 3 }
     }
 
     /// Names the cell in a word that needs no quoting. It seeds the cell's random stream, so it must
@@ -34,17 +61,24 @@ impl CellKey {
     pub fn id(&self) -> String {
         let mut id = word(&self.process, "/");
         for (name, value) in self.fields().into_iter().skip(1) {
-            if !matches!(
-                (name, value.as_str()),
-                ("times", "uniform")
-                    | ("noise", "gaussian")
-                    | ("r_spread" | "jitter" | "dropout", "0")
-                    | ("noise_scale", "1")
-            ) {
+            if !Self::is_plain(name, &value) {
                 id += &format!("/{name}={}", word(&value, ":"));
             }
         }
         id
+    }
+
+    /// Whether a field has the value that leaves it out of an id.
+    pub fn is_plain(name: &str, value: &str) -> bool {
+        matches!(
+            (name, value),
+            ("times", "uniform")
+                | ("noise", "gaussian")
+                | ("r_spread" | "jitter" | "dropout", "0")
+                | ("noise_scale", "1")
+                | ("gap_jitter" | "dropout_slope" | "rounding", "0")
+                | ("start", "free")
+        )
     }
 
     /// The names of the fields that differ between `cells`.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use itertools::{Itertools, iproduct};
-use roughcov_process::{Design, Error, Noise, Profile, Times, Visits};
+use roughcov_process::{Design, Error, Noise, Profile, Schedule, Start, Times};
 use serde_json::Value;
 
 use super::cell::Cell;
 use super::cell_key::CellKey;
-use super::process::{FitDesign, NamedProcess};
+use super::process::{FitDesign, NamedProcess, Paths};
 use super::reader::{Checked, Section, number, profile, whole};
 
 const MAX_N: u64 = 10_000_000;
@@ -28,27 +28,55 @@ const KEYS: &[&str] = &[
     "jitter",
     "dropout",
     "noise_scale",
+    "gap_jitter",
+    "dropout_slope",
+    "start",
+    "rounding",
 ];
 /// Stands for a stored fit's own value.
 const FIT: &str = "fit";
 
-/// One value of each list. `None` is the stored fit's own.
-struct Choice<'a> {
+/// One value of each list. `None` is the stored fit's own, or the `r` of a schedule.
+#[derive(Clone, Default)]
+struct Choice {
     n: Option<u64>,
     r: Option<u64>,
     noise_sd: Option<f64>,
-    times: Option<&'a Timing>,
+    times: Option<Timing>,
     noise: Noise,
     r_spread: f64,
     jitter: f64,
     dropout: f64,
-    noise_scale: Option<&'a Profile>,
+    noise_scale: Option<Profile>,
+    gap_jitter: f64,
+    dropout_slope: f64,
+    start: Start,
+    rounding: f64,
 }
 
+#[derive(Clone)]
 enum Timing {
     Law(Times),
-    /// With its text.
-    Schedule(Arc<Visits>, String),
+    Schedule(Schedule),
+}
+
+/// Every combination of the lists so far, the last changing fastest.
+struct Crossed {
+    choices: Vec<Choice>,
+    counts: Vec<usize>,
+}
+
+impl Crossed {
+    fn with<T: Clone>(&mut self, values: Vec<T>, field: fn(&mut Choice) -> &mut T) {
+        self.counts.push(values.len());
+        let choices = iproduct!(&self.choices, &values).map(|(choice, value)| {
+            let mut choice = choice.clone();
+            *field(&mut choice) = value.clone();
+            choice
+        });
+        // More are refused, once all the counts are known.
+        self.choices = choices.take(MAX_CELLS).collect();
+    }
 }
 
 /// Reads one design, and appends its cells.
@@ -58,60 +86,8 @@ pub fn read(
     replications: u32,
     cells: &mut Vec<Cell>,
 ) -> Result<()> {
-    section.allow(KEYS)?;
-    // The usual defaults would silently be in the wrong units for a fit.
-    let fitted = processes.iter().any(|process| process.design.is_some());
-    let default = |usual: Option<Value>| if fitted { Some(FIT.into()) } else { usual };
-    let sizes = section.many("n", default(None), or_fit(whole(2..=MAX_N)))?;
-    let lengths = section.many("r", default(None), or_fit(whole(2..=MAX_R)))?;
-    let levels = section.many(
-        "noise_sd",
-        default(Some(0.3.into())),
-        or_fit(number(0.0..=1e6)),
-    )?;
-    let times = section.many("times", default(Some("uniform".into())), or_fit(timing))?;
-    let noises = section.many("noise", Some("gaussian".into()), law::<Noise>)?;
-    let spreads = section.many("r_spread", Some(0.0.into()), number(0.0..=1.0))?;
-    let jitters = section.many_or("jitter", 0.0, number(0.0..=1.0))?;
-    let dropouts = section.many_or("dropout", 0.0, number(0.0..=0.99))?;
-    let even = (!fitted).then(|| "1".parse()).transpose()?;
-    let scales = section.many_or("noise_scale", even, or_fit(profile))?;
-
-    let counts = [
-        processes.len(),
-        sizes.len(),
-        lengths.len(),
-        levels.len(),
-        times.len(),
-        noises.len(),
-        spreads.len(),
-        jitters.len(),
-        dropouts.len(),
-        scales.len(),
-    ];
-    if counts.into_iter().fold(1, usize::saturating_mul) > MAX_CELLS - cells.len() {
-        let product = counts.iter().filter(|&&count| count > 1).join(" × ");
-        return Err(section.error(
-            "n",
-            format!("and the other lists make {product} cells; the limit is {MAX_CELLS}"),
-        ));
-    }
-    for (process, &n, &r, &noise_sd, times, &noise, &r_spread, &jitter, &dropout, scale) in iproduct!(
-        processes, &sizes, &lengths, &levels, &times, &noises, &spreads, &jitters, &dropouts,
-        &scales
-    ) {
-        let (times, noise_scale) = (times.as_ref(), scale.as_ref());
-        let choice = Choice {
-            n,
-            r,
-            noise_sd,
-            times,
-            noise,
-            r_spread,
-            jitter,
-            dropout,
-            noise_scale,
-        };
+    let choices = choices(section, processes, MAX_CELLS - cells.len())?;
+    for (process, choice) in iproduct!(processes, &choices) {
         let (key, design) = choice.apply(section, process)?;
         cells.push(Cell {
             cost: checked_cost(section, &key, process)?,
@@ -130,7 +106,88 @@ pub fn read(
     }
 }
 
-impl Choice<'_> {
+/// The combinations of a design's lists, if they make at most `room` cells.
+fn choices(
+    section: &mut Section<'_>,
+    processes: &[Arc<NamedProcess>],
+    room: usize,
+) -> Result<Vec<Choice>> {
+    section.allow(KEYS)?;
+    // The usual defaults would silently be in the wrong units for a fit.
+    let fitted = processes.iter().any(|process| process.design.is_some());
+    let default = |usual: Option<Value>| if fitted { Some(FIT.into()) } else { usual };
+    let mut all = Crossed {
+        choices: vec![Choice::default()],
+        counts: vec![processes.len()],
+    };
+    let sizes = section.many("n", default(None), or_fit(whole(2..=MAX_N)))?;
+    all.with(sizes, |it| &mut it.n);
+    let has_r = fitted || section.has("r");
+    if has_r {
+        let lengths = section.many("r", default(None), or_fit(whole(2..=MAX_R)))?;
+        all.with(lengths, |it| &mut it.r);
+    }
+    let levels = section.many(
+        "noise_sd",
+        default(Some(0.3.into())),
+        or_fit(number(0.0..=1e6)),
+    )?;
+    all.with(levels, |it| &mut it.noise_sd);
+    let times = section.many("times", default(Some("uniform".into())), or_fit(timing))?;
+    all.with(times, |it| &mut it.times);
+    let noises = section.many("noise", Some("gaussian".into()), law)?;
+    all.with(noises, |it| &mut it.noise);
+    let spreads = section.many("r_spread", Some(0.0.into()), number(0.0..=1.0))?;
+    all.with(spreads, |it| &mut it.r_spread);
+    let jitters = section.many_or("jitter", 0.0, number(0.0..=1.0))?;
+    all.with(jitters, |it| &mut it.jitter);
+    let dropouts = section.many_or("dropout", 0.0, number(0.0..=0.99))?;
+    all.with(dropouts, |it| &mut it.dropout);
+    let even = (!fitted).then(|| "1".parse()).transpose()?;
+    let scales = section.many_or("noise_scale", even, or_fit(profile))?;
+    all.with(scales, |it| &mut it.noise_scale);
+    let shares = section.many_or("gap_jitter", 0.0, number(0.0..=0.5))?;
+    all.with(shares, |it| &mut it.gap_jitter);
+    let slopes = section.many_or("dropout_slope", 0.0, number(-1e6..=1e6))?;
+    all.with(slopes, |it| &mut it.dropout_slope);
+    let starts = section.many_or("start", Start::Free, law)?;
+    all.with(starts, |it| &mut it.start);
+    let steps = section.many_or("rounding", 0.0, number(0.0..=1e6))?;
+    all.with(steps, |it| &mut it.rounding);
+
+    let Crossed {
+        mut choices,
+        counts,
+    } = all;
+    if counts.iter().copied().fold(1, usize::saturating_mul) > room {
+        let product = counts.iter().filter(|&&count| count > 1).join(" × ");
+        return Err(section.error(
+            "n",
+            format!("and the other lists make {product} cells; the limit is {MAX_CELLS}"),
+        ));
+    }
+    if choices.iter().any(|choice| choice.schedule().is_none()) {
+        if !has_r {
+            let message = format!(
+                "is missing; it must be a whole number from 2 to {MAX_R}, unless `times` lists the visits"
+            );
+            return Err(section.error("r", message));
+        }
+        // `r` is then meant for the other times, and a list of visits is run once.
+        let first = choices[0].r;
+        choices.retain_mut(|choice| choice.schedule().is_none() || choice.r.take() == first);
+    }
+    Ok(choices)
+}
+
+impl Choice {
+    fn schedule(&self) -> Option<&Schedule> {
+        match &self.times {
+            Some(Timing::Schedule(schedule)) => Some(schedule),
+            _ => None,
+        }
+    }
+
     fn apply(&self, section: &Section<'_>, process: &NamedProcess) -> Result<(CellKey, Design)> {
         let own = |key: &str| -> Result<&FitDesign> {
             let name = &process.name;
@@ -149,7 +206,8 @@ impl Choice<'_> {
             }
         };
         let n = self.n.map_or_else(|| own("n").map(|fit| fit.n), Ok)?;
-        let r = self.r.map_or_else(|| own("r").map(|fit| fit.r), Ok)?;
+        let r = self.r.or(self.schedule().map(|list| list.count() as u64));
+        let r = r.map_or_else(|| own("r").map(|fit| fit.r), Ok)?;
         let noise_sd = self
             .noise_sd
             .map_or_else(|| own("noise_sd").map(|fit| fit.noise_sd), Ok)?;
@@ -159,17 +217,34 @@ impl Choice<'_> {
             .noise(self.noise)
             .r_spread(self.r_spread)?
             .jitter(self.jitter)?
-            .dropout(self.dropout)?;
+            .gap_jitter(self.gap_jitter)?
+            .rounding(self.rounding)?
+            .start(self.start)
+            .dropout(self.dropout)?
+            .dropout_slope(self.dropout_slope)
+            .map_err(blame("dropout_slope"))?;
+        // These need the process's mean and covariance at any time.
+        for (key, used) in [
+            ("dropout_slope", self.dropout_slope != 0.0),
+            ("start", self.start != Start::Free),
+        ] {
+            if used && matches!(process.paths, Paths::Program(_)) {
+                return Err(
+                    section.error(key, "does not apply to a command; let the program do it")
+                );
+            }
+        }
 
-        let (design, times) = match self.times {
+        let (design, times) = match &self.times {
             Some(Timing::Law(law)) => (design.times(*law), law.to_string()),
-            Some(Timing::Schedule(visits, text)) => {
-                let count = visits.typical_count();
+            Some(Timing::Schedule(schedule)) => {
+                let count = schedule.count();
                 if r != count as u64 || self.r_spread > 0.0 {
-                    let message = format!("must be {count}, with no `r_spread`, for {text}");
+                    let message =
+                        format!("must be {count} or left out, with no `r_spread`, for {schedule}");
                     return Err(section.error("r", message));
                 }
-                (design.visits(visits.clone()), text.clone())
+                (design.visits(schedule.visits()), schedule.to_string())
             }
             None => {
                 let advice = "is \"fit\", but that fit does not list its visits; fit the data again, or give a value such as \"uniform\"";
@@ -180,7 +255,7 @@ impl Choice<'_> {
                 )
             }
         };
-        let scale = match self.noise_scale {
+        let scale = match &self.noise_scale {
             Some(scale) => Some((scale, scale.to_string())),
             None => own("noise_scale")?
                 .noise_scale
@@ -207,6 +282,10 @@ impl Choice<'_> {
             jitter: self.jitter,
             dropout: self.dropout,
             noise_scale,
+            gap_jitter: self.gap_jitter,
+            dropout_slope: self.dropout_slope,
+            start: self.start.to_string(),
+            rounding: self.rounding,
         };
         Ok((key, design))
     }
@@ -243,23 +322,16 @@ fn or_fit<T>(check: impl Fn(&Value) -> Checked<T>) -> impl Fn(&Value) -> Checked
 }
 
 fn timing(value: &Value) -> Checked<Timing> {
-    let Some(list) = value
-        .as_str()
-        .and_then(|text| text.strip_prefix("schedule"))
-    else {
-        return law(value).map(Timing::Law);
-    };
-    let read = || {
-        let list = list.strip_prefix('(')?.strip_suffix(')')?.split(',');
-        let times: Vec<f64> = list
-            .map(|time| time.trim().parse().ok())
-            .collect::<Option<_>>()?;
-        let text = format!("schedule({})", times.iter().join(", "));
-        let visits = times.is_sorted().then(|| Visits::new(vec![times]))?.ok()?;
-        Some(Timing::Schedule(visits.into(), text))
-    };
-    read()
-        .ok_or_else(|| r#"rising times from 0 to 1, such as "schedule(0, 0.1, 0.5, 1)""#.to_owned())
+    match value.as_str() {
+        Some(text) if text.starts_with("schedule") => law(value).map(Timing::Schedule),
+        _ => law(value).map(Timing::Law).map_err(|valid| {
+            if valid.starts_with('"') {
+                format!(r#"{valid} or "schedule(0, 1, 4, 12)""#)
+            } else {
+                valid
+            }
+        }),
+    }
 }
 
 fn law<T: FromStr<Err = Error>>(value: &Value) -> Checked<T> {
@@ -269,12 +341,7 @@ fn law<T: FromStr<Err = Error>>(value: &Value) -> Checked<T> {
         .parse()
         .map_err(|error| match error {
             Error::Invalid {
-                name: "times",
-                valid,
-                ..
-            } => format!(r#"{valid} or "schedule(0, 0.1, 1)""#),
-            Error::Invalid {
-                name: "noise",
+                name: "times" | "noise" | "start",
                 valid,
                 ..
             } => valid,

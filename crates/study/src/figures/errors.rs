@@ -14,7 +14,7 @@ const GROUPS_PER_PANEL: usize = 10;
 pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
     let boxes = Boxes::new(layout.results)?;
     let levels = |field: &&str| layout.results.levels(field).len();
-    let field = ["jitter", "dropout", "r_spread", "noise_sd", "n", "r"]
+    let field = CellKey::NUMERIC
         .into_iter()
         .max_by_key(levels)
         .unwrap_or("r");

@@ -11,6 +11,10 @@ use crate::summary::Results;
 
 const METHODS_PER_PAGE: usize = 6;
 const MOST_PAGES: usize = 12;
+/// Beyond this, the nested loops tell the story, and figures of a few cells are only a sample.
+const MANY_CELLS: usize = 100;
+/// Where more fields vary, a title names only the settings that are in use.
+const FIELDS_IN_A_TITLE: usize = 5;
 const MARKERS: [Marker; METHODS_PER_PAGE] = [
     Marker::Diamond,
     Marker::Plus,
@@ -146,7 +150,9 @@ impl<'a> Layout<'a> {
             .fields()
             .into_iter()
             .filter(|(name, _)| !except.contains(name) && self.results.varying.contains(name));
+        let crowded = self.results.varying.len() > FIELDS_IN_A_TITLE;
         fields
+            .filter(|(name, value)| !(crowded && CellKey::is_plain(name, value)))
             .map(|(name, value)| {
                 if name == "process" {
                     value
@@ -211,9 +217,15 @@ impl<'a> Layout<'a> {
             .cartesian_product(methods)
             .collect_vec();
         let mut caption = caption.to_owned();
-        if pages.len() > MOST_PAGES {
+        let sampled = self.results.cells.len() > MANY_CELLS && per_page < MANY_CELLS;
+        let most = if sampled {
+            methods.len().min(MOST_PAGES)
+        } else {
+            MOST_PAGES
+        };
+        if pages.len() > most {
             caption += &format!(
-                " Only the first {MOST_PAGES} of {} such figures are drawn; the tables hold the rest.",
+                " Only the first {most} of {} such figures are drawn; the tables hold the rest.",
                 pages.len()
             );
         }
@@ -227,12 +239,7 @@ impl<'a> Layout<'a> {
             };
             Captioned::new(&name, &caption, figure)
         };
-        pages
-            .iter()
-            .take(MOST_PAGES)
-            .enumerate()
-            .map(page)
-            .collect()
+        pages.iter().take(most).enumerate().map(page).collect()
     }
 }
 

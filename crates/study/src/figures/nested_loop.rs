@@ -14,8 +14,13 @@ const LOG_FROM: f64 = 8.0;
 const CAPTION: &str = "A nested-loop plot: each step is the mean in one cell, and the rows beneath say which cell. \
     Where a row has steps, they rise through its list.";
 /// Each metric, with the name of its file and its title.
-const METRICS: [(&str, &str, &str); 5] = [
+const METRICS: [(&str, &str, &str); 6] = [
     ("hs_error", "nested-loop", "mean HS error"),
+    (
+        "mean_excess_error",
+        "nested-loop-mean-excess",
+        "excess error of the mean",
+    ),
     (
         "coverage_mean",
         "nested-loop-mean",
@@ -98,6 +103,9 @@ fn plot(
             Axis::log("HS error (log axis)")
         }
         _ if metric == "hs_error" => Axis::linear("HS error").including([0.0]),
+        _ if metric == "mean_excess_error" => {
+            Axis::linear("share of the mean's range").including([0.0])
+        }
         _ if metric == "rejected" => Axis::linear("share called rough").including([0.0, 1.0]),
         _ => {
             let nominal = |level| Mark::Dashed {

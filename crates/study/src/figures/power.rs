@@ -15,8 +15,6 @@ const CAPTION: &str = "The share of data sets that were called rough, with 95% M
 const LEVEL: f64 = 0.05;
 /// How far each line is from the next, as a share of the axis.
 const DODGE: f64 = 0.014;
-/// Of those with the most levels, the last goes on the axis.
-const NUMERIC: [&str; 6] = ["r_spread", "jitter", "dropout", "noise_sd", "n", "r"];
 
 struct Line<'a> {
     label: String,
@@ -30,7 +28,7 @@ struct Line<'a> {
 pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
     let methods = layout.measuring("rejected");
     let chosen = layout.results.manifest.figures()?.power_against;
-    let longest = NUMERIC
+    let longest = CellKey::NUMERIC
         .into_iter()
         .max_by_key(|field| layout.results.levels(field).len());
     let longest = longest.filter(|field| layout.results.varying.contains(field));
@@ -114,7 +112,7 @@ fn process_lines<'a>(
 
 fn plot(layout: &Layout<'_>, lines: &[Line<'_>], cells: &[&CellKey], field: &str) -> Plot {
     let levels = layout.results.levels(field);
-    let numeric = NUMERIC.contains(&field);
+    let numeric = CellKey::NUMERIC.contains(&field);
     let place = |level: &String| match level.parse() {
         Ok(number) if numeric => number,
         _ => levels.iter().position(|known| known == level).unwrap_or(0) as f64,

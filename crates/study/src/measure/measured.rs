@@ -108,6 +108,7 @@ mod tests {
             truth: &truth,
             noise_sd: 0.3,
             noise_sd_curve: vec![0.3; grid.size()],
+            visit_lines: None,
         };
         let measured = Measured::new(&fit.into(), &actual, 1).unwrap();
         let expected = [
@@ -115,6 +116,7 @@ mod tests {
             ("sup_error", 0.2),
             ("diagonal_error", 0.1 * 1.5f64.sqrt()),
             ("mean_error", 0.5),
+            ("mean_sup_error", 0.5),
         ];
         for (name, expected) in expected {
             let index = METRICS

@@ -28,14 +28,15 @@ pub enum Role {
     EstimateOf(fn(&Actual<'_>) -> Option<f64>),
 }
 
-/// What a method must give for a metric to apply. One that needs something has a row in the
-/// summary only where it has values.
+/// What a method or design must give for a metric to apply. One that needs something has a row in
+/// the summary only where it has values.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Need {
     Nothing,
     Diagnostics,
     Roughness,
     Intervals,
+    Schedule,
 }
 
 const fn metric(name: &'static str, role: Role, measure: Measure) -> Metric {
@@ -85,6 +86,14 @@ pub const METRICS: &[Metric] = &[
                 .squared_distance(&fit.estimate.mean, &truth.mean)
                 .sqrt(),
         )
+    }),
+    metric("mean_sup_error", Role::Error, |fit, actual| {
+        Some(actual.truth.mean_sup_error(&fit.estimate.mean))
+    }),
+    Need::Schedule.metric("mean_excess_error", Role::Error, |fit, actual| {
+        let error = |mean| actual.truth.mean_sup_error(mean);
+        let excess = error(&fit.estimate.mean) - error(actual.visit_lines.as_ref()?);
+        Some(excess / actual.truth.mean_range()?)
     }),
     metric(
         "noise_sd_estimate",

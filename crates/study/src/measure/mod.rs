@@ -6,6 +6,7 @@ mod measured;
 mod metrics;
 mod quantity;
 mod truth;
+mod visit_means;
 
 pub use answer::{Answer, Bounds, Intervals, Roughness};
 pub use coverage::ZIPPED;
@@ -13,3 +14,4 @@ pub use measured::{EIGENFUNCTIONS_KEPT, ENVELOPE_REPLICATIONS, Measured, ZIP_REP
 pub use metrics::{METRICS, Need, Role};
 pub use quantity::{Quantity, eigenvalue_metric};
 pub use truth::{Actual, Truth};
+pub use visit_means::lines_through_visits;

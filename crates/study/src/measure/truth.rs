@@ -29,9 +29,11 @@ pub struct Truth {
 /// A process's truth, with that of the noise in one cell or data set.
 pub struct Actual<'a> {
     pub truth: &'a Truth,
-    /// The root mean square over the observations.
+    /// The root mean square over the observations, but for those of a common start.
     pub noise_sd: f64,
     pub noise_sd_curve: Vec<f64>,
+    /// Straight lines through the visits' means, for one data set on a schedule.
+    pub visit_lines: Option<Vec<f64>>,
 }
 
 impl Truth {
@@ -135,6 +137,18 @@ impl Truth {
     /// The squared L2 distance between two functions on the grid.
     pub fn squared_distance(&self, first: &[f64], second: &[f64]) -> f64 {
         self.integral(first.iter().zip(second).map(|(a, b)| (a - b) * (a - b)))
+    }
+
+    /// The largest distance from `mean` to the true mean.
+    pub fn mean_sup_error(&self, mean: &[f64]) -> f64 {
+        let errors = mean.iter().zip(&self.mean).map(|(a, b)| (a - b).abs());
+        errors.fold(0.0, f64::max)
+    }
+
+    /// None if the mean is constant, to within rounding.
+    pub fn mean_range(&self) -> Option<f64> {
+        let (low, high) = self.mean.iter().minmax().into_option()?;
+        Some(high - low).filter(|range| *range > 1e-12 * high.abs())
     }
 
     /// The squared Hilbert-Schmidt distance from a surface to the true covariance.

@@ -62,6 +62,9 @@ fn design(results: &Results) -> String {
     let times = results.levels("times").into_iter().map(|law| match law.as_str() {
         "uniform" => "independent and uniform".to_owned(),
         "regular" => "equally spaced".to_owned(),
+        "geometric" => "0 and then growing by a constant factor (geometric)".to_owned(),
+        "two-phases" => "in the first and last fifths (two-phases)".to_owned(),
+        "dense-end" => "half of them in the last tenth (dense-end)".to_owned(),
         "fit" => "those of a subject drawn from the stored fit's data, with visits removed or added in proportion to r".to_owned(),
         law if law.starts_with("schedule") => format!("fixed at {}", law.trim_start_matches("schedule")),
         law => format!("independent draws from {law}"),
@@ -83,11 +86,18 @@ fn design(results: &Results) -> String {
         " (jitter), reflected at the ends",
     ));
     sentences.extend(if_used(
+        "gap_jitter",
+        "0",
+        "Each visit but the first is moved uniformly, by up to",
+        " of the gap to its nearer neighbour (gap_jitter)",
+    ));
+    sentences.extend(if_used(
         "dropout",
         "0",
-        "Subjects leave at a constant rate, whatever their values, so that a share of",
+        "Subjects leave at a constant rate, so that a share of",
         " have left by the end (dropout); the first visit is always kept",
     ));
+    sentences.extend(if_used("dropout_slope", "0", "That holds for subjects at the mean: the log odds of leaving before the next visit rise by", " (dropout_slope) times the last value less the mean"));
     sentences.push(format!(
         "Independent {} noise of standard deviation {} is added.",
         values("noise").replace("gaussian", "Gaussian"),
@@ -102,6 +112,13 @@ fn design(results: &Results) -> String {
     if results.levels("noise_scale").contains(&"fit".to_owned()) {
         sentences.push("Here “fit” is the stored fit's noise at t, over its overall level.".into());
     }
+    sentences.extend(if_used(
+        "rounding",
+        "0",
+        "Values are rounded to a step of",
+        " (rounding), which counts as noise",
+    ));
+    sentences.extend(if_used("start", "free", "The start is", ": at time 0 a fixed start is the mean itself, and with a change each subject's first value is subtracted from all of its values"));
 
     let crossed = CellKey::varying(&results.cells)
         .iter()
@@ -274,6 +291,10 @@ fn method(table: &Value) -> String {
 
 fn measures(results: &Results) -> String {
     let optional = [
+        (
+            "mean_excess_error",
+            "On a schedule, the excess error of the mean is its largest error less that of straight lines through the visits' means, as a share of the true mean's range.",
+        ),
         (
             "interval_level",
             "Each kind of interval is judged by its coverage and its mean width. For a function, coverage is averaged over the grid, but a simultaneous band covers only if it holds the truth at every grid point.",

@@ -19,6 +19,7 @@ const SUMMARISED: &[(&str, &str)] = &[
     ("hs_error", "HS error"),
     ("sup_error", "sup error"),
     ("diagonal_error", "diagonal error"),
+    ("mean_excess_error", "mean's excess error"),
     ("noise_sd_estimate", "noise sd"),
     ("bandwidth", "bandwidth"),
 ];
@@ -26,6 +27,7 @@ const SUMMARISED: &[(&str, &str)] = &[
 /// The HS error of each cell and method, and the main figures of any intervals or test.
 pub fn overview(results: &Results) -> TextTable {
     let extras = [
+        ("mean_excess_error", "mean's excess error"),
         ("coverage_mean", "mean covered"),
         ("coverage_variance", "variance covered"),
         ("rejected", "called rough"),
@@ -50,9 +52,12 @@ pub fn write(results: &Results, folder: &Folder, formats: Option<Formats>) -> Re
         page.paragraph(manifest.text("description"));
     }
     ademp::describe(&mut page, results);
+    tables::worst_cells(&mut page, results);
     page.heading("Summary");
     page.paragraph("Means over seeds and replications, with their Monte Carlo standard errors. summary.csv has every metric.");
-    let given = |(metric, _): &(&str, &str)| *metric != "bandwidth" || results.has(metric);
+    let given = |(metric, _): &(&str, &str)| {
+        !["bandwidth", "mean_excess_error"].contains(metric) || results.has(metric)
+    };
     let summarised: Vec<_> = SUMMARISED.iter().copied().filter(given).collect();
     page.table(&results.overview(&summarised));
     trouble::smoothers(&mut page, results);

@@ -8,10 +8,24 @@ use roughcov_base::{Page, TextTable};
 use crate::store::rows::{ComparisonRow, RateRow, SummaryRow};
 use crate::summary::{Results, with_error};
 
+/// A study with more cells than this opens with its worst.
+const CELLS_AT_A_GLANCE: usize = 24;
+const WORST_SHOWN: usize = 8;
+
 /// A row for each cell and method that has `metric`, with what `more` adds under `headings`.
 fn by_method(
     results: &Results,
     metric: &str,
+    headings: impl IntoIterator<Item = impl ToString>,
+    more: impl Fn(&SummaryRow) -> Vec<String>,
+) -> TextTable {
+    let rows = results.summaries.iter().filter(|row| row.metric == metric);
+    keyed(results, rows, headings, more)
+}
+
+fn keyed<'a>(
+    results: &Results,
+    rows: impl Iterator<Item = &'a SummaryRow>,
     headings: impl IntoIterator<Item = impl ToString>,
     more: impl Fn(&SummaryRow) -> Vec<String>,
 ) -> TextTable {
@@ -22,7 +36,7 @@ fn by_method(
         .map(|name| name.to_string());
     let mut table =
         TextTable::new(keys.chain(headings.into_iter().map(|heading| heading.to_string())));
-    for row in results.summaries.iter().filter(|row| row.metric == metric) {
+    for row in rows {
         table.rows.push(
             [
                 row.cell.pick(&results.varying),
@@ -41,6 +55,34 @@ fn percentage(row: Option<&SummaryRow>) -> String {
         Some((Some(share), Some(se))) => format!("{:.1} ({:.1})", 100.0 * share, 100.0 * se),
         Some((Some(share), None)) => format!("{:.1}", 100.0 * share),
         _ => "-".to_owned(),
+    }
+}
+
+pub fn worst_cells(page: &mut Page, results: &Results) {
+    // With the sign that sorts the worst first.
+    let mut measures = vec![
+        ("mean_excess_error", "excess error of the mean", -1.0),
+        ("coverage_mean", "coverage of the mean", 1.0),
+        ("coverage_variance", "coverage of the variance", 1.0),
+    ];
+    measures.retain(|(metric, ..)| results.has(metric));
+    if results.cells.len() <= CELLS_AT_A_GLANCE || measures.is_empty() {
+        return;
+    }
+    page.heading("The worst cells");
+    page.paragraph("In per cent, with Monte Carlo standard errors. The worst of many cells looks somewhat worse than it is.");
+    for (metric, heading, sign) in measures {
+        let rows = results.summaries.iter().filter(|row| row.metric == metric);
+        let ranked = rows.filter_map(|row| Some((sign * row.mean?, row)));
+        let worst = ranked
+            .sorted_by(|a, b| a.0.total_cmp(&b.0))
+            .take(WORST_SHOWN);
+        page.table(&keyed(
+            results,
+            worst.map(|(_, row)| row),
+            [heading],
+            |row| vec![percentage(Some(row))],
+        ));
     }
 }
 

@@ -12,37 +12,50 @@ use roughcov_estimator::{Curve, Grid};
 
 use super::worker::generator;
 use crate::config::{Cell, Paths, Study};
-use crate::measure::{Actual, Truth};
+use crate::measure::{Actual, Truth, lines_through_visits};
 
 /// Uneven noise is averaged over this many of a design's times, for about three digits.
 const TIMES_AVERAGED: usize = 200_000;
 
-/// The truth of each process in a study.
-pub struct Truths(HashMap<String, Truth>);
+/// The truth of each process in a study, with each way of starting.
+pub struct Truths(HashMap<[String; 3], Truth>);
+
+/// What a cell's truth depends on. A change from baseline carries the baseline's noise.
+fn truth_key(cell: &Cell) -> [String; 3] {
+    let key = &cell.key;
+    let noise = match key.start.as_str() {
+        "change" => format!("{} {} {}", key.noise_sd, key.noise_scale, key.rounding),
+        _ => String::new(),
+    };
+    [key.process.clone(), key.start.clone(), noise]
+}
 
 impl Truths {
     pub fn new(study: &Study, monitor: &dyn Monitor) -> Result<Self> {
         let cells = study
             .cells
             .iter()
-            .unique_by(|cell| &cell.key.process)
+            .unique_by(|cell| truth_key(cell))
             .collect_vec();
         let truths = cells.par_iter().map(|cell| {
             let truth = truth_of(study, cell, &|| monitor.is_cancelled())?;
-            Ok((cell.key.process.clone(), truth))
+            Ok((truth_key(cell), truth))
         });
         truths.collect::<Result<_>>().map(Self)
     }
 
     pub fn of(&self, cell: &Cell) -> &Truth {
-        &self.0[&cell.key.process]
+        &self.0[&truth_key(cell)]
     }
 }
 
 pub fn truth_of(study: &Study, cell: &Cell, stop: &dyn Fn() -> bool) -> Result<Truth> {
     let grid = Grid::new(0.0, 1.0, study.grid)?;
     let mut truth = match &cell.process.paths {
-        Paths::Exact(process) => Truth::of(process.as_ref(), grid, study.orders),
+        Paths::Exact(process) => {
+            let recorded = cell.design.recorded(process.clone());
+            Truth::of(recorded.as_ref(), grid, study.orders)
+        }
         Paths::Program(command) => generator::truth(command, grid, study.orders, stop),
     }
     .with_context(|| format!("the process {}", cell.key.process))?;
@@ -54,21 +67,32 @@ pub fn truth_of(study: &Study, cell: &Cell, stop: &dyn Fn() -> bool) -> Result<T
 
 /// With the noise at the times of one data set.
 pub fn observed<'a>(cell: &Cell, truth: &'a Truth, curves: &[Curve]) -> Actual<'a> {
-    actual(cell, truth, curves.iter().flat_map(Curve::times).copied())
+    let lines = |planned: Vec<f64>| lines_through_visits(&planned, curves, &truth.grid.points());
+    Actual {
+        visit_lines: cell.design.planned_times().and_then(lines),
+        ..actual(cell, truth, curves.iter().flat_map(Curve::times).copied())
+    }
 }
 
 /// With the noise that the cell's data sets have on average.
 pub fn expected<'a>(cell: &Cell, truth: &'a Truth) -> Actual<'a> {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
-    let times = std::iter::repeat_with(|| cell.design.draw_times(&mut rng)).flatten();
+    let draw = || match &cell.process.paths {
+        Paths::Exact(process) if cell.key.dropout_slope != 0.0 => {
+            cell.design.observe(process.as_ref(), &mut rng).times
+        }
+        _ => cell.design.draw_times(&mut rng),
+    };
+    let times = std::iter::repeat_with(draw).flatten();
     actual(cell, truth, times.take(TIMES_AVERAGED))
 }
 
 fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -> Actual<'a> {
     let at = |time: f64| cell.design.noise_sd_at(time);
     let noise_sd = if cell.key.noise_scale == "1" {
-        cell.key.noise_sd
+        at(1.0)
     } else {
+        let times = times.filter(|&time| !cell.design.is_common(time));
         let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| {
             (sum + at(time).powi(2), count + 1.0)
         });
@@ -78,5 +102,6 @@ fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -
         truth,
         noise_sd,
         noise_sd_curve: truth.grid.points().into_iter().map(at).collect(),
+        visit_lines: None,
     }
 }

@@ -44,8 +44,9 @@ pub struct Timings {
 
 impl Manifest {
     pub fn new(study: &Study, timings: Timings) -> Self {
+        let versions = study.cells.iter().map(|cell| cell.key.format_version());
         Self {
-            format_version: STUDIES.0,
+            format_version: versions.max().unwrap_or(STUDIES.0),
             config: study.settings.clone(),
             methods: study
                 .methods

@@ -19,6 +19,11 @@ columns!(CellKey {
     jitter: f64 = 0.0,
     dropout: f64 = 0.0,
     noise_scale: String = "1".to_owned(),
+    // Release 0.2 has none of these.
+    gap_jitter: f64 = 0.0,
+    dropout_slope: f64 = 0.0,
+    start: String = "free".to_owned(),
+    rounding: f64 = 0.0,
 });
 
 /// Names one fit. It borrows, since there can be millions.
