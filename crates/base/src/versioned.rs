@@ -15,8 +15,8 @@ pub const STUDIES: UpTo = UpTo(3);
 pub const BASELINES: UpTo = UpTo(1);
 /// The estimates that a replay writes.
 pub const REPLAYS: UpTo = UpTo(1);
-/// Stored fits.
-pub const FITS: UpTo = UpTo(2);
+/// Stored fits. Version 3 has more to a model, without which it would predict other numbers.
+pub const FITS: UpTo = UpTo(3);
 
 #[derive(Deserialize)]
 struct Versioned {

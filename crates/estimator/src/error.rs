@@ -42,6 +42,11 @@ pub enum Error {
     /// The curves lie on one smooth curve, to within rounding.
     #[error("all curves follow one mean to within rounding, so there is no variation to estimate")]
     IdenticalCurves,
+    /// Subjects differ at one time only.
+    #[error(
+        "all subjects have the same value at every time but one, so there is no covariance to estimate"
+    )]
+    OneVaryingTime,
     /// The kernel reaches no data from any grid point.
     #[error("at bandwidth {0} no grid point has data in its window; use a larger bandwidth")]
     EmptyWindows(f64),

@@ -48,7 +48,7 @@ mod tuning;
 
 pub use error::Error;
 pub use estimate::{Details, Estimate};
-pub use inference::{Interval, Intervals};
+pub use inference::{Checks, Comparison, Interval, Intervals, Misfit, MisfitKind};
 pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Verdict};
 pub use model::Model;
 pub use observations::{Curve, Grid};
@@ -64,4 +64,4 @@ pub const FINGERPRINT: &str = env!("ROUGHCOV_SOURCE");
 /// Raised whenever a new fit by [`Likelihood`] may give other numbers than before, so that a drift
 /// check can tell a revision from a fault. Stored fits predict the same numbers under any revision.
 #[doc(hidden)]
-pub const LIKELIHOOD_REVISION: u32 = 1;
+pub const LIKELIHOOD_REVISION: u32 = 2;

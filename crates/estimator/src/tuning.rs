@@ -14,6 +14,8 @@ pub(crate) struct Hyperprior {
     pub least: f64,
     pub first: f64,
     pub usual: f64,
+    /// What the three are multiples of.
+    pub unit: f64,
 }
 
 const fn hyperprior(least: f64, first: f64, usual: f64) -> Hyperprior {
@@ -21,6 +23,7 @@ const fn hyperprior(least: f64, first: f64, usual: f64) -> Hyperprior {
         least,
         first,
         usual,
+        unit: 1.0,
     }
 }
 
@@ -43,13 +46,50 @@ pub(crate) const FACTOR_LINE: Hyperprior = hyperprior(0.02, 0.5, 1.0);
 pub(crate) const FACTOR_BENDS: Hyperprior = hyperprior(0.02, 1.0, 3.0);
 /// The mean may be straight, or bend by far more than the curves differ.
 pub(crate) const MEAN_BENDS: Hyperprior = hyperprior(0.01, 1.0, 1e3);
-/// The least and the most splines. The penalties do the smoothing, so a basis need only grow
-/// slowly with the observations beyond 500: by their number to this power.
-pub(crate) const MEAN_SPLINES: (usize, usize) = (19, 39);
-pub(crate) const FACTOR_SPLINES: (usize, usize) = (12, 16);
+/// A basis need only grow slowly with the observations beyond 500: by their number to this power.
 pub(crate) const BASIS_GROWTH: f64 = 0.15;
-/// How far knots follow the quantiles of the times. The rest is even, so no two knots coincide.
-pub(crate) const PULL_OF_THE_DATA: f64 = 0.8;
+/// Values are scaled by their spread, or by this many times their spread within subjects if less.
+pub(crate) const USUAL_LEVELS: f64 = 5.0;
+
+// The design's clock and the knots on it, tuned on the schedules and means of the study `designs`.
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    /// The least and the most splines where times are scattered.
+    pub least: usize,
+    pub most: usize,
+    /// The most intervals that a schedule of visits gets, and the most corners.
+    pub scheduled: usize,
+    pub corners: usize,
+}
+
+pub(crate) const MEAN_SIZES: Sizes = Sizes {
+    least: 19,
+    most: 39,
+    scheduled: 40,
+    corners: 24,
+};
+pub(crate) const FACTOR_SIZES: Sizes = Sizes {
+    least: 12,
+    most: 16,
+    scheduled: 18,
+    corners: 4,
+};
+/// The time between visits is measured over this many observations for each subject, and over no
+/// less than one part in so many of them all.
+pub(crate) const CLOCK_WINDOW: f64 = 1.5;
+pub(crate) const FINEST_CLOCK: usize = 40;
+/// A hole is this share of a visit's time with no observation.
+pub(crate) const HOLE: f64 = 0.25;
+/// A corner is where the time between visits changes by more than this factor.
+pub(crate) const CORNER: f64 = 2.5;
+/// A clock that strays from time by this share of the domain is worth telling from it.
+pub(crate) const UNEVEN: f64 = 0.15;
+/// As normal scores: the misfit that starts a search for detail in the mean, and that at which
+/// an interval is then halved.
+pub(crate) const DETAIL_ANYWHERE: f64 = 3.7;
+pub(crate) const DETAIL_HERE: f64 = 2.0;
+pub(crate) const MOST_MEAN_SPLINES: usize = 200;
 
 // The search and the average, tuned on the same tasks.
 
@@ -104,3 +144,18 @@ pub(crate) const STRONG_EVIDENCE: f64 = 2.0;
 pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.05;
 /// Bounds hold in each rough model whose log evidence is within this of the best of them.
 pub(crate) const PLAUSIBLE: f64 = 2.0;
+/// The shortest lag that counts is this quantile of them all. Beyond the second, as a share of the
+/// clock, the quickest rough part that the prior allows is forgotten between visits.
+pub(crate) const COMMON_LAG: f64 = 0.05;
+pub(crate) const FORGETTING_LAG: f64 = 0.03;
+
+// The checks of fit, set for false alarms under 2% in the studies `coverage` and `designs`.
+
+/// The normal score of a clear misfit. About 170 stretches of time and lag are tested.
+pub(crate) const CLEAR_MISFIT: f64 = 4.0;
+/// The least misfits that matter: a shift in standard deviations, a ratio, and a correlation.
+pub(crate) const MISFIT_MEAN: f64 = 0.3;
+pub(crate) const MISFIT_VARIANCE: f64 = 1.5;
+pub(crate) const MISFIT_CORRELATION: f64 = 0.1;
+/// How far beyond the values the mean may go, as a share of their range.
+pub(crate) const FAR_OUTSIDE: f64 = 0.25;

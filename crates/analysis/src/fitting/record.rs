@@ -40,12 +40,15 @@ pub fn stored(
     let variance_explained = spectrum.variance_explained();
     let visits = curves.sample(VISITS_OF_SUBJECTS, VISITS).into_iter();
     // Release 0.1.0 can go on predicting from whatever it would not misread.
-    let is_version_1 = smoother.is_some()
-        && settings.transform == Transform::None
+    let is_version_1 = settings.transform == Transform::None
         && settings.trim.is_none()
         && !input.needs_version_2();
     let fit = StoredFit {
-        format_version: if is_version_1 { 1 } else { 2 },
+        format_version: match smoother {
+            Some(_) if is_version_1 => 1,
+            Some(_) => 2,
+            None => 3,
+        },
         estimator: settings.estimator,
         kernel: smoother.map(|_| settings.kernel.unwrap_or_default().to_string()),
         centering: smoother.map(|_| settings.centering.unwrap_or_default().to_string()),

@@ -24,7 +24,7 @@ impl Analysis {
     /// All of the analysis, in a form that later releases will read.
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         Ok(serde_json::to_vec(&Whole {
-            format_version: 2,
+            format_version: self.fit.format_version.max(2),
             fit: Cow::Borrowed(&self.fit),
             notes: Cow::Borrowed(&self.notes),
             scores: self

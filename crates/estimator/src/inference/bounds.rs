@@ -44,10 +44,12 @@ impl Linear {
 
 /// Turns normal quantiles into intervals for a given number of subjects.
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
+pub(crate) struct Bounds {
     pub subjects: f64,
     /// How much more a variance's estimate varies than it would for Gaussian curves.
     pub dispersion: f64,
+    /// Whether a variance is taken to be chi-squared, which suits few subjects, or log-normal.
+    pub chi_squared: bool,
 }
 
 impl Bounds {
@@ -66,7 +68,7 @@ impl Bounds {
         estimates.iter().zip(errors).map(ends).collect()
     }
 
-    /// For variances, on the log scale. One that is less sure than a sample variance is in effect
+    /// For variances. One that is less sure than a sample variance is in effect
     /// a difference of two, so it is shifted first, and its interval can reach zero.
     pub fn skewed(self, estimates: &[f64], errors: &[f64], z: f64) -> Interval {
         let most = (2.0 * self.dispersion / (self.subjects - 1.0))
@@ -74,10 +76,20 @@ impl Bounds {
             .min(1.0);
         let ends = |(&estimate, &error): (&f64, &f64)| {
             let relative = (error / estimate.abs()).min(most).max(1e-12);
-            let end = |z: f64| (estimate + error * (z * relative).exp_m1() / relative).max(0.0);
+            let end = |z: f64| (estimate + error * self.rise(z, relative) / relative).max(0.0);
             (end(-z).min(estimate), end(z))
         };
         estimates.iter().zip(errors).map(ends).collect()
+    }
+
+    /// By what share the end at `z` is above a variance with this relative standard error. The cube
+    /// root of a chi-squared variable is close to normal (Wilson and Hilferty, 1931).
+    fn rise(self, z: f64, relative: f64) -> f64 {
+        let sd = relative / 3.0;
+        match self.chi_squared {
+            true => (-3.0 * (-sd * (sd + z)).max(-0.75).ln_1p()).exp_m1(),
+            false => (z * relative).exp_m1(),
+        }
     }
 
     /// For standard deviations, from their squares.

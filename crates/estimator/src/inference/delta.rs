@@ -117,11 +117,7 @@ impl<'a> Errors<'a> {
         self.of_spectrum.push(&self.integrals * applied * per_unit);
     }
 
-    pub fn intervals(self, subjects: usize, dispersion: f64, rng: &mut impl Rng) -> Intervals {
-        let bounds = Bounds {
-            subjects: subjects as f64,
-            dispersion,
-        };
+    pub fn intervals(self, bounds: Bounds, rng: &mut impl Rng) -> Intervals {
         let draws = normal_draws(self.of_mean.len().max(self.of_variance.len()), rng);
         let of_mean = Linear(DMatrix::from_columns(&self.of_mean));
         let mean_errors = of_mean.standard_errors();

@@ -2,9 +2,9 @@ use std::cell::Cell;
 
 use super::LikelihoodFit;
 
-use super::fitting::Ensemble;
-use super::panel::Panel;
+use super::fitting::{Ensemble, resolve_mean};
 use super::posterior::{Average, uncertainty};
+use super::screened::Screened;
 use crate::observations::checked;
 use crate::{Curve, Error, Progress};
 
@@ -40,6 +40,7 @@ pub struct Likelihood {
     domain: Option<(f64, f64)>,
     intervals: bool,
     seed: u64,
+    keep_copies: bool,
 }
 
 impl Default for Likelihood {
@@ -49,6 +50,7 @@ impl Default for Likelihood {
             domain: None,
             intervals: true,
             seed: 0,
+            keep_copies: false,
         }
     }
 }
@@ -80,6 +82,15 @@ impl Likelihood {
         Self { seed, ..self }
     }
 
+    /// Counts rows with the same subject, time and value as separate measurements, even if there are
+    /// more of them than chance allows. By default such rows count once.
+    pub fn keep_copies(self, keep_copies: bool) -> Self {
+        Self {
+            keep_copies,
+            ..self
+        }
+    }
+
     /// Fits the model. Empty curves are ignored.
     ///
     /// # Errors
@@ -107,15 +118,17 @@ impl Likelihood {
                 .ok_or(Error::Cancelled)
         };
         let (curves, grid) = checked(curves, self.domain, self.grid_size)?;
-        let panel = Panel::new(&curves, grid)?;
-        let ensemble = Ensemble::search(&panel, &on_step)?;
-        let average = Average::new(&panel, grid, &ensemble)?;
+        let data = Screened::new(&curves, grid, self.keep_copies)?;
+        let (panel, first) = resolve_mean(&data, &on_step)?;
+        let ensemble = Ensemble::search(&panel, first, &on_step)?;
+        let average = Average::new(&panel, &ensemble)?;
         let mut fit = LikelihoodFit::new(&average, &ensemble);
         if self.intervals {
             fit.uncertainty = Some(uncertainty(
                 &average,
                 &ensemble,
                 fit.mean(),
+                fit.roughness(),
                 self.seed,
                 &on_step,
             )?);

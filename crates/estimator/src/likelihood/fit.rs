@@ -37,6 +37,7 @@ pub struct LikelihoodFit {
     roughness: Roughness,
     dispersion: f64,
     heavy_tails: bool,
+    copies: usize,
     pub(super) uncertainty: Option<(Intervals, FitError)>,
 }
 
@@ -86,6 +87,7 @@ impl LikelihoodFit {
 
             heavy_tails: dispersion
                 > HEAVY_DISPERSION.0 + HEAVY_DISPERSION.1 / (average.panel.curves as f64).sqrt(),
+            copies: average.panel.data.copies,
             uncertainty: None,
         }
     }
@@ -155,6 +157,11 @@ impl LikelihoodFit {
     /// a sandwich over subjects, which is still too narrow where a few subjects dominate.
     pub fn heavy_tails(&self) -> bool {
         self.heavy_tails
+    }
+
+    /// How many rows were taken as copies of another, and not counted.
+    pub fn copies(&self) -> usize {
+        self.copies
     }
 
     /// Intervals and bands, unless they were left out.

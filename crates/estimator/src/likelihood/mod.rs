@@ -5,7 +5,9 @@ mod estimator;
 mod fit;
 mod fitting;
 mod panel;
+mod pilot;
 mod posterior;
+mod screened;
 mod solver;
 #[cfg(test)]
 mod tests;

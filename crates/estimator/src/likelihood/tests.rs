@@ -5,8 +5,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::panel::Panel;
+use super::screened::Screened;
 use super::solver::Point;
-use crate::model::basis::AllKnots;
+use crate::model::basis::{AllKnots, Bases};
 use crate::model::cells::CELLS;
 use crate::model::layout::{Layout, Rough, Structure};
 use crate::model::{Member, Process};
@@ -14,8 +15,8 @@ use crate::numerics::spline::evaluate;
 use crate::{Curve, Grid};
 
 struct Case {
-    curves: Vec<Curve>,
-    panel: Panel,
+    curves: &'static [Curve],
+    panel: Panel<'static>,
     layout: Layout,
     parameters: DVector<f64>,
 }
@@ -23,31 +24,39 @@ struct Case {
 /// Every kind of part, on curves of 1 to 40 observations with ties.
 fn cases() -> impl Iterator<Item = Case> {
     let structures = [
-        (true, Rough::Drifting, 1, 2),
-        (true, Rough::Absent, 0, 0),
-        (false, Rough::Brownian, 2, 0),
-        (false, Rough::Absent, 0, 1),
+        (Some(false), Rough::Drifting, 1, 2),
+        (Some(true), Rough::Absent, 0, 0),
+        (None, Rough::Brownian, 2, 0),
+        (None, Rough::Absent, 0, 1),
     ];
     structures
         .into_iter()
         .map(|(local, rough, lines, factors)| {
             let mut rng = ChaCha8Rng::seed_from_u64(1);
             let curve = |length: usize| {
-                let mut times: Vec<f64> = (0..length).map(|_| rng.random()).collect();
+                let mut times: Vec<f64> =
+                    (0..length).map(|_| rng.random::<f64>().powi(3)).collect();
                 times[length / 2] = times[0];
                 let values: Vec<f64> = (0..length).map(|_| rng.random()).collect();
                 Curve::new(&times, &values).unwrap()
             };
-            let curves = [1, 1, 2, 3, 3, 4, 5, 6, 9, 17, 40].map(curve).to_vec();
+            let curves = &*[1, 1, 2, 3, 3, 4, 5, 6, 9, 17, 40]
+                .map(curve)
+                .to_vec()
+                .leak();
             let grid = Grid::new(0.0, 1.0, 11).unwrap();
-            let panel = Panel::new(&curves.iter().collect::<Vec<_>>(), grid).unwrap();
+            let data = Screened::new(&curves.iter().collect::<Vec<_>>(), grid, false).unwrap();
+            let bases = Bases::new(&data.clock, data.times.len());
+            assert!(bases.clock.is_some());
+            let panel = Panel::new(Box::leak(Box::new(data)), bases).unwrap();
             let structure = Structure {
-                local,
+                local: local.is_some(),
+                on_the_clock: local == Some(true),
                 rough,
                 lines,
                 factors,
             };
-            let (layout, _) = Layout::new(structure, panel.bases.factor.size());
+            let (layout, _) = Layout::new(structure, panel.extent);
             let parameters = DVector::from_fn(layout.size, |_, _| rng.random_range(-0.8..0.8));
             Case {
                 curves,
@@ -68,7 +77,13 @@ fn covariance(knots: &AllKnots, member: &Member, s: f64, t: f64) -> f64 {
         .map(|f| shape(f, s) * shape(f, t))
         .sum();
     if let Some(local) = &member.local {
-        let lag = local.rate * (t - s);
+        let reading = |time| {
+            local
+                .clock
+                .as_ref()
+                .map_or(time, |clock| evaluate(clock, knots.scale.at(time)))
+        };
+        let lag = local.rate * (reading(t) - reading(s));
         let size = (scale(&local.log_variance, s) * scale(&local.log_variance, t)).sqrt();
         sum += size * (1.0 + lag) * (-lag).exp();
     }
@@ -108,17 +123,13 @@ impl Case {
     }
 
     fn residuals(&self, curve: &Curve, shift: &DVector<f64>) -> DVector<f64> {
-        let Panel {
-            bases,
-            offset,
-            scale,
-            pilot,
-            ..
-        } = &self.panel;
-        let mean = bases.mean.coefficients((pilot + shift).as_slice());
+        let Panel { bases, pilot, .. } = &self.panel;
+        let mean = bases
+            .mean
+            .coefficients((&pilot.coordinates + shift).as_slice());
         DVector::from_fn(curve.len(), |j, _| {
             let splines = bases.mean.knots.at(curve.times()[j]);
-            (curve.values()[j] - offset) / scale - evaluate(&mean, splines)
+            (curve.values()[j] - pilot.offset) / pilot.scale - evaluate(&mean, splines)
         })
     }
 
@@ -133,7 +144,7 @@ impl Case {
     }
 
     fn shift(&self) -> DVector<f64> {
-        DVector::from_fn(self.panel.pilot.len(), |k, _| (k as f64).sin() / 3.0)
+        DVector::from_fn(self.panel.bases.mean.size(), |k, _| (k as f64).sin() / 3.0)
     }
 
     fn either_side(&self, parameter: usize) -> [DVector<f64>; 2] {
@@ -151,8 +162,9 @@ const STEP: f64 = 1e-5;
 fn the_recursions_give_the_dense_likelihood() {
     for case in cases() {
         let (problem, shift) = (case.point().mean_problem(), case.shift());
-        let value = problem.value + problem.gradient.dot(&shift)
-            - shift.dot(&(&problem.information * &shift)) / 2.0;
+        let splines = &case.panel.bases.mean.shapes * &shift;
+        let value = problem.value + problem.gradient.dot(&splines)
+            - splines.dot(&(&problem.information * &splines)) / 2.0;
         let dense = case.likelihoods(&case.parameters, &shift).sum();
         assert!((value - dense).abs() < 1e-9, "{value} against {dense}");
     }
@@ -183,7 +195,7 @@ fn the_average_information_agrees_with_dense_matrices() {
     for case in cases() {
         let (shift, size) = (case.shift(), case.layout.size);
         let mut dense = DMatrix::zeros(size, size);
-        for curve in &case.curves {
+        for curve in case.curves {
             let factor = case
                 .dense(&case.parameters, curve.times())
                 .cholesky()
@@ -208,14 +220,13 @@ fn the_average_information_agrees_with_dense_matrices() {
 #[test]
 fn the_restricted_gradient_agrees_with_finite_differences() {
     for case in cases() {
-        let size = case.panel.pilot.len();
+        let size = case.panel.bases.mean.size();
         let curvature = |parameters: &DVector<f64>| {
             let point = Point::new(&case.panel, &case.layout, parameters.as_slice());
             let penalised = point.mean_problem().information + DMatrix::identity(size, size);
             crate::numerics::cholesky::Cholesky::new(penalised).unwrap()
         };
-        let errors =
-            &case.panel.bases.mean.shapes * curvature(&case.parameters).spread().root.transpose();
+        let errors = curvature(&case.parameters).spread().root.transpose();
         let errors: Vec<Vec<f64>> = errors
             .as_slice()
             .chunks(size)
@@ -247,7 +258,7 @@ fn an_average_of_members_has_the_average_covariance() {
         })
         .collect();
     let times = cases[0].curves[9].times();
-    let found = Process::new(&knots, &members)
+    let found = Process::new(&knots, &members, &Default::default())
         .path(times.to_vec())
         .covariance();
     let expected = DMatrix::from_fn(times.len(), times.len(), |j, k| {

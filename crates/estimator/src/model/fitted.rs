@@ -1,10 +1,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::basis::AllKnots;
+use super::known::Known;
 use super::member::Member;
 use super::process::Process;
 use crate::numerics::spline::evaluate;
-use crate::{Error, Grid};
+use crate::{Curve, Error, Grid};
 
 /// The mean, covariance and noise of a fit by likelihood, at any times and in the data's units.
 ///
@@ -29,6 +30,11 @@ pub(crate) struct Stored {
     pub knots: AllKnots,
     pub mean: Vec<f64>,
     pub members: Vec<Member>,
+    #[serde(default, skip_serializing_if = "Known::is_empty")]
+    pub known: Known,
+    /// Whether rows with one time and value count once.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub merges_copies: bool,
 }
 
 impl TryFrom<Stored> for Model {
@@ -61,6 +67,11 @@ impl TryFrom<Stored> for Model {
             "a finite number for each spline",
         )?;
         require(stored.scale > 0.0, "the model's scale", "positive")?;
+        require(
+            stored.known.is_valid(),
+            "each known value",
+            "finite and in the domain",
+        )?;
         let weight: f64 = members.iter().map(|member| member.weight).sum();
         require(
             (weight - 1.0).abs() < 1e-6,
@@ -73,7 +84,7 @@ impl TryFrom<Stored> for Model {
             "complete and in range",
         )?;
         Ok(Self {
-            process: Process::new(knots, members),
+            process: Process::new(knots, members, &stored.known),
             clock: Grid::new(stored.domain.0, stored.domain.1, Grid::MIN_SIZE)?,
             stored,
         })
@@ -121,15 +132,36 @@ impl Model {
         Ok(self.squared_diffusion_at(self.clock.to_unit(time)?).sqrt())
     }
 
+    /// Each time at which all subjects had one value, with that value. It is the mean there, and the
+    /// variance and the noise are zero.
+    pub fn known_values(&self) -> Vec<(f64, f64)> {
+        let (start, end) = self.domain();
+        let in_units =
+            |(share, value): (f64, f64)| ((start + share * (end - start)).min(end), value);
+        self.stored.known.values().map(in_units).collect()
+    }
+
+    /// Whether an observation of a curve says anything of its subject.
+    pub(crate) fn measures(&self, curve: &Curve, index: usize) -> bool {
+        let time = self.clock.to_unit(curve.times()[index]);
+        let is_known = time.is_ok_and(|time| self.stored.known.value_at(time).is_some());
+        !(is_known || self.stored.merges_copies && curve.is_copy(index))
+    }
+
     pub(crate) fn mean_at(&self, unit_time: f64) -> f64 {
         let Stored {
             offset,
             scale,
             knots,
             mean,
+            known,
             ..
         } = &self.stored;
-        offset + scale * evaluate(mean, knots.mean.at(unit_time))
+        known.tie(
+            |time| offset + scale * evaluate(mean, knots.mean.at(time)),
+            1.0,
+            unit_time,
+        )
     }
 
     pub(crate) fn squared_diffusion_at(&self, unit_time: f64) -> f64 {

@@ -18,13 +18,24 @@ pub(crate) enum Rough {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Structure {
-    /// Whether there is smooth local variation.
+    /// Whether there is smooth local variation, and whether its lags are on the design's clock.
     pub local: bool,
+    pub on_the_clock: bool,
     pub rough: Rough,
     /// Factors that are straight: two make a random intercept and slope.
     pub lines: usize,
     /// Factors of any smooth shape.
     pub factors: usize,
+}
+
+/// What the data settle for every model.
+#[derive(Clone, Copy)]
+pub(crate) struct Extent {
+    pub factor_splines: usize,
+    /// The least variance of the noise.
+    pub noise_floor: f64,
+    /// The size of the subjects' levels, if that is above 1.
+    pub levels: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -49,15 +60,23 @@ macro_rules! each_part {
 pub(crate) use each_part;
 
 impl Layout {
-    pub fn new(structure: Structure, factor_size: usize) -> (Self, Prior) {
+    pub fn new(structure: Structure, extent: Extent) -> (Self, Prior) {
         let (mut prior, drifting) = (Prior::default(), structure.rough == Rough::Drifting);
         let layout = Self {
             structure,
-            noise: Noise::new(&mut prior),
-            local: structure.local.then(|| Local::new(&mut prior)),
+            noise: Noise::new(&mut prior, extent.noise_floor),
+            local: structure
+                .local
+                .then(|| Local::new(&mut prior, structure.on_the_clock)),
             rough: (structure.rough != Rough::Absent)
                 .then(|| rough::Rough::new(&mut prior, drifting)),
-            factors: Factors::new(&mut prior, structure.lines, structure.factors, factor_size),
+            factors: Factors::new(
+                &mut prior,
+                structure.lines,
+                structure.factors,
+                extent.factor_splines,
+                extent.levels,
+            ),
             size: prior.size(),
         };
         (layout, prior)
@@ -72,6 +91,7 @@ impl Layout {
         let factors = self.factors.ranges.iter().cloned();
         Member {
             weight: 1.0,
+            noise_floor: self.noise.floor,
             log_noise_variance: bases
                 .scale
                 .coefficients(&parameters[self.noise.log_variance.clone()]),

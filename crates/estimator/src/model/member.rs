@@ -11,9 +11,15 @@ use crate::numerics::spline::{Knots, evaluate};
 pub(crate) struct Member {
     pub weight: f64,
     pub log_noise_variance: Vec<f64>,
+    #[serde(default = "least_floor")]
+    pub noise_floor: f64,
     pub local: Option<local::Fitted>,
     pub rough: Option<rough::Fitted>,
     pub factors: Vec<Vec<f64>>,
+}
+
+fn least_floor() -> f64 {
+    NOISE_FLOOR
 }
 
 impl Member {
@@ -25,11 +31,15 @@ impl Member {
         let scale = |list: &[f64]| fits(list, &knots.scale, 700.0);
         let size = |value: f64| (0.0..f64::MAX).contains(&value);
         size(self.weight)
+            && (NOISE_FLOOR..f64::MAX).contains(&self.noise_floor)
             && scale(&self.log_noise_variance)
-            && self
-                .local
-                .iter()
-                .all(|m| scale(&m.log_variance) && size(m.rate))
+            && self.local.iter().all(|m| {
+                scale(&m.log_variance)
+                    && size(m.rate)
+                    && m.clock
+                        .iter()
+                        .all(|clock| scale(clock) && clock.is_sorted())
+            })
             && self.rough.iter().all(|r| {
                 scale(&r.log_diffusion)
                     && scale(&r.log_growth)
@@ -43,7 +53,7 @@ impl Member {
     }
 
     pub fn noise_variance(&self, splines: (usize, [f64; 4])) -> f64 {
-        evaluate(&self.log_noise_variance, splines).exp() + NOISE_FLOOR
+        evaluate(&self.log_noise_variance, splines).exp() + self.noise_floor
     }
 
     /// The square of the diffusion: the jump in the covariance's slope across the diagonal.

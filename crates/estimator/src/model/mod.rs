@@ -7,6 +7,7 @@
 pub(crate) mod basis;
 pub(crate) mod cells;
 mod fitted;
+pub(crate) mod known;
 pub(crate) mod layout;
 mod member;
 pub(crate) mod parts;

@@ -67,7 +67,7 @@ impl Prior {
 
     /// Parameters around zero, whose spread is learned.
     pub fn learned(&mut self, role: Role, count: usize, spread: Hyperprior) -> Range<usize> {
-        self.push(role, count, (0.0, spread.first), Some(spread))
+        self.push(role, count, (0.0, spread.first * spread.unit), Some(spread))
     }
 
     fn change(&mut self, name: &'static str) -> Range<usize> {
@@ -103,6 +103,11 @@ impl Prior {
 
     pub fn precisions(&self) -> DVector<f64> {
         self.spread_out(|group| group.precision)
+    }
+
+    /// The size of a usual step in each parameter.
+    pub fn units(&self) -> DVector<f64> {
+        self.spread_out(|group| group.hyperprior.map_or(1.0, |spread| spread.unit))
     }
 
     /// Minus the log density at `parameters`, less its value at the centres.

@@ -3,8 +3,9 @@
 use nalgebra::DMatrix;
 
 use super::basis::AllKnots;
+use super::known::Known;
 use super::member::Member;
-use super::parts::rough::Accumulated;
+use super::parts::{local, rough::Accumulated};
 use super::path::{Path, Transition};
 use crate::numerics::cholesky::eigenpairs;
 use crate::numerics::spline::evaluate;
@@ -14,7 +15,8 @@ use crate::numerics::spline::evaluate;
 pub(crate) struct Process {
     knots: AllKnots,
     members: Vec<Member>,
-    rates: Vec<f64>,
+    known: Known,
+    locals: Vec<local::Fitted>,
     /// Which member each rough part belongs to.
     rough: Vec<(usize, Accumulated)>,
     reversions: Vec<f64>,
@@ -22,18 +24,15 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    pub fn new(knots: &AllKnots, members: &[Member]) -> Self {
+    pub fn new(knots: &AllKnots, members: &[Member], known: &Known) -> Self {
         let rough_parts = || {
             (members.iter().enumerate()).filter_map(|(index, m)| Some((index, m.rough.as_ref()?)))
         };
         Self {
             knots: knots.clone(),
             members: members.to_vec(),
-            rates: members
-                .iter()
-                .flat_map(|m| &m.local)
-                .map(|local| local.rate)
-                .collect(),
+            known: known.clone(),
+            locals: members.iter().flat_map(|m| m.local.clone()).collect(),
             rough: rough_parts()
                 .map(|(index, part)| (index, Accumulated::new(part, &knots.scale)))
                 .collect(),
@@ -43,20 +42,22 @@ impl Process {
     }
 
     pub fn states(&self) -> usize {
-        2 * self.rates.len() + self.rough.len() + self.factors.len()
+        2 * self.locals.len() + self.rough.len() + self.factors.len()
     }
 
-    pub fn transition(&self, gap: f64) -> Transition {
-        let local = self
-            .rates
+    pub fn transition(&self, from: f64, to: f64) -> Transition {
+        let (gap, knots) = (to - from, &self.knots.scale);
+        let lags = self
+            .locals
             .iter()
-            .flat_map(|rate| [(-rate * gap).exp(), rate * gap]);
+            .map(|part| part.rate * (part.position(to, knots) - part.position(from, knots)));
+        let local = lags.flat_map(|lag| [(-lag).exp(), lag]);
         let rough = self
             .reversions
             .iter()
             .map(|reversion| (-reversion * gap).exp());
         Transition {
-            locals: self.rates.len(),
+            locals: self.locals.len(),
             numbers: local.chain(rough).collect(),
         }
     }
@@ -70,9 +71,10 @@ impl Process {
         };
         for (index, &time) in times.iter().enumerate() {
             let scale = self.knots.scale.at(time);
+            let free = self.known.freedom(time).sqrt();
             let mut push = |loading: f64, variance: f64| {
-                path.loadings.push(loading);
-                path.carried.push(loading * variance);
+                path.loadings.push(free * loading);
+                path.carried.push(free * loading * variance);
             };
             for member in &self.members {
                 if let Some(local) = &member.local {
@@ -97,13 +99,16 @@ impl Process {
             }
             path.noise.push(self.noise_variance(time));
             path.moves
-                .push(self.transition(time - times[index.saturating_sub(1)]));
+                .push(self.transition(times[index.saturating_sub(1)], time));
         }
         Path { times, ..path }
     }
 
     pub fn noise_variance(&self, time: f64) -> f64 {
-        self.average(time, Member::noise_variance)
+        match self.known.value_at(time) {
+            Some(_) => 0.0,
+            None => self.average(time, Member::noise_variance),
+        }
     }
 
     pub fn squared_diffusion(&self, time: f64) -> f64 {
@@ -119,7 +124,7 @@ impl Process {
             let growth = evaluate(&member.rough.as_ref()?.log_growth, scale).exp();
             Some(member.weight * growth * accumulated.at(time))
         });
-        parts.fold(0.0, |sum, part| sum + part)
+        self.known.freedom(time) * parts.fold(0.0, |sum, part| sum + part)
     }
 
     fn average(&self, time: f64, of: impl Fn(&Member, (usize, [f64; 4])) -> f64) -> f64 {

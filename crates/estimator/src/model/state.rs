@@ -25,6 +25,8 @@ pub(crate) type State = [Four; MOST_STATES];
 pub(crate) struct Visit {
     /// The time since the curve's last observation.
     pub gap: Four,
+    /// The same on the design's clock.
+    pub clock_gap: Four,
     pub value: Four,
     /// The scale basis. Its level is 1 in the lanes that hold an observation.
     pub scale: [Four; SCALE_SIZE],

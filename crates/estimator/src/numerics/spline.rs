@@ -5,15 +5,9 @@ use serde::{Deserialize, Serialize};
 /// Increasing knots from 0 to 1.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
-pub(crate) struct Knots(Vec<f64>);
+pub(crate) struct Knots(pub Vec<f64>);
 
 impl Knots {
-    /// Knots for `size` splines, where an increasing function puts even shares of [0, 1].
-    pub fn placed(size: usize, place: impl Fn(f64) -> f64) -> Self {
-        let inner = (1..size - 3).map(|knot| place(knot as f64 / (size - 3) as f64));
-        Self([0.0].into_iter().chain(inner).chain([1.0]).collect())
-    }
-
     pub fn are_valid(&self) -> bool {
         matches!(self.0[..], [0.0, .., 1.0]) && self.0.is_sorted_by(|a, b| a < b)
     }
@@ -66,7 +60,7 @@ mod tests {
 
     #[test]
     fn splines_reproduce_a_cubic_from_its_blossom() {
-        let knots = Knots::placed(9, |share| share * share);
+        let knots = Knots(vec![0.0, 0.05, 0.1, 0.1001, 0.4, 0.7, 1.0]);
         let blossom = |spline: isize| (spline - 2..=spline).map(|k| knots.knot(k)).product();
         let cube: Vec<f64> = (0..9).map(blossom).collect();
         for time in [0.0, 0.03, 0.31, 0.77, 1.0_f64] {

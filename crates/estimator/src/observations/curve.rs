@@ -59,6 +59,29 @@ impl Curve {
         self.times.is_empty()
     }
 
+    /// The observations whose times pass a test.
+    pub(crate) fn at_times(&self, keep: impl Fn(f64) -> bool) -> Self {
+        self.subset(|index| keep(self.times[index]))
+    }
+
+    /// Whether an observation has the time and the value of the one before it.
+    pub(crate) fn is_copy(&self, index: usize) -> bool {
+        let at = |index: usize| (self.times[index], self.values[index]);
+        index > 0 && at(index) == at(index - 1)
+    }
+
+    pub(crate) fn without_copies(&self) -> Self {
+        self.subset(|index| !self.is_copy(index))
+    }
+
+    pub(crate) fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
+        let kept = (0..self.len()).filter(|&index| keep(index));
+        let (times, values) = kept
+            .map(|index| (self.times[index], self.values[index]))
+            .unzip();
+        Self { times, values }
+    }
+
     /// An order that depends on content alone, so that no result depends on the order of the input.
     pub(crate) fn canonical_order(&self, other: &Self) -> Ordering {
         (self.len(), &self.times, &self.values)

@@ -1,5 +1,8 @@
 use crate::Error;
 
+/// Shares of the domain closer than this are one time, whatever a change of units rounds.
+pub(crate) const SAME_TIME: f64 = 1e-9;
+
 /// Equally spaced points on a domain, both ends included.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grid {

@@ -10,18 +10,22 @@ use crate::{Curve, Error, Model};
 #[derive(Debug, Clone)]
 pub(crate) struct Posterior {
     model: Arc<Model>,
-    seen: Path,
+    /// The process at the observations that the model counts.
+    pub seen: Path,
     /// The Kalman filter: for each observation, how far one standardised surprise moves each
     /// state, and one over the surprise's standard deviation.
     gains: Vec<f64>,
     precisions: Vec<f64>,
     /// The inverse of the observations' covariance, times their residuals.
     solved: Vec<f64>,
+    /// Each residual less what the earlier ones foretold, over the standard deviation of that.
+    pub normalised: Vec<f64>,
     pub log_density: f64,
 }
 
 impl Posterior {
     pub fn new(model: &Arc<Model>, curve: &Curve) -> Result<Self, Error> {
+        let curve = curve.subset(|index| model.measures(curve, index));
         let times = curve.times().iter().map(|&time| model.clock.to_unit(time));
         let seen = model.process.path(times.collect::<Result<_, _>>()?);
         let scale = model.stored.scale;
@@ -39,10 +43,12 @@ impl Posterior {
             gains,
             precisions,
             solved: Vec::new(),
+            normalised: Vec::new(),
             log_density: 0.0,
         };
 
         posterior.whiten(&mut solved);
+        posterior.normalised.clone_from(&solved);
         let constant = scale.ln() + TAU.ln() / 2.0;
         posterior.log_density = (solved.iter().zip(&posterior.precisions))
             .fold(0.0, |sum, (white, precision)| {
@@ -85,7 +91,7 @@ impl Posterior {
             while next < seen.len() && seen.times[next] <= time {
                 term.copy_from_slice(seen.carried(next));
                 process
-                    .transition(time - seen.times[next])
+                    .transition(seen.times[next], time)
                     .advance(&mut term);
                 add_multiple(&mut state, self.solved[next], &term);
                 next += 1;
@@ -98,7 +104,7 @@ impl Posterior {
                 next -= 1;
                 term.copy_from_slice(seen.loading(next));
                 process
-                    .transition(seen.times[next] - time)
+                    .transition(time, seen.times[next])
                     .retreat(&mut term);
                 add_multiple(&mut state, self.solved[next], &term);
             }
@@ -117,7 +123,7 @@ impl Posterior {
         for index in first_later..seen.len() {
             match index == first_later {
                 true => process
-                    .transition(seen.times[index] - time)
+                    .transition(time, seen.times[index])
                     .advance(&mut state),
                 false => seen.move_to(index).advance(&mut state),
             }
@@ -127,7 +133,7 @@ impl Posterior {
         for index in (0..first_later).rev() {
             match index + 1 == first_later {
                 true => process
-                    .transition(time - seen.times[index])
+                    .transition(seen.times[index], time)
                     .retreat(&mut state),
                 false => seen.move_to(index + 1).retreat(&mut state),
             }

@@ -8,6 +8,7 @@ mod fit_error;
 mod gridded;
 mod predictor;
 
+pub(crate) use exact::Posterior;
 pub use fit_error::FitError;
 pub(crate) use fit_error::{Source, Variant};
 pub use predictor::{Conditional, Prediction, Predictor};

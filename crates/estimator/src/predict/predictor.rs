@@ -1,9 +1,9 @@
 use std::sync::{Arc, OnceLock};
 
-use super::FitError;
 use super::engine::{Engine, Given};
 use super::fit_error::Rival;
 use super::gridded::Gridded;
+use super::{FitError, Posterior};
 use crate::model::Path;
 use crate::{Curve, Error, Grid, Model, Spectrum};
 
@@ -68,6 +68,29 @@ impl Predictor {
     /// The components that scores refer to.
     pub fn spectrum(&self) -> &Spectrum {
         &self.spectrum
+    }
+
+    /// Each residual of a curve less what the earlier ones foretold, over the standard deviation of
+    /// that. Under the model they are independent standard normal. It is NaN for an observation that
+    /// the model does not count, and for all if the predictor has no [`Model`].
+    ///
+    /// # Errors
+    /// If a time is outside the domain.
+    pub fn normalised_residuals(&self, curve: &Curve) -> Result<Vec<f64>, Error> {
+        let Engine::Exact(model) = &self.engine else {
+            return Ok(vec![f64::NAN; curve.len()]);
+        };
+        let mut counted = Posterior::new(model, curve)?.normalised.into_iter();
+        let residual = |index| {
+            model
+                .measures(curve, index)
+                .then(|| counted.next())
+                .flatten()
+        };
+        Ok((0..curve.len())
+            .map(residual)
+            .map(|z| z.unwrap_or(f64::NAN))
+            .collect())
     }
 
     /// What is known of a subject given its observations. An empty curve gives the mean.

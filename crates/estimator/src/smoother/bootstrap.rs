@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::inference::{Errors, Variances};
+use crate::inference::{Bounds, Errors, Variances};
 use crate::observations::checked;
 use crate::observations::grid::{locate, unit_point};
 use crate::predict::{Source, Variant};
@@ -80,7 +80,12 @@ impl Estimator {
                 fitted += 1;
             }
         }
-        let intervals = errors.intervals(curves.len(), 2.0, &mut stream(u64::MAX));
+        let bounds = Bounds {
+            subjects: curves.len() as f64,
+            dispersion: 2.0,
+            chi_squared: false,
+        };
+        let intervals = errors.intervals(bounds, &mut stream(u64::MAX));
         Ok((intervals, FitError(variants)))
     }
 }

@@ -11,7 +11,12 @@ use crate::support::{assert_close, brownian_path, gaussian, mapped, ragged, rng}
 /// A fit that converged, in which every number is finite, and which predicts its own curves.
 #[track_caller]
 fn sound(curves: &[Curve]) -> LikelihoodFit {
-    let fit = Likelihood::new().grid_size(11).fit(curves).unwrap();
+    sound_by(Likelihood::new(), curves)
+}
+
+#[track_caller]
+fn sound_by(settings: Likelihood, curves: &[Curve]) -> LikelihoodFit {
+    let fit = settings.grid_size(11).fit(curves).unwrap();
     assert!(fit.convergence().converged, "{:?}", fit.convergence());
     let shown = format!("{fit:?}");
     assert!(!shown.contains("NaN") && !shown.contains("inf"));
@@ -61,7 +66,8 @@ fn tied_times_show_the_noise() {
 fn noise_free_paths_get_next_to_no_noise_even_with_ties() {
     let even: Vec<f64> = (1..=60).map(|k| f64::from(k) / 60.0).collect();
     assert!(sound(&scheduled(30, &even, 0.0)).noise_sd() < 0.04);
-    assert!(sound(&scheduled(30, &[0.2, 0.2, 0.4, 0.7, 0.7, 1.0], 0.0)).noise_sd() < 0.001);
+    let tied = scheduled(30, &[0.2, 0.2, 0.4, 0.7, 0.7, 1.0], 0.0);
+    assert!(sound_by(Likelihood::new().keep_copies(true), &tied).noise_sd() < 0.001);
 }
 
 #[test]
@@ -95,8 +101,14 @@ fn constant_curves_are_a_random_level() {
 
 #[test]
 fn pure_noise_has_next_to_no_covariance() {
-    let fit = sound(&gaussian(1, (200, 6), |_, _| 0.0, |_| 1.0));
-    assert_close(fit.covariance(), &[0.0; 121], 0.15, "covariance");
+    let largest = |seed| {
+        let fit = sound(&gaussian(seed, (200, 6), |_, _| 0.0, |_| 1.0));
+        fit.covariance()
+            .iter()
+            .fold(0.0, |most, entry| entry.abs().max(most))
+    };
+    let average = (1..=8).map(largest).sum::<f64>() / 8.0;
+    assert!(average < 0.15, "{average}");
 }
 
 #[test]

@@ -1,11 +1,15 @@
 //! The likelihood estimator, through its public surface.
 
 mod awkward_data;
+mod checks;
 mod invariance;
 mod prediction;
 mod recovery;
+mod schedules;
 #[path = "../support/mod.rs"]
 mod support;
+mod ties;
+mod trials;
 mod uncertainty;
 
 use roughcov_estimator::Likelihood;

@@ -176,7 +176,7 @@ fn newer_formats_are_neither_read_nor_replaced() {
         ),
         (
             "fit/fit.json",
-            2,
+            3,
             ["predict fit data.csv --at at.csv", "fit data.csv --out fit"],
         ),
     ] {

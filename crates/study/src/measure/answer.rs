@@ -9,6 +9,8 @@ pub struct Answer {
     pub roughness: Option<Roughness>,
     /// None for a method that does not iterate, or does not say.
     pub converged: Option<bool>,
+    /// Whether the model's check of itself found a misfit. Only the likelihood has one.
+    pub misfit: Option<bool>,
 }
 
 impl From<Estimate> for Answer {
@@ -22,6 +24,7 @@ impl From<Estimate> for Answer {
                 rough_share_upper: Some(found.rough_share_upper),
             }),
             converged: estimate.likelihood().map(|fit| fit.convergence().converged),
+            misfit: None,
             estimate,
         }
     }

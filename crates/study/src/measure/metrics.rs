@@ -109,6 +109,7 @@ pub const METRICS: &[Metric] = &[
     Need::Diagnostics.metric("not_converged", Role::Count, |fit, _| {
         Some((!fit.converged?).into())
     }),
+    Need::Diagnostics.metric("misfit", Role::Count, |fit, _| fit.misfit.map(f64::from)),
     Need::Diagnostics.metric("heavy_tails", Role::Count, |fit, _| {
         Some(fit.estimate.likelihood()?.heavy_tails().into())
     }),

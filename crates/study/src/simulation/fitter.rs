@@ -3,7 +3,7 @@ use std::collections::hash_map::Entry;
 
 use anyhow::Result;
 use roughcov_base::{Interrupted, catch_panic};
-use roughcov_estimator::{Curve, Error, Estimate, Likelihood};
+use roughcov_estimator::{Checks, Curve, Error, Estimate, Likelihood};
 
 use super::truths::observed;
 use super::worker::{Worker, generator, protocol};
@@ -82,11 +82,16 @@ impl<'a> Fitter<'a> {
                     .domain(0.0, 1.0)
                     .intervals(extras.intervals)
                     .seed(dataset.method_seed());
-                contained(|| estimator.fit_watched(curves, &proceed))?.map(|fit| {
+                contained(|| {
+                    let fit = estimator.fit_watched(curves, &proceed)?;
+                    let misfit = Some(!Checks::new(fit.model(), curves)?.misfits.is_empty());
                     let mut estimate = Estimate::from(fit);
                     estimate.roughness.take_if(|_| !extras.roughness);
-                    estimate.into()
-                })
+                    Ok(Answer {
+                        misfit,
+                        ..estimate.into()
+                    })
+                })?
             }
             Engine::Command(command) => {
                 self.with_worker(Owner::Method(index), command, |worker| {

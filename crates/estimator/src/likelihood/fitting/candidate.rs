@@ -110,7 +110,7 @@ impl Candidate {
     /// The penalised log-likelihood with the mean integrated out, at other parameters.
     pub fn restricted_at(&self, panel: &Panel, parameters: &DVector<f64>, power: f64) -> f64 {
         let problem = Point::new(panel, &self.layout, parameters.as_slice()).mean_problem();
-        Mean::new(panel, problem, self.mean.precision).map_or(f64::NEG_INFINITY, |mean| {
+        Mean::of(panel, problem, self.mean.precision).map_or(f64::NEG_INFINITY, |mean| {
             power * (mean.value - mean.curvature.half_log_determinant())
                 - self.prior.penalty(parameters)
         })

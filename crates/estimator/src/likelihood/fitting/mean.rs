@@ -1,7 +1,7 @@
 //! The mean given the covariance, by penalised generalised least squares (Henderson, 1975):
 //! b = (X' V^-1 X + penalty)^-1 X' V^-1 y.
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::shrinkage::Marginal;
 use crate::likelihood::panel::Panel;
@@ -13,6 +13,9 @@ use crate::tuning::{Hyperprior, MEAN_BENDS};
 #[derive(Debug, Clone)]
 pub(in crate::likelihood) struct Mean {
     pub problem: MeanProblem,
+    /// The same in the coordinates of the basis.
+    gradient: DVector<f64>,
+    information: DMatrix<f64>,
     /// The penalty on the bends.
     pub precision: f64,
     /// The coordinates, counted from the pilot mean.
@@ -24,10 +27,43 @@ pub(in crate::likelihood) struct Mean {
 }
 
 impl Mean {
-    pub fn new(panel: &Panel, problem: MeanProblem, precision: f64) -> Option<Self> {
-        let (mut curvature, mut pull) = (problem.information.clone(), problem.gradient.clone());
+    /// In the panel's own basis.
+    pub fn of(panel: &Panel, problem: MeanProblem, precision: f64) -> Option<Self> {
+        Self::new(
+            problem,
+            &panel.bases.mean.shapes,
+            &panel.pilot.coordinates,
+            precision,
+        )
+    }
+
+    /// `pilot` has the pilot mean's coordinates in the basis of these `shapes`.
+    pub fn new(
+        problem: MeanProblem,
+        shapes: &DMatrix<f64>,
+        pilot: &DVector<f64>,
+        precision: f64,
+    ) -> Option<Self> {
+        let information = shapes.transpose() * &problem.information * shapes;
+        Self::solve(
+            shapes.tr_mul(&problem.gradient),
+            information,
+            problem,
+            pilot,
+            precision,
+        )
+    }
+
+    fn solve(
+        gradient: DVector<f64>,
+        information: DMatrix<f64>,
+        problem: MeanProblem,
+        pilot: &DVector<f64>,
+        precision: f64,
+    ) -> Option<Self> {
+        let (mut curvature, mut pull) = (information.clone(), gradient.clone());
         let mut value = problem.value;
-        for (bend, pilot) in panel.pilot.iter().enumerate().skip(BENDS) {
+        for (bend, pilot) in pilot.iter().enumerate().skip(BENDS) {
             curvature[(bend, bend)] += precision;
             pull[bend] -= precision * pilot;
             value -= precision * pilot * pilot / 2.0;
@@ -37,6 +73,8 @@ impl Mean {
         value += shift.dot(&pull) / 2.0;
         value.is_finite().then_some(Self {
             problem,
+            gradient,
+            information,
             precision,
             shift,
             curvature,
@@ -45,15 +83,15 @@ impl Mean {
     }
 
     /// A first penalty, under which the pilot mean is a typical draw.
-    pub fn first_precision(panel: &Panel) -> f64 {
-        let bends = panel.pilot.rows_range(BENDS..);
+    pub fn first_precision(pilot: &DVector<f64>) -> f64 {
+        let bends = pilot.rows_range(BENDS..);
         bends.len() as f64 / bends.norm_squared().max(1.0)
     }
 
     /// The same problem under the penalty that it supports, and its log evidence.
-    pub fn relearn(self, panel: &Panel) -> Option<(Self, f64)> {
+    pub fn relearn(self, pilot: &DVector<f64>) -> Option<(Self, f64)> {
         let bends = BENDS..self.shift.len();
-        let coordinates = &panel.pilot + &self.shift;
+        let coordinates = pilot + &self.shift;
         let spread = self.curvature.spread().block(bends.clone());
         // A mean that is all but exact needs a ladder that reaches it.
         let ladder = Hyperprior {
@@ -71,7 +109,16 @@ impl Mean {
         let occam =
             bends.len() as f64 * self.precision.ln() / 2.0 - self.curvature.half_log_determinant();
         let evidence = self.value + occam + evidence;
-        Some((Self::new(panel, self.problem, precision)?, evidence))
+        Some((
+            Self::solve(
+                self.gradient,
+                self.information,
+                self.problem,
+                pilot,
+                precision,
+            )?,
+            evidence,
+        ))
     }
 
     /// Spline coefficients, counted from the pilot mean.

@@ -1,6 +1,7 @@
 //! From curves to weighted candidate models.
 
 mod candidate;
+mod detail;
 mod mean;
 mod newton;
 mod search;
@@ -8,4 +9,6 @@ mod shrinkage;
 mod start;
 
 pub(super) use candidate::Candidate;
-pub(super) use search::Ensemble;
+pub(super) use detail::resolve_mean;
+pub(super) use mean::Mean;
+pub(super) use search::{Ensemble, weights};

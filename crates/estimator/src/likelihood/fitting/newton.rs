@@ -12,7 +12,7 @@ use super::start::Start;
 use crate::Error;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{Derivatives, FactorScores, Point};
-use crate::model::parts::noise::NOISE_FLOOR;
+
 use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, square_root};
 use crate::tuning::{
@@ -28,7 +28,7 @@ const NEAR_THE_FLOOR: f64 = 2.0;
 /// What every candidate of one search shares.
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
-    pub panel: &'a Panel,
+    pub panel: &'a Panel<'a>,
     /// The likelihood is raised to this power, which is below 1 where tails are heavy.
     pub power: f64,
     /// Called before each step; an error ends the fit.
@@ -45,7 +45,10 @@ impl Task<'_> {
             damping: FIRST_DAMPING,
         };
         // Large samples have long flat ridges, which matter as little as short ones in small samples.
-        let tolerance = SHORTFALL * (self.panel.times.len() as f64 / 500.0).max(1.0).powf(0.25);
+        let tolerance = SHORTFALL
+            * (self.panel.data.times.len() as f64 / 500.0)
+                .max(1.0)
+                .powf(0.25);
         let mut mean = climb.mean_at(&climb.now.parameters, climb.now.mean_precision);
         let mut last: Option<Candidate> = None;
         for steps in 1..=MOST_STEPS {
@@ -79,7 +82,7 @@ impl Climb<'_> {
     fn mean_at(&self, parameters: &DVector<f64>, precision: f64) -> Option<Mean> {
         let panel = self.task.panel;
         let point = Point::new(panel, &self.now.layout, parameters.as_slice());
-        Mean::new(panel, point.mean_problem(), precision)
+        Mean::of(panel, point.mean_problem(), precision)
     }
 
     /// The average information is made of residuals, and data without noise leave none. What then
@@ -91,7 +94,7 @@ impl Climb<'_> {
             prior,
             ..
         } = &self.now;
-        if parameters[layout.noise.log_variance.start] > NOISE_FLOOR.ln() + NEAR_THE_FLOOR {
+        if parameters[layout.noise.log_variance.start] > layout.noise.floor.ln() + NEAR_THE_FLOOR {
             return;
         }
         for range in &prior.log_variances {
@@ -136,10 +139,10 @@ impl Climb<'_> {
         let precisions = prior.precisions();
         let away = parameters - prior.centres();
         let gradient = &found.gradient * self.task.power - away.component_mul(&precisions);
-        for (index, precision) in precisions.iter().enumerate() {
+        for (index, (precision, unit)) in precisions.iter().zip(&prior.units()).enumerate() {
             // The relative ridge is above the rounding of the information.
             curvature[(index, index)] *= 1.0 + 1e-12;
-            curvature[(index, index)] += precision + damping;
+            curvature[(index, index)] += precision + damping / (unit * unit);
         }
         Some((gradient, Cholesky::new(curvature)?))
     }
@@ -147,7 +150,7 @@ impl Climb<'_> {
     /// Takes stock at the present parameters, and moves the penalties towards their best.
     fn survey(&mut self, mean: Mean, steps: usize) -> Option<Candidate> {
         let Task { panel, power, .. } = self.task;
-        let (mean, mean_evidence) = mean.relearn(panel)?;
+        let (mean, mean_evidence) = mean.relearn(&panel.pilot.coordinates)?;
         let point = Point::new(panel, &self.now.layout, self.now.parameters.as_slice());
         let mut derivatives = point.derivatives(&mean.coefficients(panel));
         self.bend_at_the_floor(&mut derivatives);

@@ -17,6 +17,7 @@ use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PROMISING_FACTOR, USUAL_DIS
 /// understates the variance and spoils forecasts.
 const FIRST: Structure = Structure {
     local: true,
+    on_the_clock: false,
     rough: Rough::Brownian,
     lines: 1,
     factors: 0,
@@ -35,17 +36,34 @@ pub(in crate::likelihood) struct Ensemble {
     pub power: f64,
 }
 
+fn failure() -> Error {
+    Error::Numerical("the likelihood could not be computed")
+}
+
+pub(super) fn first_candidate(
+    panel: &Panel,
+    on_step: &dyn Fn() -> Result<(), Error>,
+) -> Result<Candidate, Error> {
+    let task = Task {
+        panel,
+        power: 1.0,
+        on_step,
+    };
+    task.climb(Start::fresh(panel, FIRST), f64::MIN)?
+        .ok_or_else(failure)
+}
+
 impl Ensemble {
-    pub fn search(panel: &Panel, on_step: &dyn Fn() -> Result<(), Error>) -> Result<Self, Error> {
+    pub fn search(
+        panel: &Panel,
+        mut first: Candidate,
+        on_step: &dyn Fn() -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         let mut task = Task {
             panel,
             power: 1.0,
             on_step,
         };
-        let failure = || Error::Numerical("the likelihood could not be computed");
-        let mut first = task
-            .climb(Start::fresh(panel, FIRST), f64::MIN)?
-            .ok_or_else(failure)?;
         // Heavy tails inflate a Gaussian likelihood's evidence for detail. They inflate it by the
         // dispersion in some directions and not at all in others, so its root is taken off.
         let excess = first.dispersion() / USUAL_DISPERSION;
@@ -73,32 +91,34 @@ impl Ensemble {
         })
     }
 
-    /// The candidates that matter, heaviest first, with weights that sum to one. A weight falls to
-    /// zero without a jump, so that rounding cannot decide whether a model counts.
+    /// The candidates that matter, heaviest first, with weights that sum to one.
     pub fn weighted(&self) -> Vec<(f64, &Candidate)> {
-        self.weighted_by(Candidate::merit)
+        weights(self.candidates.iter(), Candidate::merit)
     }
 
     /// The same with no margin taken off factors. One that is too unsure to use may still be there,
     /// and intervals must allow for it.
     pub fn credible(&self) -> Vec<(f64, &Candidate)> {
-        self.weighted_by(|candidate| candidate.merit() + candidate.margin)
+        weights(self.candidates.iter(), |candidate| {
+            candidate.merit() + candidate.margin
+        })
     }
+}
 
-    fn weighted_by(&self, merit: fn(&Candidate) -> f64) -> Vec<(f64, &Candidate)> {
-        let top = self.candidates.iter().map(merit).fold(f64::MIN, f64::max);
-        let weight =
-            |candidate| (CAUTION * (merit(candidate) - top)).exp() - (-CAUTION * HOPELESS).exp();
-        let all = self
-            .candidates
-            .iter()
-            .map(|candidate| (weight(candidate), candidate));
-        let mut weighted: Vec<_> = all.filter(|(weight, _)| *weight > 0.0).collect();
-        let total: f64 = weighted.iter().map(|(weight, _)| weight).sum();
-        weighted.iter_mut().for_each(|(weight, _)| *weight /= total);
-        weighted.sort_by(|a, b| b.0.total_cmp(&a.0));
-        weighted
-    }
+/// Weights from log probabilities, heaviest first. A weight falls to zero without a jump, so that
+/// rounding cannot decide whether a model counts.
+pub(in crate::likelihood) fn weights<'a, T>(
+    models: impl Iterator<Item = &'a T> + Clone,
+    merit: fn(&T) -> f64,
+) -> Vec<(f64, &'a T)> {
+    let top = models.clone().map(merit).fold(f64::MIN, f64::max);
+    let weight = |model| (CAUTION * (merit(model) - top)).exp() - (-CAUTION * HOPELESS).exp();
+    let all = models.map(|model| (weight(model), model));
+    let mut weighted: Vec<_> = all.filter(|(weight, _)| *weight > 0.0).collect();
+    let total: f64 = weighted.iter().map(|(weight, _)| weight).sum();
+    weighted.iter_mut().for_each(|(weight, _)| *weight /= total);
+    weighted.sort_by(|a, b| b.0.total_cmp(&a.0));
+    weighted
 }
 
 struct Search<'a> {
@@ -161,7 +181,10 @@ impl Search<'_> {
         let Some(best) = self.best(family) else {
             return Ok(false);
         };
-        let neighbours = neighbours(self.candidates[best].layout.structure);
+        let neighbours = neighbours(
+            self.candidates[best].layout.structure,
+            self.task.panel.bases.clock.is_some(),
+        );
         self.try_one(
             best,
             neighbours.filter(|&structure| belongs(structure, family)),
@@ -201,12 +224,13 @@ fn with_factor(structure: Structure) -> Option<Structure> {
 }
 
 /// The structures that differ in one part, likeliest first: one factor is often followed by another.
-fn neighbours(structure: Structure) -> impl Iterator<Item = Structure> {
+fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Structure> {
     let Structure {
         local,
         rough,
         lines,
         factors,
+        on_the_clock,
     } = structure;
     let with_rough = |rough| Some(Structure { rough, ..structure });
     // Local variation is what could stand in for a rough part.
@@ -217,10 +241,17 @@ fn neighbours(structure: Structure) -> impl Iterator<Item = Structure> {
     };
     let toggled = Structure {
         local: !local,
+        on_the_clock: false,
+        ..structure
+    };
+    let retimed = Structure {
+        local: true,
+        on_the_clock: !on_the_clock,
         ..structure
     };
     [
         with_factor(structure).filter(|_| factors > 0),
+        Some(retimed).filter(|_| has_clock),
         Some(smooth),
         Some(toggled),
         with_rough(Rough::Absent),

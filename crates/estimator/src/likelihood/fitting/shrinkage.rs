@@ -28,6 +28,7 @@ impl Hyperprior {
         estimate: DVectorView<f64>,
         spread: &DMatrix<f64>,
     ) -> Option<Marginal> {
+        let (least, usual) = (self.least * self.unit, self.usual * self.unit);
         let (variances, axes) = eigenpairs(spread)?;
         let least_variance = 1e-14 * variances.iter().fold(0.0, |most, &v| v.max(most));
         // For each axis: the data's information, its share of the whole, and the squared z-score.
@@ -42,8 +43,8 @@ impl Hyperprior {
             })
             .collect();
 
-        let rungs = ((4.0 * self.usual / self.least).ln() / RUNG) as usize;
-        let (mut trial, narrowing) = (self.least.powi(-2), (-2.0 * RUNG).exp());
+        let rungs = ((4.0 * usual / least).ln() / RUNG) as usize;
+        let (mut trial, narrowing) = (least.powi(-2), (-2.0 * RUNG).exp());
         let (mut merits, mut prior_mass) = (Vec::with_capacity(rungs), 0.0);
         for _ in 0..rungs {
             let (mut fit, mut volume) = (0.0, 0.0);
@@ -56,7 +57,7 @@ impl Hyperprior {
                 }
                 volume += product.ln();
             }
-            let prior = -0.5 / (trial * self.usual * self.usual);
+            let prior = -0.5 / (trial * usual * usual);
             prior_mass += prior.exp();
             merits.push(prior + (fit + volume) / 2.0);
             trial *= narrowing;
@@ -69,7 +70,7 @@ impl Hyperprior {
             height += weight * rung as f64;
         }
         Some(Marginal {
-            precision: self.least.powi(-2) * (-2.0 * RUNG * height / mass).exp(),
+            precision: least.powi(-2) * (-2.0 * RUNG * height / mass).exp(),
             evidence: best + (mass / prior_mass).ln(),
         })
         .filter(|marginal| marginal.precision.is_finite())

@@ -20,15 +20,18 @@ pub(super) struct Start {
 
 impl Start {
     pub fn fresh(panel: &Panel, structure: Structure) -> Self {
-        let (layout, prior) = Layout::new(structure, panel.bases.factor.size());
+        let (layout, prior) = Layout::new(structure, panel.extent);
 
         let mut parameters = prior.centres();
         if let Some(line) = layout.factors.ranges[..structure.lines].first() {
             parameters.as_mut_slice()[line.clone()].copy_from_slice(&FIRST_LINE);
+            if panel.extent.levels > 1.0 {
+                parameters[line.start] = panel.extent.levels;
+            }
         }
         Self {
             parameters,
-            mean_precision: Mean::first_precision(panel),
+            mean_precision: Mean::first_precision(&panel.pilot.coordinates),
             layout,
             prior,
         }

@@ -1,14 +1,15 @@
 //! Model averaging (Hoeting et al., 1999): mu = the sum of w_k mu_k, and C = the sum of w_k C_k.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
+use super::mean::MeanEstimate;
 use super::reml::unbiased;
 use crate::inference::Variances;
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::likelihood::panel::Panel;
-use crate::model::basis::BENDS;
-use crate::model::{Member, Process, Stored};
-use crate::numerics::cholesky::square_root;
+use crate::likelihood::solver::MeanProblem;
+use crate::model::{Member, Stored};
+
 use crate::{Error, Grid, Model};
 
 /// The noise is averaged over at most this many quantiles of the times.
@@ -16,11 +17,14 @@ const MOST_NOISE_TIMES: usize = 2000;
 /// So many are close enough for differences.
 const FEW_NOISE_TIMES: usize = 64;
 
+const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no finite maximum");
+
 pub(in crate::likelihood) struct Average<'a> {
-    pub panel: &'a Panel,
+    pub panel: &'a Panel<'a>,
     pub grid: Grid,
     /// Heaviest first.
     pub shares: Vec<Share<'a>>,
+    pub mean: MeanEstimate,
     pub model: Model,
     pub variances: Variances,
 }
@@ -31,26 +35,40 @@ pub(in crate::likelihood) struct Share<'a> {
     pub weight: f64,
     pub candidate: &'a Candidate,
     pub parameters: DVector<f64>,
-    /// Spline coefficients of the mean, and in each column of one independent error in them.
-    pub mean: DVector<f64>,
-    pub mean_errors: DMatrix<f64>,
 }
 
 impl<'a> Average<'a> {
-    pub fn new(panel: &'a Panel, grid: Grid, ensemble: &'a Ensemble) -> Result<Self, Error> {
+    pub fn new(panel: &'a Panel, ensemble: &'a Ensemble) -> Result<Self, Error> {
         let share = |(weight, candidate)| Share::new(panel, candidate, weight, ensemble.power);
         let shares: Vec<Share> = ensemble.weighted().into_iter().map(share).collect();
         let member = |share: &Share| Member {
             weight: share.weight,
             ..share.candidate.member(panel, &share.parameters)
         };
-        let mean: DVector<f64> = shares.iter().map(|share| &share.mean * share.weight).sum();
-        let model = model_of(panel, grid, &mean, shares.iter().map(member).collect())?;
-        let noise_times = condensed(&panel.times, MOST_NOISE_TIMES);
+        let members: Vec<Member> = shares.iter().map(member).collect();
+        let problems = || {
+            shares
+                .iter()
+                .map(|share| (&share.candidate.mean.problem, share.weight))
+        };
+        let problem = MeanProblem {
+            value: 0.0,
+            gradient: problems().map(|(one, weight)| &one.gradient * weight).sum(),
+            information: problems()
+                .map(|(one, weight)| &one.information * weight)
+                .sum(),
+        };
+        let mean = MeanEstimate::new(panel, &problem, &members).ok_or(NO_MAXIMUM)?;
+        let (grid, model) = (
+            panel.data.grid,
+            model_of(panel, &mean.coefficients, members)?,
+        );
+        let noise_times = condensed(&panel.data.times, MOST_NOISE_TIMES);
         Ok(Self {
             panel,
             grid,
             shares,
+            mean,
             variances: variances_of(&model, grid, &noise_times),
             model,
         })
@@ -79,31 +97,38 @@ impl<'a> Average<'a> {
         parameters: &DVector<f64>,
     ) -> Result<Model, Error> {
         let member = candidate.member(self.panel, parameters);
-        model_of(self.panel, self.grid, mean, vec![member])
+        model_of(self.panel, mean, vec![member])
+    }
+
+    /// The mean, moved by as much as a candidate's own differs from the average of theirs.
+    pub fn mean_under(&self, candidate: &Candidate) -> DVector<f64> {
+        let middle: DVector<f64> = self
+            .shares
+            .iter()
+            .map(|share| &share.candidate.mean.shift * share.weight)
+            .sum();
+        &self.mean.coefficients + &self.panel.bases.mean.shapes * (&candidate.mean.shift - middle)
     }
 
     /// Like [`Self::variances`], but with the overall noise from a few times only.
     pub fn outline(&self) -> impl Fn(&Model) -> Variances {
-        let few = condensed(&self.panel.times, FEW_NOISE_TIMES);
+        let few = condensed(&self.panel.data.times, FEW_NOISE_TIMES);
         move |model| variances_of(model, self.grid, &few)
     }
 }
 
-fn model_of(
-    panel: &Panel,
-    grid: Grid,
-    mean: &DVector<f64>,
-    members: Vec<Member>,
-) -> Result<Model, Error> {
+fn model_of(panel: &Panel, mean: &DVector<f64>, members: Vec<Member>) -> Result<Model, Error> {
     let stored = Stored {
-        domain: grid.domain(),
-        offset: panel.offset,
-        scale: panel.scale,
+        domain: panel.data.grid.domain(),
+        offset: panel.pilot.offset,
+        scale: panel.pilot.scale,
         knots: panel.bases.knots(),
         mean: mean.as_slice().to_vec(),
         members,
+        known: panel.data.known.clone(),
+        merges_copies: panel.data.copies > 0,
     };
-    Model::try_from(stored).map_err(|_| Error::Numerical("the likelihood has no finite maximum"))
+    Model::try_from(stored).map_err(|_| NO_MAXIMUM)
 }
 
 fn variances_of(model: &Model, grid: Grid, noise_times: &[(f64, f64)]) -> Variances {
@@ -140,38 +165,10 @@ impl<'a> Share<'a> {
         let errors = shapes * spread.root.transpose();
         let parameters = unbiased(panel, candidate, &errors, power);
 
-        // A penalty can slide the mean along a direction in which subjects vary widely, and leave
-        // them all deviating to one side. Their average predicted deviation is put back.
-        let (coordinates, size) = (&panel.pilot + &candidate.mean.shift, shapes.nrows());
-        let mut penalty = DMatrix::from_diagonal_element(size, size, candidate.mean.precision);
-        penalty.rows_mut(0, BENDS).fill(0.0);
-        let member = candidate.member(panel, &parameters);
-        let deviation = covariance_in_coordinates(panel, member) / panel.curves as f64;
-        let mean = shapes * (&coordinates + &deviation * (&penalty * &coordinates));
-        // What is put back is independent of the posterior's error, and adds to it.
-        let posterior = spread.block(0..size);
-        let added = &deviation * (&penalty - &penalty * &posterior * &penalty) * &deviation;
-        let whole = shapes * (posterior + added) * shapes.transpose();
         Self {
             weight,
             candidate,
             parameters,
-            mean,
-            mean_errors: square_root(&whole).unwrap_or(errors),
         }
-    }
-}
-
-/// The member's covariance, interpolated in the coordinates of the mean's basis.
-fn covariance_in_coordinates(panel: &Panel, member: Member) -> DMatrix<f64> {
-    let basis = &panel.bases.mean;
-    let (centres, size) = (basis.knots.centres(), basis.size());
-    let values = basis.values(&centres);
-    let covariance = Process::new(&panel.bases.knots(), &[member])
-        .path(centres)
-        .covariance();
-    match values.try_inverse() {
-        Some(inverse) => &inverse * covariance * inverse.transpose(),
-        None => DMatrix::zeros(size, size),
     }
 }

@@ -1,9 +1,11 @@
 //! From weighted candidates to estimates, their errors and the verdict on roughness.
 
 mod average;
+mod mean;
 mod reml;
 mod roughness;
 mod uncertainty;
+mod unseen;
 
 pub(super) use average::Average;
 pub use roughness::{Roughness, Verdict};

@@ -9,7 +9,7 @@ use super::average::Average;
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::model::Process;
 use crate::model::parts::noise::NOISE_FLOOR;
-use crate::tuning::{NEGLIGIBLE_SHARE, PLAUSIBLE, STRONG_EVIDENCE};
+use crate::tuning::{FORGETTING_LAG, NEGLIGIBLE_SHARE, PLAUSIBLE, STRONG_EVIDENCE};
 
 /// In data without noise, a part this small only soaks up what splines cannot follow.
 const RESOLUTION: f64 = 100.0 * NOISE_FLOOR;
@@ -51,6 +51,10 @@ pub struct Roughness {
     pub rough_share: f64,
     /// An approximate 95% upper bound on that share, granted that there is a rough part.
     pub rough_share_upper: f64,
+    /// Whether the design cannot tell diffusion from noise, since no subject is seen twice in quick
+    /// succession. The intervals of both allow for that.
+    #[serde(default)]
+    pub confounded: bool,
 }
 
 impl Roughness {
@@ -71,15 +75,21 @@ impl Roughness {
         let panel = average.panel;
         let bound = |(candidate, headroom): (&Candidate, f64)| {
             let member = candidate.member(panel, &candidate.parameters);
-            share_of(&Process::new(&panel.bases.knots(), &[member])) * headroom
+            share_of(&Process::new(
+                &panel.bases.knots(),
+                &[member],
+                &panel.data.known,
+            )) * headroom
         };
         let rough_share_upper = largest_rough_parts(ensemble)
             .map(bound)
             .fold(rough_share, f64::max)
             .min(1.0);
-        let verdict = if log_bayes_factor > STRONG_EVIDENCE && rough_share > RESOLUTION {
+        // Large levels make any part a small share, and say nothing of the paths.
+        let dwarfing = panel.extent.levels.powi(2);
+        let verdict = if log_bayes_factor > STRONG_EVIDENCE && dwarfing * rough_share > RESOLUTION {
             Verdict::Rough
-        } else if log_bayes_factor < 0.0 && rough_share_upper < NEGLIGIBLE_SHARE {
+        } else if log_bayes_factor < 0.0 && dwarfing * rough_share_upper < NEGLIGIBLE_SHARE {
             Verdict::Smooth
         } else {
             Verdict::Undecided
@@ -89,6 +99,7 @@ impl Roughness {
             verdict,
             rough_share,
             rough_share_upper,
+            confounded: panel.data.short_lag > FORGETTING_LAG,
         }
     }
 }

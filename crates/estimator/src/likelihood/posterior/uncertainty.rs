@@ -7,8 +7,9 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::average::{Average, Share};
-use super::roughness::largest_rough_parts;
-use crate::inference::Errors;
+use super::roughness::Roughness;
+use super::unseen::widen;
+use crate::inference::{Bounds, Errors};
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::likelihood::panel::Panel;
 use crate::numerics::cholesky::square_root;
@@ -26,64 +27,52 @@ pub(in crate::likelihood) fn uncertainty<'a>(
     average: &Average<'a>,
     ensemble: &'a Ensemble,
     mean: &[f64],
+    roughness: &Roughness,
     seed: u64,
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<(Intervals, FitError), Error> {
     let (panel, outline) = (average.panel, average.outline());
     let points = average.grid.unit_points();
-    let splines: Vec<_> = points
-        .iter()
-        .map(|&time| panel.bases.mean.knots.at(time))
-        .collect();
-    let on_grid = |coefficients: &[f64], factor: f64| {
+    let on_grid = |coefficients: &[f64]| {
+        let error =
+            |time| panel.pilot.scale * evaluate(coefficients, panel.bases.mean.knots.at(time));
         DVector::from_fn(points.len(), |point, _| {
-            factor * panel.scale * evaluate(coefficients, splines[point])
+            panel.data.known.tie(error, 0.0, points[point])
         })
     };
     let mut errors = Errors::new(&average.grid, mean, &average.variances)?;
     let middle = outline(&average.model);
-    let middle_mean = DVector::from_column_slice(&average.model.stored.mean);
-
-    let mut mean_spread = DMatrix::zeros(middle_mean.len(), middle_mean.len());
+    let middle_mean = &average.mean.coefficients;
+    for source in average.mean.errors.column_iter() {
+        errors.add_to_mean(on_grid(source.as_slice()));
+    }
     for share in &average.credible(ensemble) {
         let root = share.weight.sqrt();
-        let apart = &share.mean - &middle_mean;
-        mean_spread += (&share.mean_errors * share.mean_errors.transpose()
-            + &apart * apart.transpose())
-            * share.weight;
-        let own = outline(&average.alone(share.candidate, &share.mean, &share.parameters)?);
+        errors.add_to_mean(on_grid(
+            ((average.mean_under(share.candidate) - middle_mean) * root).as_slice(),
+        ));
+        let own = outline(&average.alone(share.candidate, middle_mean, &share.parameters)?);
         for source in sources_of_error(panel, share.candidate, ensemble.power).column_iter() {
             on_step()?;
             let moved = average.alone(
                 share.candidate,
-                &share.mean,
+                middle_mean,
                 &(&share.parameters + source * SHORT_STEP),
             )?;
             errors.add(&outline(&moved).change_from(&own, root / SHORT_STEP));
         }
         errors.add(&own.change_from(&middle, root));
     }
-    let mean_sources =
-        square_root(&mean_spread).ok_or(Error::Numerical("the error of the mean is not finite"))?;
-    for source in mean_sources.column_iter() {
-        errors.add_to_mean(on_grid(source.as_slice(), 1.0));
-    }
-
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let fit_error = fit_error(average, ensemble.power, &mut rng)?;
     let dispersion = average.shares[0].candidate.dispersion().max(1.0);
-    let mut intervals = errors.intervals(panel.curves, dispersion, &mut rng);
-    // Where a smooth part can stand in for the rough one, the average understates the diffusion.
-    for (candidate, headroom) in largest_rough_parts(ensemble) {
-        let model = average.alone(candidate, &middle_mean, &candidate.parameters)?;
-        let uppers = intervals
-            .diffusion
-            .iter_mut()
-            .flat_map(|ends| &mut ends.upper);
-        for (upper, &time) in uppers.zip(&points) {
-            *upper = upper.max((headroom * model.squared_diffusion_at(time)).sqrt());
-        }
-    }
+    let bounds = Bounds {
+        subjects: panel.curves as f64,
+        dispersion,
+        chi_squared: true,
+    };
+    let mut intervals = errors.intervals(bounds, &mut rng);
+    widen(&mut intervals, average, ensemble, roughness)?;
     Ok((intervals, fit_error))
 }
 
@@ -112,7 +101,7 @@ fn overfit(panel: &Panel, candidate: &Candidate) -> f64 {
         candidate.factor_freedom(),
         candidate.layout.structure.factors,
     );
-    let before = panel.times.len().saturating_sub(scores * panel.curves) as f64;
+    let before = panel.data.times.len().saturating_sub(scores * panel.curves) as f64;
     1.0 + used / (before - used).max(used).max(f64::MIN_POSITIVE)
 }
 
@@ -129,7 +118,15 @@ fn fit_error(average: &Average, power: f64, rng: &mut ChaCha8Rng) -> Result<FitE
             source,
         })
     };
-    let own = |share: &Share| variant(share, &share.mean, &share.parameters, share.weight, None);
+    let own = |share: &Share| {
+        variant(
+            share,
+            &average.mean_under(share.candidate),
+            &share.parameters,
+            share.weight,
+            None,
+        )
+    };
     let mut variants = average
         .shares
         .iter()
@@ -148,7 +145,7 @@ fn fit_error(average: &Average, power: f64, rng: &mut ChaCha8Rng) -> Result<FitE
         weight_so_far += share.weight;
         while drawn < (weight_so_far * PREDICTION_DRAWS as f64).round() as usize {
             let (mean, parameters) = (
-                &share.mean + step(&share.mean_errors),
+                average.mean_under(share.candidate) + step(&average.mean.errors),
                 &share.parameters + step(sources),
             );
             let weight = SHORT_STEP.powi(-2) / PREDICTION_DRAWS as f64;

@@ -10,14 +10,15 @@ use nalgebra::{DMatrix, DVector};
 use super::filter::Filter;
 use super::trace::subtract_traces;
 use crate::likelihood::panel::Panel;
+use crate::model::cells::CELLS;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
-use crate::model::state::{Batch, Visit};
+use crate::model::state::{Batch, LANES, Visit};
 use crate::numerics::gram::{BLOCK, Block, Gram};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 use crate::numerics::spline::evaluate;
 
-/// The log-likelihood as a function of the mean's coordinates d, counted from the pilot mean:
+/// The log-likelihood as a function of the mean's spline coefficients d, counted from the pilot mean:
 /// `value + gradient' d - d' information d / 2`, up to a constant that no parameter changes.
 #[derive(Debug, Clone)]
 pub(in crate::likelihood) struct MeanProblem {
@@ -49,7 +50,7 @@ pub(in crate::likelihood) struct FactorScores {
 
 /// One model at one value of its parameters.
 pub(in crate::likelihood) struct Point<'a> {
-    panel: &'a Panel,
+    panel: &'a Panel<'a>,
     layout: Layout,
     parameters: &'a [f64],
 }
@@ -66,8 +67,7 @@ impl<'a> Point<'a> {
     }
 
     pub fn mean_problem(&self) -> MeanProblem {
-        let shapes = &self.panel.bases.mean.shapes;
-        let size = shapes.nrows();
+        let size = self.panel.bases.mean.size();
         let [products] = self.panel.sum(|chunk| {
             let (mut filter, mut gram) = (Filter::default(), Gram::new(size + 1));
             let mut log_determinant = 0.0;
@@ -90,8 +90,8 @@ impl<'a> Point<'a> {
         });
         MeanProblem {
             value: -products[(size, size)] / 2.0,
-            gradient: shapes.tr_mul(&products.column(size).rows(0, size)),
-            information: shapes.transpose() * products.view((0, 0), (size, size)) * shapes,
+            gradient: products.column(size).rows(0, size).into(),
+            information: products.view((0, 0), (size, size)).into(),
         }
     }
 
@@ -166,6 +166,40 @@ impl<'a> Point<'a> {
         });
         let squares = sums[1] - sums[0] * sums[0] / self.panel.curves as f64;
         squares.max(0.0).sqrt()
+    }
+
+    /// The count and the sum of the standardised innovations in each bin. From the interval of the
+    /// mean's knots, the time and the innovation, `sort` gives the bin and what to add to it.
+    pub fn binned_innovations(
+        &self,
+        mean: &[f64],
+        bins: usize,
+        sort: impl Fn(usize, f64, f64) -> (usize, f64) + Sync,
+    ) -> Vec<[f64; 2]> {
+        let [sums] = self.panel.sum(|chunk| {
+            let (mut filter, mut sums) = (Filter::default(), DMatrix::zeros(2, bins));
+            for batch in chunk.batches() {
+                filter.run(&self.layout, self.parameters, batch);
+                let residual = |visit: &Visit| [visit.value - mean_at(visit, mean); BLOCK];
+                let mut rows: Vec<Block> = batch.visits.iter().map(residual).collect();
+                filter.whiten(&mut rows);
+                for (visit, [innovation, ..]) in batch.visits.iter().zip(rows) {
+                    for lane in (0..LANES).filter(|&lane| visit.scale[0].0[lane] > 0.0) {
+                        let time =
+                            f64::from(visit.cell[lane]) / CELLS as f64 + visit.into_cell.0[lane];
+                        let (bin, term) = sort(
+                            visit.first_mean_spline[lane].into(),
+                            time,
+                            innovation.0[lane],
+                        );
+                        sums[(0, bin)] += 1.0;
+                        sums[(1, bin)] += term;
+                    }
+                }
+            }
+            [sums]
+        });
+        sums.as_slice().as_chunks().0.to_vec()
     }
 
     pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::{Adjoint, Part, Solved, combine, subtract};
-use crate::model::basis::BENDS;
+use crate::model::basis::{BENDS, MOST_FACTOR_SPLINES};
 use crate::model::prior::Prior;
 use crate::model::state::{MOVING, Step, Visit};
 use crate::numerics::lanes::Four;
-use crate::tuning::{FACTOR_BENDS, FACTOR_LINE, FACTOR_SPLINES, LINE};
+use crate::tuning::{FACTOR_BENDS, FACTOR_LINE, Hyperprior, LINE};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Factors {
@@ -19,8 +19,22 @@ pub(crate) struct Factors {
 }
 
 impl Factors {
-    pub fn new(prior: &mut Prior, lines: usize, free: usize, splines: usize) -> Self {
-        let line = |index| prior.learned(("line", index), BENDS, LINE);
+    /// `levels` is the size of the subjects' levels, which the first line takes if it is above 1.
+    pub fn new(prior: &mut Prior, lines: usize, free: usize, splines: usize, levels: f64) -> Self {
+        let line = |index| match (index, levels > 1.0) {
+            (0, true) => {
+                let level = prior.learned(
+                    ("level", 0),
+                    1,
+                    Hyperprior {
+                        unit: levels,
+                        ..LINE
+                    },
+                );
+                level.start..prior.learned(("line", 0), 1, LINE).end
+            }
+            _ => prior.learned(("line", index), BENDS, LINE),
+        };
         let mut ranges: Vec<_> = (0..lines).map(line).collect();
         ranges.extend((0..free).map(|index| {
             let straight = prior.learned(("factor", index), BENDS, FACTOR_LINE);
@@ -49,7 +63,7 @@ impl Part for Factors {
     fn apply_derivatives(&self, to: &Solved, rows: &mut [Four], width: usize) {
         let size = to.batch.shapes.len() / to.steps.len();
         let used = self.splines_used();
-        let mut projections = [Four::ZERO; FACTOR_SPLINES.1];
+        let mut projections = [Four::ZERO; MOST_FACTOR_SPLINES];
         for (index, &value) in to.vector.iter().enumerate() {
             let shapes = &to.batch.shapes[index * size..][..used];
             for (sum, &shape) in projections.iter_mut().zip(shapes) {

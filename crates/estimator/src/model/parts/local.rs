@@ -1,7 +1,7 @@
 //! Smooth local variation: a Matérn process with one derivative, on a scale a(t) that changes.
 //!
 //! C(s, t) = a(s) a(t) (1 + x) exp(-x), with x = rate |t - s| and log a^2 a spline. Its value and
-//! slope are Markov (Hartikainen and Särkkä, 2010).
+//! slope are Markov (Hartikainen and Särkkä, 2010). On an uneven design, lags may be read on its clock.
 
 use std::ops::Range;
 
@@ -12,12 +12,14 @@ use crate::model::basis::{Bases, SCALE_SIZE};
 use crate::model::prior::Prior;
 use crate::model::state::{Step, VALUE, Visit};
 use crate::numerics::lanes::{Four, Lanes};
+use crate::numerics::spline::{Knots, evaluate};
 use crate::tuning::{LOCAL, RATE};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Local {
     log_variance: Range<usize>,
     log_rate: Range<usize>,
+    on_the_clock: bool,
     rate: f64,
 }
 
@@ -25,13 +27,26 @@ pub(crate) struct Local {
 pub(crate) struct Fitted {
     pub log_variance: Vec<f64>,
     pub rate: f64,
+    /// If lags are not in time: the clock that they are on, as a spline on the scale's knots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub clock: Option<Vec<f64>>,
+}
+
+impl Fitted {
+    /// Where a time lies on this part's own scale of lags.
+    pub fn position(&self, time: f64, knots: &Knots) -> f64 {
+        self.clock
+            .as_ref()
+            .map_or(time, |clock| evaluate(clock, knots.at(time)))
+    }
 }
 
 impl Local {
-    pub fn new(prior: &mut Prior) -> Self {
+    pub fn new(prior: &mut Prior, on_the_clock: bool) -> Self {
         Self {
             log_variance: prior.log_variance_curve("local", LOCAL),
             log_rate: prior.log_rate("rate", RATE),
+            on_the_clock,
             rate: 0.0,
         }
     }
@@ -42,6 +57,7 @@ impl Local {
                 .scale
                 .coefficients(&parameters[self.log_variance.clone()]),
             rate: parameters[self.log_rate.start].exp(),
+            clock: bases.clock.clone().filter(|_| self.on_the_clock),
         }
     }
 }
@@ -55,7 +71,12 @@ impl Part for Local {
     fn describe(&self, parameters: &[f64], visit: &Visit, _: &[Four], step: &mut Step) {
         let log_variance = combine(parameters, &self.log_variance, &visit.scale);
         step.loading[VALUE] = visit.scale[0] * (HALF * log_variance).exp();
-        step.local_lag = Four::splat(self.rate) * visit.gap;
+        step.local_lag = Four::splat(self.rate)
+            * if self.on_the_clock {
+                visit.clock_gap
+            } else {
+                visit.gap
+            };
         step.local_decay = (Four::ZERO - step.local_lag).exp();
     }
 

@@ -9,18 +9,22 @@ use crate::model::state::{Step, Visit};
 use crate::numerics::lanes::{Four, Lanes};
 use crate::tuning::NOISE;
 
-/// The least noise variance, as a share of the whole. It keeps tied times from being singular.
+/// The least floor, as a share of the variance. It keeps tied times from being singular.
 pub(crate) const NOISE_FLOOR: f64 = 1e-8;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Noise {
     pub log_variance: Range<usize>,
+    pub floor: f64,
 }
 
 impl Noise {
-    pub fn new(prior: &mut Prior) -> Self {
+    pub fn new(prior: &mut Prior, floor: f64) -> Self {
         let log_variance = prior.log_variance_curve("noise", NOISE);
-        Self { log_variance }
+        Self {
+            log_variance,
+            floor,
+        }
     }
 }
 
@@ -30,7 +34,7 @@ impl Part for Noise {
         let present = visit.scale[0];
         step.free_noise = combine(parameters, &self.log_variance, &visit.scale).exp();
         step.noise =
-            present * (step.free_noise + Four::splat(NOISE_FLOOR)) + (Four::splat(1.0) - present);
+            present * (step.free_noise + Four::splat(self.floor)) + (Four::splat(1.0) - present);
     }
 
     #[inline(always)]

@@ -65,6 +65,7 @@ pub fn answer(reply: Reply, grid: &Grid, extras: Extras) -> Result<Answer, Strin
         intervals: extra(intervals::read(&reply.intervals, size), extras.intervals)?,
         roughness: extra(roughness, extras.roughness)?,
         converged: reply.converged.as_bool(),
+        misfit: None,
     })
 }
 

@@ -1,0 +1,96 @@
+//! Gives the mean more knots where the data show more detail than it can follow.
+//!
+//! Under the model, the filter's standardised innovations z are independent standard normal. Each
+//! interval between knots is cut into bins, and the sum of count (mean of z in a bin - that in the
+//! interval)^2 is then chi-squared. Intervals that fail this test are halved, and the evidence
+//! decides which of the meshes is kept.
+
+use super::candidate::Candidate;
+use super::search::first_candidate;
+use crate::Error;
+use crate::inference::strata::normal_score;
+use crate::likelihood::panel::Panel;
+use crate::likelihood::screened::Screened;
+use crate::likelihood::solver::Point;
+use crate::model::basis::Bases;
+use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES};
+
+const BINS: usize = 6;
+/// One wild value is no detail.
+const LARGEST_INNOVATION: f64 = 3.0;
+/// Quick cycles may need two halvings before any of them shows in the evidence.
+const PATIENCE: usize = 2;
+
+/// The panel with the best mesh for the mean, and the first model of the search, fitted to it.
+pub(in crate::likelihood) fn resolve_mean<'a>(
+    data: &'a Screened<'a>,
+    on_step: &dyn Fn() -> Result<(), Error>,
+) -> Result<(Panel<'a>, Candidate), Error> {
+    let fit = |bases| {
+        let panel = Panel::new(data, bases)?;
+        first_candidate(&panel, on_step).map(|first| (panel, first))
+    };
+    let evidence = |(panel, first): &(Panel, Candidate)| {
+        first.evidence - (data.times.len() - 2) as f64 * panel.pilot.scale.ln()
+    };
+    let mut best = fit(Bases::new(&data.clock, data.times.len()))?;
+    let (mut finer, mut failures) = (refined(&best), 0);
+    while let Some(bases) = finer.filter(|_| failures < PATIENCE) {
+        let found = fit(bases)?;
+        finer = refined(&found);
+        if evidence(&found) > evidence(&best) {
+            (best, failures) = (found, 0);
+        } else {
+            failures += 1;
+        }
+    }
+    Ok(best)
+}
+
+fn refined((panel, first): &(Panel, Candidate)) -> Option<Bases> {
+    let knots = &panel.bases.mesh.knots;
+    let point = Point::new(panel, &first.layout, first.parameters.as_slice());
+    let bins = point.binned_innovations(
+        &first.mean.coefficients(panel),
+        (knots.len() - 1) * BINS,
+        |interval, time, z| {
+            let share = (time - knots[interval]) / (knots[interval + 1] - knots[interval]);
+            let bin = ((share * BINS as f64) as usize).min(BINS - 1);
+            (
+                interval * BINS + bin,
+                z.clamp(-LARGEST_INNOVATION, LARGEST_INNOVATION),
+            )
+        },
+    );
+    let tests: Vec<(f64, f64)> = bins.chunks(BINS).map(chi_squared).collect();
+    let each: Vec<f64> = tests
+        .iter()
+        .map(|test| normal_score(test.0, test.1))
+        .collect();
+    let all = normal_score(
+        tests.iter().map(|test| test.0).sum(),
+        tests.iter().map(|test| test.1).sum(),
+    );
+    let worst = each.iter().copied().fold(0.0, f64::max);
+    // A peak spills into the intervals beside it. Faint detail is no clearer in one than in another.
+    let is_near_detail = |interval: usize| {
+        let near = &each[interval.saturating_sub(1)..(interval + 2).min(each.len())];
+        near.iter().any(|&score| score > DETAIL_HERE)
+    };
+    let halve = |interval: usize| {
+        tests[interval].1 > 0.0 && (worst < DETAIL_ANYWHERE || is_near_detail(interval))
+    };
+    let halve: Vec<bool> = (0..each.len()).map(halve).collect();
+    let size = panel.bases.mean.size() + halve.iter().filter(|&&halve| halve).count();
+    (all.max(worst) > DETAIL_ANYWHERE && size <= MOST_MEAN_SPLINES)
+        .then(|| panel.bases.refined(&halve))
+}
+
+/// The statistic and its degrees of freedom, from each bin's count and sum.
+fn chi_squared(bins: &[[f64; 2]]) -> (f64, f64) {
+    let occupied = || bins.iter().filter(|[count, _]| *count > 0.0);
+    let mean =
+        occupied().map(|bin| bin[1]).sum::<f64>() / occupied().map(|bin| bin[0]).sum::<f64>();
+    let squares = occupied().map(|[count, sum]| count * (sum / count - mean).powi(2));
+    (squares.sum(), occupied().count().saturating_sub(1) as f64)
+}

@@ -1,0 +1,98 @@
+//! Widens intervals where the design, and not the sample, sets the limit of what is known. The
+//! curvature of a likelihood cannot show that, since there the model's form stands in for data.
+
+use super::average::Average;
+use super::roughness::{Roughness, Verdict, largest_rough_parts};
+use crate::likelihood::fitting::Ensemble;
+use crate::{Error, Interval, Intervals};
+
+pub(super) fn widen(
+    intervals: &mut Intervals,
+    average: &Average,
+    ensemble: &Ensemble,
+    roughness: &Roughness,
+) -> Result<(), Error> {
+    let (data, points) = (average.panel.data, average.grid.unit_points());
+    let (Some(diffusion), Some(noise)) = (&mut intervals.diffusion, &mut intervals.noise_sd_curve)
+    else {
+        return Ok(());
+    };
+    // Where a smooth part can stand in for the rough one, the average understates the diffusion.
+    for (candidate, headroom) in largest_rough_parts(ensemble) {
+        let model = average.alone(candidate, &average.mean.coefficients, &candidate.parameters)?;
+        for (upper, &time) in diffusion.upper.iter_mut().zip(&points) {
+            *upper = upper.max((headroom * model.squared_diffusion_at(time)).sqrt());
+        }
+    }
+    if roughness.confounded {
+        // All the noise may be a diffusion that is forgotten by the next visit: one of variance v
+        // that reverts at a rate of 2 over the lag has sigma^2 = 4 v / lag.
+        let (start, end) = average.grid.domain();
+        for (point, &time) in points.iter().enumerate() {
+            let lag = data.short_lag * data.clock.pace(time) * (end - start);
+            diffusion.upper[point] =
+                diffusion.upper[point].hypot(2.0 * noise.upper[point] / lag.sqrt());
+        }
+        if roughness.verdict != Verdict::Rough {
+            diffusion.lower.fill(0.0);
+        }
+        let lowers = noise.lower.iter_mut().chain(&mut intervals.noise_sd.lower);
+        lowers.for_each(|lower| *lower = lower.min(data.rounding_sd));
+    }
+
+    // Beside a known value, the variance may leave zero with a jump, or as slowly as a square.
+    let free: Vec<f64> = points
+        .iter()
+        .map(|&time| data.known.freedom(time))
+        .collect();
+    let Interval { lower, upper } = &mut intervals.covariance;
+    for ((lower, upper), own) in lower.iter_mut().zip(upper).zip(&free) {
+        stretch(lower, upper, |point| (own * free[point]).sqrt());
+    }
+    for ends in [&mut intervals.variance, &mut intervals.variance_band] {
+        stretch(&mut ends.lower, &mut ends.upper, |point| free[point]);
+        widen_variance(ends, average, roughness.confounded);
+    }
+    for point in 0..points.len() {
+        intervals.covariance.lower[point][point] = intervals.variance.lower[point];
+        intervals.covariance.upper[point][point] = intervals.variance.upper[point];
+    }
+    Ok(())
+}
+
+/// Allows for a change at any time in a long hole, and for noise that may belong to the curves.
+fn widen_variance(ends: &mut Interval, average: &Average, confounded: bool) {
+    let (model, variances) = (&average.model, &average.variances);
+    let at = |time| model.in_squared_units(model.process.path(vec![time]).variances()[0]);
+    let holes = average.panel.data.clock.long_holes();
+    let holes: Vec<_> = holes
+        .map(|hole| (at(hole.end) - at(hole.start), hole))
+        .collect();
+    for (point, &time) in average.grid.unit_points().iter().enumerate() {
+        let reach: f64 = holes
+            .iter()
+            .map(|(change, hole)| 2.0 * change * hole.timing_sd(time))
+            .sum();
+        let variance = variances.covariance[(point, point)];
+        let noise = if confounded {
+            variances.noise_curve[point]
+        } else {
+            0.0
+        };
+        ends.lower[point] = (variance - reach.hypot(variance - ends.lower[point])).max(0.0);
+        ends.upper[point] = variance + reach.hypot(ends.upper[point] - variance) + noise;
+    }
+}
+
+/// Multiplies the end that is nearer to zero by a share, and divides the other by it.
+fn stretch(lower: &mut [f64], upper: &mut [f64], share: impl Fn(usize) -> f64) {
+    for (point, (lower, upper)) in lower.iter_mut().zip(upper).enumerate() {
+        let share = share(point);
+        if share > 0.0 {
+            (*lower, *upper) = (
+                (*lower * share).min(*lower / share),
+                (*upper * share).max(*upper / share),
+            );
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! The measurements among the observations: without copied rows, and without known values.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use crate::model::known::Known;
+use crate::observations::Clock;
+use crate::observations::ties::{common_values, copied_rows, recording_step, rounding_sd};
+use crate::tuning::COMMON_LAG;
+use crate::{Curve, Error, Grid};
+
+pub(super) struct Screened<'a> {
+    pub grid: Grid,
+    /// In canonical order, so shortest first. None is empty.
+    pub curves: Vec<Cow<'a, Curve>>,
+    /// Their times, in [0, 1] and in order.
+    pub times: Vec<f64>,
+
+    pub clock: Clock,
+    pub known: Known,
+    /// How many rows were left out as copies.
+    pub copies: usize,
+    pub rounding_sd: f64,
+    /// The shortest lag between a subject's visits that is at all common, on the clock.
+    pub short_lag: f64,
+}
+
+impl<'a> Screened<'a> {
+    pub fn new(curves: &[&'a Curve], grid: Grid, keep_copies: bool) -> Result<Self, Error> {
+        let step = recording_step(curves);
+        let copies = if keep_copies {
+            0
+        } else {
+            copied_rows(curves, step)
+        };
+        let once = |&curve: &&'a Curve| match copies {
+            0 => Cow::Borrowed(curve),
+            _ => Cow::Owned(curve.without_copies()),
+        };
+        let mut curves: Vec<Cow<Curve>> = curves.iter().map(once).collect();
+        let times = curves.iter().flat_map(|curve| curve.times());
+        let mut times: Vec<f64> = times
+            .map(|&time| grid.to_unit(time))
+            .collect::<Result<_, _>>()?;
+        times.par_sort_unstable_by(f64::total_cmp);
+
+        let common = common_values(&borrowed(&curves))?;
+        let in_units = |&(time, value): &(f64, f64)| Ok((grid.to_unit(time)?, value));
+        let known = Known::new(
+            &common
+                .iter()
+                .map(in_units)
+                .collect::<Result<Vec<_>, Error>>()?,
+            &times,
+        );
+        if !common.is_empty() {
+            times.retain(|&time| known.value_at(time).is_none());
+            let is_measured = |time| {
+                grid.to_unit(time)
+                    .is_ok_and(|time| known.value_at(time).is_none())
+            };
+            curves
+                .iter_mut()
+                .for_each(|curve| *curve = Cow::Owned(curve.at_times(is_measured)));
+            curves.retain(|curve| !curve.is_empty());
+        }
+        if times.first() == times.last() || curves.len() < 2 {
+            return Err(Error::OneVaryingTime);
+        }
+        if copies > 0 || !common.is_empty() {
+            curves.sort_by(|a, b| a.canonical_order(b));
+        }
+        let clock = Clock::new(&times, curves.len());
+        let rounding_sd = rounding_sd(&borrowed(&curves), step);
+        Ok(Self {
+            short_lag: short_lag(&curves, grid, &clock),
+            grid,
+            curves,
+            times,
+            clock,
+            known,
+            copies,
+            rounding_sd,
+        })
+    }
+}
+
+fn borrowed<'a>(curves: &'a [Cow<Curve>]) -> Vec<&'a Curve> {
+    curves.iter().map(AsRef::as_ref).collect()
+}
+
+fn short_lag(curves: &[Cow<Curve>], grid: Grid, clock: &Clock) -> f64 {
+    const MOST_CURVES: usize = 1000;
+    let reading = |time: f64| grid.to_unit(time).map_or(0.0, |time| clock.at(time));
+    let sample = curves.iter().step_by(curves.len().div_ceil(MOST_CURVES));
+    let neighbours = sample.flat_map(|curve| curve.times().windows(2));
+    let mut lags: Vec<f64> = neighbours
+        .map(|ends| reading(ends[1]) - reading(ends[0]))
+        .chain([1.0])
+        .collect();
+    let rank = (COMMON_LAG * lags.len() as f64) as usize;
+    *lags.select_nth_unstable_by(rank, f64::total_cmp).1
+}
