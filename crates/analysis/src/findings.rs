@@ -2,12 +2,16 @@
 
 use itertools::Itertools;
 use roughcov_base::advice::{Advice, Language, worded};
-use roughcov_base::text::{count, significant};
-use roughcov_estimator::Verdict;
+use roughcov_base::text::count;
+use roughcov_estimator::{MisfitKind, Verdict};
 
 use crate::analysis::Analysis;
 use crate::stored::StoredFit;
-use crate::wording::{percent, short, with_interval};
+use crate::wording::{about_when, percent, short, telling_apart, when, with_interval};
+
+const KNOWN_VALUES_NAMED: usize = 3;
+/// A smaller share of the variance is not given as a number.
+const TINY_SHARE: f64 = 0.001;
 
 impl Analysis {
     /// What was found, in a few plain sentences.
@@ -21,11 +25,14 @@ impl Analysis {
         let fit = &self.fit;
         let sentences = [
             Some(data(fit)),
+            known_values(fit),
             Some(mean(fit)),
+            dropout(fit),
             Some(spread(fit)),
             components(fit),
             entangled(fit),
             roughness(fit),
+            confounded(fit),
             self.outlying(),
             comparison(fit).filter(|_| fit.comparison.iter().any(|it| it.likelihood_is_better)),
         ];
@@ -64,15 +71,88 @@ fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
         .unwrap_or_default()
 }
 
+pub fn known_values(fit: &StoredFit) -> Option<String> {
+    let known = fit.known_values.iter().take(KNOWN_VALUES_NAMED);
+    let mut named = known.map(|&(time, value)| {
+        format!(
+            "{} {}",
+            fit.transform.as_read(value),
+            when(fit, (time, time))
+        )
+    });
+    let named = named.join(", and ");
+    let others = match fit.known_values.len() {
+        0 => return None,
+        1..=KNOWN_VALUES_NAMED => String::new(),
+        all => format!(
+            ", and they agree at {} too",
+            count(all - KNOWN_VALUES_NAMED, "other time")
+        ),
+    };
+    Some(format!(
+        "Every subject has the value {named}{others}. That is taken as known, so the variance and the noise are zero there."
+    ))
+}
+
+pub fn dropout(fit: &StoredFit) -> Option<String> {
+    let dropout = fit.dropout.as_ref()?;
+    let late = fit
+        .grid
+        .partition_point(|&time| time <= dropout.late_from)
+        .saturating_sub(1);
+    let time = fit.grid[late];
+    let leaving = format!(
+        "Subjects leave early: {} of the {} remain {}",
+        dropout.remaining.get(late)?,
+        fit.curves,
+        about_when(fit, (time, time))
+    );
+    if !dropout.depends_on_values {
+        return Some(format!(
+            "{leaving}, with no clear sign that leaving depends on their values."
+        ));
+    }
+    let (leavers, stayers) = if dropout.z > 0.0 {
+        ("high", "lower")
+    } else {
+        ("low", "higher")
+    };
+    let shown = telling_apart(fit.value_range?);
+    let averages = format!(
+        "{} the observed values average {}, and the fitted mean {}",
+        about_when(fit, (dropout.late_from, fit.domain().1)),
+        shown(dropout.late_observed),
+        shown(dropout.late_fitted)
+    );
+    let meaning = match fit.estimator.region() {
+        None => format!(
+            "The mean stands for all subjects had they stayed, assuming that leaving depends only on what was seen. \
+             It departs from the observed means because those who remain lie {stayers}: {averages}."
+        ),
+        Some(_) => format!(
+            "The mean stands only for those who remain, who lie {stayers} than all would: {averages}. \
+             For all subjects had they stayed, use {}.",
+            Advice::set("estimator", "likelihood")
+        ),
+    };
+    Some(format!(
+        "{leaving}, and those with {leavers} values leave sooner (z = {:.1}). {meaning}",
+        dropout.z
+    ))
+}
+
 fn mean(fit: &StoredFit) -> String {
     let (first, last) = (fit.mean[0], fit.mean[fit.mean.len() - 1]);
     let (low, high) = extremes(fit.mean.iter().copied());
-    // Enough digits to show the change in a mean that lies far from zero.
-    let extra = (low.abs().max(high.abs()) / (high - low))
-        .log10()
-        .clamp(0.0, 6.0);
-    let shown = |value| significant(value, 3 + extra as usize);
-    let interval = fit.intervals().map(|all| &all.mean);
+    let shown = telling_apart((low, high));
+    let at = |point: usize| {
+        let is_estimated = fit.known_value(fit.grid[point]).is_none();
+        let interval = fit
+            .intervals()
+            .filter(|_| is_estimated)
+            .map(|all| &all.mean);
+        with_interval(fit.mean[point], interval, point, shown)
+    };
     let margin = 0.1 * (high - low);
     let turns = [
         (high > first.max(last) + margin).then(|| format!("as high as {}", shown(high))),
@@ -84,8 +164,8 @@ fn mean(fit: &StoredFit) -> String {
     };
     format!(
         "The mean starts at {} and ends at {}{turns}.",
-        with_interval(first, interval, 0, shown),
-        with_interval(last, interval, fit.mean.len() - 1, shown)
+        at(0),
+        at(fit.mean.len() - 1)
     )
 }
 
@@ -95,10 +175,17 @@ fn spread(fit: &StoredFit) -> String {
             .iter()
             .map(|variance| variance.max(0.0).sqrt()),
     );
+    let size = match fit.known_values[..] {
+        [] if short(low) == short(high) => format!("of {},", short(high)),
+        [] => format!(
+            "between {} and {}, depending on the time,",
+            short(low),
+            short(high)
+        ),
+        _ => format!("of up to {} where the value is not known,", short(high)),
+    };
     format!(
-        "Subjects differ from it with a standard deviation between {} and {}, depending on the time, and measurements add noise of sd {}.",
-        short(low),
-        short(high),
+        "Subjects differ from the mean with a standard deviation {size} and measurements add noise of sd {}.",
         with_interval(
             fit.noise_sd,
             fit.intervals().map(|all| &all.noise_sd),
@@ -164,7 +251,19 @@ pub fn roughness(fit: &StoredFit) -> Option<String> {
         percent(roughness.rough_share_upper),
     );
     let evidence = format!("log Bayes factor {:.1}", roughness.log_bayes_factor);
+    // Large differences in level dwarf a part that may be most of how a subject changes.
+    let is_tiny = roughness.rough_share_upper < TINY_SHARE;
+    let tiny = format!("under {} of the variance", percent(TINY_SHARE));
     Some(match roughness.verdict {
+        Verdict::Rough if is_tiny => format!(
+            "The paths are rough ({evidence}), though the rough part has {tiny}; the diffusion gives its size."
+        ),
+        Verdict::Smooth if is_tiny => {
+            format!("The paths are smooth ({evidence}): any rough part has {tiny}.")
+        }
+        Verdict::Undecided if is_tiny => format!(
+            "Roughness is undecided ({evidence}): any rough part has {tiny}, but could be much of how a subject changes."
+        ),
         Verdict::Rough => format!(
             "The paths are rough ({evidence}): the rough part has about {share} of the variance, and at most {bound}."
         ),
@@ -174,6 +273,45 @@ pub fn roughness(fit: &StoredFit) -> Option<String> {
         Verdict::Undecided => format!(
             "Roughness is undecided ({evidence}): a rough part could have up to {bound} of the variance. More visits for each subject would help most."
         ),
+    })
+}
+
+pub fn confounded(fit: &StoredFit) -> Option<String> {
+    let allowance = fit
+        .intervals()
+        .map_or("", |_| "; the intervals of both allow for that");
+    fit.roughness?.confounded.then(|| {
+        format!("A subject's visits are too far apart for this design to tell diffusion from noise{allowance}.")
+    })
+}
+
+/// The verdict of the model's checks.
+pub fn checks(fit: &StoredFit) -> Option<String> {
+    let parts = fit
+        .checks
+        .as_ref()?
+        .misfits
+        .iter()
+        .map(|misfit| match misfit.kind {
+            MisfitKind::Range | MisfitKind::Mean => "the mean",
+            MisfitKind::Variance => "the variance",
+            _ => "the correlation between visits",
+        });
+    let allowance = match fit.has_selective_dropout() {
+        true => " once it allows for who leaves",
+        false => "",
+    };
+    let tails = match fit.heavy_tails {
+        Some(true) => ", but the data have heavier tails than it assumes",
+        _ => "",
+    };
+    Some(match parts.dedup().join(" and in ") {
+        none if none.is_empty() => {
+            format!(
+                "The model shows no clear misfit in its mean, variance or variogram{allowance}{tails}."
+            )
+        }
+        parts => format!("The model clearly fails to fit the data in {parts}."),
     })
 }
 

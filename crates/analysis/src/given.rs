@@ -11,6 +11,7 @@ use crate::analysis::Analysis;
 use crate::notes::Warnings;
 use crate::scores::Scores;
 use crate::settings::Transform;
+use crate::strays;
 use crate::subjects::Subjects;
 
 /// A fit, and what has been observed of some subjects.
@@ -56,6 +57,8 @@ impl Analysis {
             )
         }));
         subjects.transform(fit.transform, &source)?;
+        warnings.extend(strays::other_than_known(fit, &subjects));
+        warnings.extend(strays::wild_values(fit, &self.predictor, &subjects));
         account.extend((fit.transform != Transform::None).then(|| {
             format!(
                 "Results are on the scale of {}, as the fit is.",

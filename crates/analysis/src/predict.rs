@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::io::Write;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
@@ -15,6 +16,7 @@ use roughcov_estimator::Curve;
 use crate::analysis::Analysis;
 use crate::given::Given;
 use crate::output::write_table;
+use crate::strays::{Stray, far_predictions, value_range};
 
 const COLUMNS: &[&str] = &[
     "prediction",
@@ -94,14 +96,14 @@ impl Analysis {
                 }
             }
         }
-        Ok(self.predictions(values, None))
+        Ok(self.predictions(values, Vec::new()))
     }
 
-    fn predictions(&self, values: Vec<f64>, warning: Option<String>) -> Predictions {
+    fn predictions(&self, values: Vec<f64>, warnings: Vec<String>) -> Predictions {
         Predictions {
             columns: self.prediction_columns(),
             values,
-            warnings: warning.into_iter().collect(),
+            warnings,
         }
     }
 
@@ -158,22 +160,33 @@ impl Given<'_> {
         let predicted: Vec<_> = predicted.collect::<Result<_>>()?;
         let width = self.analysis.prediction_columns().len();
         let mut values = vec![0.0; targets.len() * width];
-        for ((.., rows), predicted) in groups.iter().zip(predicted) {
+        let (range, mut strays) = (value_range(fit), Vec::new());
+        for ((id, curve, rows), predicted) in groups.iter().zip(predicted) {
+            let points = rows
+                .iter()
+                .map(|&(_, time)| time)
+                .zip(predicted.column("prediction"));
+            strays.extend(Stray::predicted(fit, range, (id, curve), points));
             for (index, (row, _)) in rows.iter().enumerate() {
                 values[row * width..][..width].copy_from_slice(predicted.row(index));
             }
         }
-        let warning = self.unobserved(groups.iter().map(|&(id, curve, _)| (id, curve)));
-        Ok(self.analysis.predictions(values, warning))
+        let warnings = self.doubts(groups.iter().map(|&(id, curve, _)| (id, curve)), &strays);
+        Ok(self.analysis.predictions(values, warnings))
     }
 
     /// Predicts each of [`Self::subjects`] in turn at every grid point. On the clock of its table,
     /// a subject's times are the grid plus its origin.
     pub fn on_grid(&self) -> Result<Predictions> {
         let subjects = (0..self.subjects.ids.len()).into_par_iter();
-        let each = subjects.map(|subject| Ok(self.one_on_grid(subject)?.values));
-        let values = each.collect::<Result<Vec<_>>>()?.concat();
-        Ok(self.analysis.predictions(values, self.any_unobserved()))
+        let range = value_range(&self.analysis.fit);
+        let each = subjects.map(|subject| self.one_on_grid(subject, range));
+        let (each, strays): (Vec<_>, Vec<_>) = each.collect::<Result<_>>()?;
+        let values = each.into_iter().flat_map(|one| one.values).collect();
+        Ok(self.analysis.predictions(
+            values,
+            self.doubts_on_grid(strays.into_iter().flatten().collect()),
+        ))
     }
 
     /// The fitted value and the residual of every observation that is used.
@@ -222,17 +235,20 @@ impl Given<'_> {
     pub fn write_on_grid(&self, out: &mut dyn Write) -> Result<Vec<String>> {
         let (fit, subjects) = (&self.analysis.fit, self.subjects());
         let size = (subjects.ids.len(), fit.grid.len());
-        let mut clock = fit.input.clone();
-        clock.from_first_visit = false;
+        let (clock, range, strays) = (fit.table_clock(), value_range(fit), Mutex::new(Vec::new()));
         write_table(out, self.header(), fit.transform, size, |subject, rows| {
-            let predictions = self.one_on_grid(subject)?;
+            let (predictions, stray) = self.one_on_grid(subject, range)?;
+            strays
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .extend(stray);
             for (point, time) in fit.grid.iter().enumerate() {
                 let time = clock.show_time(time + subjects.origins[subject]);
                 rows.push(&subjects.ids[subject], Some(&time), predictions.row(point))?;
             }
             Ok(())
         })?;
-        Ok(self.any_unobserved().into_iter().collect())
+        Ok(self.doubts_on_grid(strays.into_inner().unwrap_or_else(PoisonError::into_inner)))
     }
 
     fn header(&self) -> impl Iterator<Item = &'static str> {
@@ -240,15 +256,35 @@ impl Given<'_> {
         ["id", "time"].into_iter().chain(columns)
     }
 
-    fn one_on_grid(&self, subject: usize) -> Result<Predictions> {
+    fn one_on_grid(
+        &self,
+        subject: usize,
+        range: (f64, f64),
+    ) -> Result<(Predictions, Option<Stray<'_>>)> {
         let (id, curve) = (&self.subjects.ids[subject], &self.subjects.curves[subject]);
-        let grid = self.analysis.fit.grid.iter().copied();
-        self.analysis.predict(id, curve, grid)
+        let fit = &self.analysis.fit;
+        let predictions = self.analysis.predict(id, curve, fit.grid.iter().copied())?;
+        let points = fit
+            .grid
+            .iter()
+            .copied()
+            .zip(predictions.column("prediction"));
+        let stray = Stray::predicted(fit, range, (id, curve), points);
+        Ok((predictions, stray))
     }
 
-    fn any_unobserved(&self) -> Option<String> {
+    fn doubts_on_grid(&self, strays: Vec<Stray<'_>>) -> Vec<String> {
         let ids = self.subjects.ids.iter().map(String::as_str);
-        self.unobserved(ids.zip(&self.subjects.curves))
+        self.doubts(ids.zip(&self.subjects.curves), &strays)
+    }
+
+    fn doubts<'s>(
+        &self,
+        all: impl Iterator<Item = (&'s str, &'s Curve)>,
+        strays: &[Stray<'_>],
+    ) -> Vec<String> {
+        let far = far_predictions(&self.analysis.fit, strays);
+        self.unobserved(all).into_iter().chain(far).collect()
     }
 
     fn unobserved<'s>(&self, all: impl Iterator<Item = (&'s str, &'s Curve)>) -> Option<String> {

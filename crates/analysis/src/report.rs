@@ -6,6 +6,7 @@ use roughcov_base::{Page, Picture};
 use roughcov_chart::Formats;
 
 use crate::analysis::Analysis;
+use crate::diagnostics::misfit;
 use crate::findings;
 
 impl Analysis {
@@ -39,6 +40,7 @@ pub fn page(analysis: &Analysis, command: &str, pictures: &[Picture]) -> String 
     page.table(&analysis.components_table());
     outliers(analysis, &mut page);
     held_out(analysis, &mut page);
+    let pictures = does_it_fit(analysis, pictures, &mut page);
     page.figures(pictures);
     page.heading("How this was computed");
     if !command.is_empty() {
@@ -46,6 +48,22 @@ pub fn page(analysis: &Analysis, command: &str, pictures: &[Picture]) -> String 
     }
     page.paragraph(&format!("By roughcov {}.", analysis.fit.build.version));
     page.finish()
+}
+
+/// Shows the last picture, which is that of the checks, and gives back the others.
+fn does_it_fit<'a>(analysis: &Analysis, pictures: &'a [Picture], page: &mut Page) -> &'a [Picture] {
+    let Some(verdict) = findings::checks(&analysis.fit) else {
+        return pictures;
+    };
+    page.heading("Does the model fit?");
+    page.paragraph(&verdict);
+    for misfit in misfit::all(&analysis.fit) {
+        page.warning(&format!("Misfit: {}.", worded(&misfit, None)));
+    }
+    pictures.split_last().map_or(pictures, |(checks, others)| {
+        page.figure(checks);
+        others
+    })
 }
 
 fn outliers(analysis: &Analysis, page: &mut Page) {

@@ -2,13 +2,38 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
 use rayon::prelude::*;
-use roughcov_estimator::Curve;
+use roughcov_estimator::{Curve, Error, Predictor};
 
 /// At most `most` of `items`, evenly spread.
 pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
     let count = items.len().min(most);
     (0..count).map(move |index| &items[(2 * index + 1) * items.len() / (2 * count)])
+}
+
+/// At most `most` of a curve's observations, evenly spread.
+pub fn thinned(curve: &Curve, most: usize) -> Result<Curve, Error> {
+    let kept = |all| spread(all, most).copied().collect_vec();
+    Curve::new(&kept(curve.times()), &kept(curve.values()))
+}
+
+/// The most visits that one of `curves` should speak with, or it alone would say what is typical.
+pub fn fair_share(curves: &[&Curve]) -> usize {
+    let lengths = curves.iter().map(|curve| curve.len()).sorted_unstable();
+    let median = lengths.as_slice().get(curves.len() / 2).copied();
+    (4 * median.unwrap_or(0)).max(20)
+}
+
+/// The observations that a model counts: neither copies nor known values.
+pub fn counted(curve: &Curve, model: &Predictor) -> Result<Curve, Error> {
+    let residuals = model.normalised_residuals(curve)?;
+    let kept = |all: &[f64]| {
+        let both = all.iter().zip(&residuals);
+        both.filter_map(|(&number, z)| (!z.is_nan()).then_some(number))
+            .collect_vec()
+    };
+    Curve::new(&kept(curve.times()), &kept(curve.values()))
 }
 
 /// The curves that have an observation, in an order that their content decides.

@@ -103,12 +103,18 @@ impl Transform {
         }
     }
 
-    pub(crate) fn undo(self, value: f64) -> f64 {
-        match self {
-            Self::None => value,
+    /// A transformed value as its table had it.
+    pub(crate) fn as_read(self, value: f64) -> String {
+        let undone = match self {
+            Self::None => return value.to_string(),
             Self::Log => value.exp(),
             Self::Asinh => value.sinh(),
-        }
+        };
+        // Twelve digits drop the rounding of the way there and back.
+        let rounded = format!("{undone:.11e}");
+        rounded
+            .parse::<f64>()
+            .map_or(rounded, |value| value.to_string())
     }
 
     /// The logarithm of its slope at a value.
@@ -151,6 +157,8 @@ pub struct Settings {
     pub trim: Option<(f64, f64)>,
     /// What is done to the values first.
     pub transform: Transform,
+    /// Whether the likelihood counts copied rows as measurements of their own, as a smoother does.
+    pub keep_copies: bool,
     /// The ends of the grid; by default, the range of the times.
     pub domain: Option<(f64, f64)>,
     /// The number of grid points.
@@ -188,6 +196,7 @@ impl Settings {
             noise_free: false,
             trim: None,
             transform: Transform::None,
+            keep_copies: false,
             domain: None,
             grid: 101,
             components: Components::Explaining(0.95),

@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 
 use roughcov_base::Build;
 use roughcov_data::Format;
-use roughcov_estimator::{Convergence, FitError, Intervals, Model, Roughness};
+use roughcov_estimator::{Checks, Convergence, FitError, Intervals, Model, Roughness};
 use serde::{Deserialize, Serialize};
 
 use crate::settings::{Method, Transform};
+
+/// Times that differ by less than this share of the domain differ only by rounding.
+pub const SAME_TIME: f64 = 1e-9;
 
 /// The estimates and how they were made, under the keys of `fit.json`. It is enough to predict
 /// from, and names no subject. All is in the data's units, after any transform.
@@ -35,6 +38,21 @@ pub struct StoredFit {
     pub curves: usize,
     /// How many observations were used.
     pub observations: usize,
+    /// How many of them the likelihood took as copies of another, and did not count.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub copies: Option<usize>,
+    /// The least and the largest value. Releases up to 0.2.0 did not store them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value_range: Option<(f64, f64)>,
+    /// Each time at which the likelihood found that all subjects had one value, with that value.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub known_values: Vec<(f64, f64)>,
+    /// How subjects leave, if they leave early.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dropout: Option<Dropout>,
+    /// The likelihood's model beside the data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub checks: Option<Checks>,
     /// A smoother's bandwidth for the surface, as a share of the domain.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bandwidth: Option<f64>,
@@ -137,6 +155,25 @@ pub struct Comparison {
     pub likelihood_is_better: bool,
 }
 
+/// How many subjects remain, and whether their values foretell who leaves.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Dropout {
+    /// For each grid point, the subjects who are seen then or later.
+    pub remaining: Vec<usize>,
+    /// Standard normal if leaving has nothing to do with the last value, and positive if subjects
+    /// leave after high values.
+    pub z: f64,
+    /// Whether `z` is beyond chance.
+    pub depends_on_values: bool,
+    /// The time from which about a tenth of the observations are still to come.
+    pub late_from: f64,
+    /// The average of those observations.
+    pub late_observed: f64,
+    /// The average of the fitted mean at their times.
+    pub late_fitted: f64,
+}
+
 /// The bandwidths that one smoother tried.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Validated {
@@ -222,6 +259,45 @@ impl StoredFit {
             Transform::None => self.input.value_label().to_owned(),
             transform => format!("{transform}({})", self.input.value_label()),
         }
+    }
+
+    /// Shows times to which a subject's origin has been added back.
+    pub(crate) fn table_clock(&self) -> Format {
+        let mut clock = self.input.clone();
+        clock.from_first_visit = false;
+        clock
+    }
+
+    /// Whether those who remain differ from those who left. A smoother and the likelihood then
+    /// estimate different things.
+    pub(crate) fn has_selective_dropout(&self) -> bool {
+        self.dropout.as_ref().is_some_and(|it| it.depends_on_values)
+    }
+
+    /// The value that all subjects had at a time, if it is known.
+    pub(crate) fn known_value(&self, time: f64) -> Option<f64> {
+        let (start, end) = self.domain();
+        let is_then = |known: &&(f64, f64)| (known.0 - time).abs() <= SAME_TIME * (end - start);
+        self.known_values.iter().find(is_then).map(|known| known.1)
+    }
+
+    /// The mean at a time in the domain.
+    pub(crate) fn mean_at(&self, time: f64) -> f64 {
+        let exact = self.model.as_ref().and_then(|model| model.mean(time).ok());
+        exact.unwrap_or_else(|| self.interpolate(&self.mean, time))
+    }
+
+    /// The variance of an observation at each grid point, noise included.
+    pub(crate) fn total_variance(&self) -> Vec<f64> {
+        let noise = |point: usize| {
+            self.noise_sd_curve
+                .as_ref()
+                .map_or(self.prediction_noise_sd, |sds| sds[point])
+        };
+        let curves = self.variance().into_iter().enumerate();
+        curves
+            .map(|(point, variance)| variance.max(0.0) + noise(point).powi(2))
+            .collect()
     }
 
     /// Interpolates `values`, which are given on the grid, at a time in the domain.

@@ -7,8 +7,9 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::Format;
-use roughcov_estimator::Curve;
+use roughcov_estimator::{Curve, Predictor};
 
+use crate::sample::counted;
 use crate::settings::Transform;
 
 /// Subjects and their observations, on the clock and the scale of a fit.
@@ -78,6 +79,16 @@ impl Subjects {
     /// Those of [`Self::all`] that have an observation.
     pub(crate) fn observed(&self) -> impl Iterator<Item = (usize, &str, &Curve)> {
         self.all().filter(|(.., curve)| !curve.is_empty())
+    }
+
+    /// With only the observations that a model counts.
+    pub(crate) fn counted_by(&self, model: &Predictor) -> Result<Self> {
+        let curves = self.curves.par_iter().map(|curve| counted(curve, model));
+        Ok(Self {
+            ids: self.ids.clone(),
+            curves: curves.collect::<Result<_, _>>()?,
+            origins: self.origins.clone(),
+        })
     }
 
     /// Keeps the observations from `start` to `end`.

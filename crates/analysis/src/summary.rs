@@ -21,8 +21,12 @@ impl Analysis {
     #[doc(hidden)]
     pub fn summary_in(&self, width: usize, language: Option<Language>) -> String {
         let conclusions = [
+            findings::known_values,
+            findings::dropout,
             findings::entangled,
             findings::roughness,
+            findings::confounded,
+            findings::checks,
             findings::comparison,
         ]
         .map(|say| say(&self.fit));

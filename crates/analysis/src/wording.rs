@@ -1,7 +1,9 @@
-//! Numbers as the summary, the findings and the figures show them.
+//! Numbers and times as the summary, the findings and the figures show them.
 
 use roughcov_base::text::significant;
 use roughcov_estimator::Interval;
+
+use crate::stored::StoredFit;
 
 pub fn short(value: f64) -> String {
     significant(value, 3)
@@ -27,5 +29,44 @@ pub fn with_interval(
     match interval.and_then(|interval| ends(interval, index, &show)) {
         Some(ends) => format!("{} (95% interval {ends})", show(value)),
         None => show(value),
+    }
+}
+
+/// Two values, with enough digits to tell them apart where they lie far from zero.
+pub fn range_of((low, high): (f64, f64)) -> String {
+    let shown = telling_apart((low, high));
+    format!("{} to {}", shown(low), shown(high))
+}
+
+/// Shows values with enough digits for the differences within a range.
+pub fn telling_apart((low, high): (f64, f64)) -> impl Fn(f64) -> String + Copy {
+    let extra = (low.abs().max(high.abs()) / (high - low).abs())
+        .log10()
+        .clamp(0.0, 6.0);
+    move |value| significant(value, 3 + extra as usize)
+}
+
+/// The same as [`when`], for times that need not be exact.
+pub fn about_when(fit: &StoredFit, (first, last): (f64, f64)) -> String {
+    let (start, end) = fit.domain();
+    let decimals = (3.0 - (end - start).log10()).ceil().max(0.0) as usize;
+    let rounded = |time: f64| format!("{time:.decimals$}").parse().unwrap_or(time);
+    when(fit, (rounded(first), rounded(last)))
+}
+
+/// Such as "at time 3" or "from 3 to 8".
+pub fn when(fit: &StoredFit, (first, last): (f64, f64)) -> String {
+    let span = fit.input.span((first, last));
+    match span.split_once(" to ") {
+        Some((_, time)) if first == last => format!("at time {time}"),
+        _ => format!("from {span}"),
+    }
+}
+
+/// Such as `subject "a"`, or `subject "a" (one of 3 such)`.
+pub fn one_of_subjects(id: &str, subjects: usize) -> String {
+    match subjects {
+        1 => format!("subject {id:?}"),
+        _ => format!("subject {id:?} (one of {subjects} such)"),
     }
 }

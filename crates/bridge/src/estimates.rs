@@ -3,7 +3,7 @@
 use anyhow::Result;
 use roughcov_analysis::results::{Declared, RESULTS, Rows, Shape};
 use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit};
-use roughcov_estimator::Intervals;
+use roughcov_estimator::{Checks, Comparison, Intervals, Misfit};
 use serde_json::Value;
 
 use crate::arguments::{Arguments, list, text, whole};
@@ -19,6 +19,9 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("estimator", plain(fit.estimator)),
         ("curves", plain(fit.curves)),
         ("observations", plain(fit.observations)),
+        ("copies", plain(fit.copies)),
+        ("value_range", plain(fit.value_range)),
+        ("known_values", known_values(fit)),
         ("components", plain(fit.components)),
         ("transform", plain(fit.transform)),
         ("trim", plain(fit.trim)),
@@ -32,6 +35,8 @@ pub fn estimates(analysis: &Analysis) -> Item {
     let details = [
         ("roughness", plain(fit.roughness)),
         ("convergence", plain(fit.convergence)),
+        ("checks", fit.checks.as_ref().map_or(Item::Nothing, checks)),
+        ("dropout", plain(&fit.dropout)),
         ("dispersion", plain(fit.dispersion)),
         ("heavy_tails", plain(fit.heavy_tails)),
         (
@@ -90,6 +95,42 @@ fn intervals(all: &Intervals) -> Item {
     }
     items.push(("close_to_next", Item::Flags(all.close_to_next.clone())));
     record(items)
+}
+
+fn known_values(fit: &StoredFit) -> Item {
+    let (times, values) = fit.known_values.iter().copied().unzip();
+    record([
+        ("time", Item::Numbers(times)),
+        ("value", Item::Numbers(values)),
+    ])
+}
+
+/// Four tables, each as its columns.
+fn checks(checks: &Checks) -> Item {
+    let table = |one: &Comparison| {
+        let columns = [
+            ("at", &one.at),
+            ("observed", &one.observed),
+            ("fitted", &one.fitted),
+        ];
+        record(columns.map(|(name, column)| (name, Item::Numbers(column.clone()))))
+    };
+    let column = |of: fn(&Misfit) -> f64| Item::Numbers(checks.misfits.iter().map(of).collect());
+    let misfits = record([
+        (
+            "kind",
+            plain(Vec::from_iter(checks.misfits.iter().map(|one| one.kind))),
+        ),
+        ("start", column(|one| one.between.0)),
+        ("end", column(|one| one.between.1)),
+        ("size", column(|one| one.size)),
+    ]);
+    record([
+        ("mean", table(&checks.mean)),
+        ("variance", table(&checks.variance)),
+        ("variogram", table(&checks.variogram)),
+        ("misfits", misfits),
+    ])
 }
 
 fn outliers(analysis: &Analysis) -> Item {

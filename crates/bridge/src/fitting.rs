@@ -184,6 +184,7 @@ fn settings(arguments: &mut Arguments) -> Result<Settings> {
     settings.trim = arguments.take("trim", range)?;
     let transform = arguments.take("transform", one_of(Transform::ALL, Transform::name))?;
     settings.transform = transform.unwrap_or_default();
+    settings.keep_copies = arguments.take("keep_copies", flag)?.unwrap_or(false);
     settings.domain = arguments.take("domain", range)?;
     let grid = arguments.take("grid", whole(Grid::MIN_SIZE as u64..=Grid::MAX_SIZE as u64))?;
     settings.grid = grid.map_or(settings.grid, |size| size as usize);

@@ -21,7 +21,12 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn values(&self) -> impl Iterator<Item = f64> {
-        self.subjects.curves.iter().flat_map(Curve::values).copied()
+        self.survey
+            .measured
+            .curves
+            .iter()
+            .flat_map(Curve::values)
+            .copied()
     }
 
     pub fn is_smoother(&self) -> bool {

@@ -4,6 +4,7 @@ use roughcov_base::advice::Advice;
 use roughcov_base::text::significant;
 
 use super::evidence::Evidence;
+use super::misfit::second_opinion;
 use super::skew;
 use crate::settings::Transform;
 
@@ -16,10 +17,9 @@ pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
         .convergence
         .filter(|ending| !ending.converged)?;
     Some(format!(
-        "the fit did not converge: its log-likelihood could still rise by about {}, so the estimates and their intervals may be off; \
-         compare them with those of {}",
+        "the fit did not converge: its log-likelihood could still rise by about {}, so the estimates and their intervals may be off; {}",
         significant(ending.shortfall, 2),
-        Advice::set("estimator", "triangle")
+        second_opinion(evidence.fit)
     ))
 }
 
@@ -37,6 +37,8 @@ pub fn heavy_tails(evidence: &Evidence<'_>) -> Option<String> {
         format!(
             "they are closer to normal after {asinh}, which acts as a logarithm does and takes values of 0 or less"
         )
+    } else if fit.has_selective_dropout() {
+        "look for wrong values and odd subjects in the plot of normalised residuals".to_owned()
     } else {
         let bootstrap = Advice::set("estimator", "triangle").and_switch("intervals");
         format!("check them against a bootstrap, which assumes no distribution: {bootstrap}")

@@ -9,6 +9,7 @@ use statrs::statistics::Statistics;
 
 use super::evidence::Evidence;
 use super::strata::cut;
+use crate::wording::when;
 
 /// The least departure that matters, in standard deviations of the values around the mean.
 const MATERIAL: f64 = 0.5;
@@ -85,9 +86,9 @@ pub fn misses_the_data(evidence: &Evidence<'_>) -> Option<String> {
     let (span, miss) = misses.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))?;
     (miss.abs() > MATERIAL * residual_sd(evidence)).then(|| {
         format!(
-            "the mean is unreliable from {}: it lies {} {} the observations there, because it bends faster than its bandwidth or the grid can follow, \
+            "the mean is unreliable {}: it lies {} {} the observations there, because it bends faster than its bandwidth or the grid can follow, \
              and the miss counts as covariance; use {}",
-            fit.input.span(span),
+            when(fit, span),
             significant(miss.abs(), 2),
             if miss > 0.0 { "below" } else { "above" },
             Advice::set("estimator", "likelihood")

@@ -1,8 +1,10 @@
 //! Signs that a fit should not be taken at face value. docs/fitting.md gives their false alarms.
 
+pub mod dropout;
 mod evidence;
 mod likelihood;
 mod mean;
+pub mod misfit;
 mod noise;
 mod outliers;
 mod skew;
@@ -10,6 +12,7 @@ mod smoothing;
 mod strata;
 mod support;
 mod survey;
+mod ties;
 mod values;
 
 use rayon::prelude::*;
@@ -19,7 +22,11 @@ pub use survey::Survey;
 
 const CHECKS: &[fn(&Evidence<'_>) -> Option<String>] = &[
     likelihood::no_convergence,
-    values::repeated_times,
+    support::far_times,
+    ties::copied_rows,
+    ties::repeated_times,
+    ties::common_first_value,
+    ties::heap_at_an_end,
     values::dominant_value,
     values::calls_for_logarithms,
     values::outlying_subjects,
@@ -37,10 +44,10 @@ const CHECKS: &[fn(&Evidence<'_>) -> Option<String>] = &[
 
 impl Evidence<'_> {
     pub fn warnings(&self) -> Vec<String> {
-        CHECKS
+        let found = CHECKS
             .par_iter()
             .with_max_len(1)
-            .filter_map(|check| check(self))
-            .collect()
+            .filter_map(|check| check(self));
+        found.chain(misfit::all(self.fit)).collect()
     }
 }

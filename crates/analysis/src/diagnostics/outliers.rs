@@ -11,6 +11,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::strata::{Point, Steps, Typical, robust_size};
 use crate::notes::Outlier;
+use crate::sample::{fair_share, thinned};
 use crate::settings::Transform;
 use crate::subjects::Subjects;
 
@@ -51,7 +52,7 @@ struct Norms {
 }
 
 impl Norms {
-    fn new(sample: &[&Curve], scale: Transform) -> Self {
+    fn new(sample: &[Curve], scale: Transform) -> Self {
         let points = sample.iter().flat_map(|curve| points(curve, scale));
         let mut norms = Self {
             scale,
@@ -107,12 +108,17 @@ pub fn find(subjects: &Subjects, sample: &[&Curve], scale: Transform) -> Vec<Out
     if sample.len() < FEWEST_SUBJECTS {
         return Vec::new();
     }
-    let norms = Norms::new(sample, scale);
+    let most = fair_share(sample);
+    let sample = sample
+        .iter()
+        .flat_map(|curve| thinned(curve, most))
+        .collect_vec();
+    let norms = Norms::new(&sample, scale);
     let observed = subjects.observed().collect_vec();
     let measures = observed.par_iter().map(|(.., curve)| norms.measure(curve));
     let measures: Vec<[Squares; 2]> = measures.collect();
 
-    let per_group = sample.iter().map(|curve| curve.len()).sum::<usize>() / norms.levels.groups();
+    let per_group = sample.iter().map(Curve::len).sum::<usize>() / norms.levels.groups();
     let freedom = EFFICIENCY * per_group.min(sample.len()) as f64;
     let limit = StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |law| {
         -law.inverse_cdf(FALSE_ALARMS / 2.0 / observed.len() as f64)

@@ -1,4 +1,4 @@
-//! What can be learned from the observations before they are fitted.
+//! What can be learned from the observations without the estimates.
 
 use rayon::prelude::*;
 use roughcov_estimator::Curve;
@@ -18,6 +18,8 @@ const LEAST_GAIN: f64 = 0.1;
 const LEAST_EVIDENCE: f64 = 3.0;
 
 pub struct Survey<'a> {
+    /// The subjects, without what the fit does not count.
+    pub(super) measured: &'a Subjects,
     pub(super) sample: Vec<&'a Curve>,
     /// Whether the values are as they were read, and all above 0.
     pub(super) can_take_logarithms: bool,
@@ -26,7 +28,13 @@ pub struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(subjects: &Subjects, curves: &Ordered<'a>, transform: Transform) -> Self {
+    /// `curves` are those of `measured`.
+    pub fn new(
+        subjects: &Subjects,
+        measured: &'a Subjects,
+        curves: &Ordered<'a>,
+        transform: Transform,
+    ) -> Self {
         let sample = curves.sample(SUBJECTS, OBSERVATIONS);
         let is_positive = |curve: &Curve| curve.values().iter().all(|&value| value > 0.0);
         let can_take_logarithms =
@@ -42,7 +50,8 @@ impl<'a> Survey<'a> {
             Transform::None
         };
         Self {
-            outliers: outliers::find(subjects, &sample, scale),
+            outliers: outliers::find(measured, &sample, scale),
+            measured,
             sample,
             can_take_logarithms,
             calls_for_logarithms,

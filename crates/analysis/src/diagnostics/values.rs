@@ -2,29 +2,13 @@
 
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
-use roughcov_base::text::count;
 use statrs::statistics::Statistics;
 
 use super::evidence::Evidence;
-use crate::settings::Transform;
 
 /// Outliers that give less of the variation than this are only listed in the report.
 const INFLUENTIAL_SHARE: f64 = 0.2;
 const OUTLIERS_NAMED: usize = 5;
-
-pub fn repeated_times(evidence: &Evidence<'_>) -> Option<String> {
-    let (mut repeats, mut copies) = (0, 0);
-    for curve in &evidence.subjects.curves {
-        for (before, after) in curve.times().iter().zip(curve.values()).tuple_windows() {
-            repeats += usize::from(before.0 == after.0);
-            copies += usize::from(before == after);
-        }
-    }
-    (repeats > 0).then(|| {
-        let repeats = count(repeats, "observation");
-        format!("a subject's time is repeated in {repeats}, {copies} with the same value too; each counts as a measurement of its own")
-    })
-}
 
 pub fn dominant_value(evidence: &Evidence<'_>) -> Option<String> {
     let mean = evidence.values().mean();
@@ -34,14 +18,7 @@ pub fn dominant_value(evidence: &Evidence<'_>) -> Option<String> {
         .max_by(|&a, &b| square(a).total_cmp(&square(b)))?;
     let share = square(extreme) / evidence.values().map(square).sum::<f64>();
     (evidence.fit.observations >= 50 && share > 0.25).then(|| {
-        let shown = match evidence.fit.transform {
-            Transform::None => extreme.to_string(),
-            transform => {
-                // Twelve digits drop the rounding of the way there and back.
-                let rounded = format!("{:.11e}", transform.undo(extreme));
-                rounded.parse::<f64>().map_or(rounded, |value| value.to_string())
-            }
-        };
+        let shown = evidence.fit.transform.as_read(extreme);
         let missing = Advice::set("missing", &shown);
         format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give {missing}", 100.0 * share)
     })

@@ -1,5 +1,6 @@
 //! The figures of an analysis. They show only what is stored.
 
+mod checks;
 mod components;
 mod covariance;
 mod held_out;
@@ -16,11 +17,12 @@ use roughcov_chart::Captioned;
 use crate::analysis::Analysis;
 
 impl Analysis {
-    /// The figures of the report, in its order. Each has a name, a caption, and a PNG or SVG form.
+    /// The figures of the report. Each has a name, a caption, and a PNG or SVG form.
     pub fn figures(&self) -> Result<Vec<Captioned>> {
         let (fit, subjects) = (&self.fit, self.subjects());
         let figures = [
             Some(subjects::curves(self)),
+            over_time::dropout(fit),
             over_time::mean_and_variance(fit),
             over_time::variance_parts(fit),
             over_time::diffusion_and_noise(fit),
@@ -35,6 +37,8 @@ impl Analysis {
                 .map(|subjects| subjects::fitted(self, subjects))
                 .transpose()?,
             held_out::held_out(fit),
+            // The report takes the last into a part of its own.
+            checks::checks(self)?,
         ];
         Ok(figures.into_iter().flatten().collect())
     }

@@ -4,6 +4,7 @@ use itertools::Itertools;
 use roughcov_chart::*;
 
 use super::parts::{Time, caveat, figure};
+use super::shown;
 use crate::stored::StoredFit;
 
 pub fn mean_and_variance(fit: &StoredFit) -> Option<Captioned> {
@@ -103,4 +104,23 @@ pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
         "Over a short step dt, a curve moves at random by σ(t) times the square root of dt; σ is zero for smooth paths. Noise belongs to one measurement, and does not carry over to the next.",
         figure(fit, "The diffusion and the noise", legend, 2, panels),
     ))
+}
+
+pub fn dropout(fit: &StoredFit) -> Option<Captioned> {
+    let time = Time::of(fit);
+    let steps = Mark::line(shown::remaining(fit, time.origin)?, BLUE);
+    let plot = Plot {
+        y: Axis::whole(shown::REMAINING).including([0.0]),
+        ..time.plot("", vec![steps])
+    };
+    let caption =
+        "A subject remains until its last visit. Late estimates rest on those who remain.";
+    // Counts are on no transformed scale.
+    let figure = Figure {
+        title: "How many subjects remain".to_owned(),
+        legend: Vec::new(),
+        columns: 1,
+        panels: vec![Panel::new("", plot)],
+    };
+    Some(Captioned::new("dropout", caption, figure))
 }

@@ -3,12 +3,13 @@
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_chart::Point;
-use roughcov_estimator::Curve;
+use roughcov_estimator::{Checks, Comparison, Curve};
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::analysis::Analysis;
 use crate::notes::Outlier;
 use crate::predict::NORMAL_95;
-use crate::sample::spread;
+use crate::sample::{Ordered, spread};
 use crate::stored::StoredFit;
 
 // The most that a figure draws of each.
@@ -16,9 +17,14 @@ pub const CURVES: usize = 150;
 pub const SCORES: usize = 2000;
 pub const COMPONENTS: usize = 4;
 pub const OUTLIERS: usize = 4;
+pub const RESIDUALS: usize = 5000;
 const POINTS_OF_A_CURVE: usize = 300;
 /// Below this share of the variance, a component that gets no scores is not worth drawing.
 const NEGLIGIBLE: f64 = 0.001;
+
+pub const REMAINING: &str = "subjects seen then or later";
+pub const NORMALISED: &str = "normalised residual";
+pub const QUANTILE: &str = "standard normal quantile";
 
 pub fn outliers(analysis: &Analysis) -> impl Iterator<Item = &Outlier> {
     analysis.outliers().iter().take(OUTLIERS)
@@ -95,4 +101,96 @@ pub fn predicted(analysis: &Analysis, id: &str, curve: &Curve) -> Result<[Vec<f6
             .map(|(value, (own, fit))| value + side * NORMAL_95 * own.hypot(fit))
             .collect()
     }))
+}
+
+/// The steps of the number of subjects who remain, with times counted from `origin`.
+pub fn remaining(fit: &StoredFit, origin: f64) -> Option<Vec<Point>> {
+    let counts = fit.grid.iter().zip(&fit.dropout.as_ref()?.remaining);
+    let points = counts.map(|(time, &count)| (time - origin, count as f64));
+    let steps = points
+        .tuple_windows()
+        .flat_map(|(from, to)| [from, (from.0, to.1), to]);
+    Some(steps.collect())
+}
+
+/// The data beside the model, in one respect.
+pub struct Compared<'a> {
+    pub title: &'static str,
+    /// The label of the lags, if it is not along time.
+    pub lags: Option<String>,
+    pub label: String,
+    pub from_zero: bool,
+    numbers: &'a Comparison,
+}
+
+impl<'a> Compared<'a> {
+    /// The mean, the variance and the variogram.
+    pub fn all(fit: &StoredFit, checks: &'a Checks) -> [Self; 3] {
+        let unit = fit
+            .input
+            .unit
+            .as_deref()
+            .or(fit.input.dates.then_some("days"));
+        let lags = unit.map_or("time between visits".to_owned(), |unit| {
+            format!("time between visits ({unit})")
+        });
+        let value = fit.value_label();
+        [
+            ("Mean", None, value.clone(), false, &checks.mean),
+            (
+                "Variance, with noise",
+                None,
+                format!("variance of {value}"),
+                true,
+                &checks.variance,
+            ),
+            (
+                "Variogram",
+                Some(lags),
+                "half the squared change".to_owned(),
+                true,
+                &checks.variogram,
+            ),
+        ]
+        .map(|(title, lags, label, from_zero, numbers)| Self {
+            title,
+            lags,
+            label,
+            from_zero,
+            numbers,
+        })
+    }
+
+    /// Those of the data and of the model, with times counted from `origin`.
+    pub fn points(&self, origin: f64) -> [Vec<Point>; 2] {
+        let origin = self.lags.as_ref().map_or(origin, |_| 0.0);
+        [&self.numbers.observed, &self.numbers.fitted].map(|values| {
+            let places = self.numbers.at.iter().map(|at| at - origin);
+            places.zip(values.iter().copied()).collect()
+        })
+    }
+}
+
+/// A sample of the normalised residuals, against times counted from `origin`.
+pub fn normalised(analysis: &Analysis, curves: &[Curve], origin: f64) -> Result<Vec<Point>> {
+    let mut points = Vec::new();
+    for curve in Ordered::new(curves).sample(usize::MAX, 10 * RESIDUALS) {
+        let times = curve.times().iter().map(|time| time - origin);
+        points.extend(times.zip(analysis.predictor.normalised_residuals(curve)?));
+    }
+    points.retain(|(_, z)| !z.is_nan());
+    // In order of time, or a stride could meet the same visit of every subject.
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Ok(spread(&points, RESIDUALS).copied().collect())
+}
+
+/// Residuals against normal quantiles, and the line that they should follow.
+pub fn quantiles(residuals: &[Point]) -> [Vec<Point>; 2] {
+    let sorted = residuals.iter().map(|&(_, z)| z).sorted_by(f64::total_cmp);
+    let quantile =
+        |rank| Normal::standard().inverse_cdf((rank as f64 + 0.5) / residuals.len() as f64);
+    let points = (0..residuals.len()).map(quantile).zip(sorted).collect_vec();
+    let ends = points.first().into_iter().chain(points.last());
+    let line = ends.map(|&(x, _)| (x, x)).collect();
+    [points, line]
 }

@@ -7,7 +7,7 @@ use roughcov_estimator::{Curve, Error, Predictor};
 use statrs::statistics::Statistics;
 
 use super::estimators::{likelihood, smoother};
-use crate::sample::{Ordered, spread};
+use crate::sample::{Ordered, counted, spread, thinned};
 use crate::settings::{Method, Settings};
 use crate::stored::Comparison;
 
@@ -39,7 +39,10 @@ pub fn compare(
         .div_ceil(all.len())
         .min(MOST_PER_CURVE);
     let sample = spread(all, MOST_SUBJECTS.min(MOST_OBSERVATIONS / length));
-    let sample: Vec<Curve> = sample.map(|curve| thinned(curve)).try_collect().ok()?;
+    let sample: Vec<Curve> = sample
+        .map(|curve| thinned(curve, MOST_PER_CURVE))
+        .try_collect()
+        .ok()?;
     let times = sample.iter().flat_map(Curve::times).copied();
     let settings = Settings {
         domain: settings.domain.or(times.minmax().into_option()),
@@ -51,11 +54,6 @@ pub fn compare(
     let scores = folds.map(|fold| score(&sample, fold, &settings, monitor));
     let scores = scores.collect::<Result<Vec<_>, _>>().ok()?.concat();
     Some(summarise(&scores)).filter(|comparison| comparison.standard_error.is_finite())
-}
-
-fn thinned(curve: &Curve) -> Result<Curve, Error> {
-    let kept = |all| spread(all, MOST_PER_CURVE).copied().collect_vec();
-    Curve::new(&kept(curve.times()), &kept(curve.values()))
 }
 
 /// The negative log densities of one held-out subject.
@@ -84,6 +82,8 @@ fn score(
         .fit_watched(&training, &|_| !monitor.is_cancelled())?
         .predictor()?;
     let score = |curve: &Curve| {
+        // Densities can only be compared on the same observations.
+        let curve = &counted(curve, &likelihood)?;
         let loss = |predictor: &Predictor| predictor.given(curve).map(|given| -given.log_density());
         Ok(Score {
             observations: curve.len() as f64,

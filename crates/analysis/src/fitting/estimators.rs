@@ -55,6 +55,7 @@ pub fn likelihood(settings: &Settings) -> Likelihood {
     let estimator = Likelihood::new()
         .grid_size(settings.grid)
         .intervals(settings.intervals.unwrap_or(true))
+        .keep_copies(settings.keep_copies)
         .seed(settings.seed);
     match settings.domain {
         Some((start, end)) => estimator.domain(start, end),

@@ -9,10 +9,10 @@ use itertools::Itertools;
 use roughcov_base::advice::{Advice, language_of_errors};
 use roughcov_base::{Interrupted, Monitor, bad_input};
 use roughcov_data::Data;
-use roughcov_estimator::Error;
+use roughcov_estimator::{Checks, Error};
 
 use crate::analysis::Analysis;
-use crate::diagnostics::{Evidence, Survey};
+use crate::diagnostics::{Evidence, Survey, dropout};
 use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
 use crate::settings::Settings;
@@ -49,7 +49,7 @@ impl Analysis {
             || {
                 rayon::join(
                     || comparison::compare(&ordered, settings, monitor),
-                    || Survey::new(&subjects, &ordered, settings.transform),
+                    || Survey::new(&subjects, &subjects, &ordered, settings.transform),
                 )
             },
         );
@@ -59,6 +59,26 @@ impl Analysis {
         let estimates = estimates.map_err(|error| explain(&error, &notes))?;
         let (mut fit, predictor) = record::stored(estimates, &ordered, settings, data.format)?;
         fit.comparison = comparison;
+        let check = |model| Checks::new(model, &subjects.curves);
+        let (checks, dropout) = rayon::join(
+            || fit.model.as_ref().map(check),
+            || dropout::find(&fit, &ordered),
+        );
+        (fit.checks, fit.dropout) = (checks.transpose()?, dropout);
+
+        // Only the fit tells which observations are no measurements.
+        let measured;
+        let survey = if fit.copies > Some(0) || !fit.known_values.is_empty() {
+            measured = subjects.counted_by(&predictor)?;
+            Survey::new(
+                &subjects,
+                &measured,
+                &Ordered::new(&measured.curves),
+                settings.transform,
+            )
+        } else {
+            survey
+        };
         notes
             .warnings
             .extend(Evidence::new(&fit, &subjects, &survey).warnings());

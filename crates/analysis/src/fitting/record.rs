@@ -38,7 +38,17 @@ pub fn stored(
         .iter()
         .filter_map(|tried| Some((tried.estimator.to_string(), tried.score()?)));
     let variance_explained = spectrum.variance_explained();
-    let visits = curves.sample(VISITS_OF_SUBJECTS, VISITS).into_iter();
+    let copies = likelihood.map(LikelihoodFit::copies);
+    let visits = curves
+        .sample(VISITS_OF_SUBJECTS, VISITS)
+        .into_iter()
+        .map(|curve| {
+            let rows = curve.times().iter().zip(curve.values());
+            let once = rows.dedup_by(|a, b| copies > Some(0) && a == b);
+            once.map(|(&time, _)| time).collect()
+        });
+    let values = curves.all().iter().flat_map(|curve| curve.values());
+    let known_values = likelihood.iter().flat_map(|fit| fit.model().known_values());
     // Release 0.1.0 can go on predicting from whatever it would not misread.
     let is_version_1 = settings.transform == Transform::None
         && settings.trim.is_none()
@@ -57,6 +67,13 @@ pub fn stored(
         trim: settings.trim,
         curves: curves.all().len(),
         observations: curves.observations(),
+        copies,
+        value_range: values.copied().minmax().into_option(),
+        known_values: known_values
+            .map(|(time, value)| (nearest_visit(curves, time), value))
+            .collect(),
+        dropout: None,
+        checks: None,
         bandwidth: estimate.bandwidth(),
         mean_bandwidth: estimate.mean_bandwidth(),
         noise_sd: estimate.noise_sd,
@@ -97,9 +114,16 @@ pub fn stored(
             fit_error,
         }),
         model: likelihood.map(|fit| fit.model().clone()),
-        visits: visits.map(|curve| curve.times().to_vec()).collect(),
+        visits: visits.collect(),
     };
     Ok((fit, predictor))
+}
+
+/// The model's times have been to its own clock and back, which rounds them.
+fn nearest_visit(curves: &Ordered<'_>, time: f64) -> f64 {
+    let times = curves.all().iter().flat_map(|curve| curve.times()).copied();
+    let nearest = times.min_by(|a, b| (a - time).abs().total_cmp(&(b - time).abs()));
+    nearest.unwrap_or(time)
 }
 
 fn validated((estimator, fit): (Method, &Fit)) -> Validated {

@@ -15,6 +15,7 @@ const FIT_FILE: &str = "fit.json";
 const SCORES_FILE: &str = "scores.csv";
 const NOTES_FILE: &str = "notes.json";
 const CURVES_FILE: &str = "curves.json";
+const RESIDUALS_FILE: &str = "residuals.csv";
 
 /// A name and its content.
 type File = (String, Vec<u8>);
@@ -67,6 +68,11 @@ impl Analysis {
         ];
         if let Some(subjects) = self.subjects() {
             files.push((CURVES_FILE.to_owned(), curves::json(subjects)?.into_bytes()));
+            if self.fit.model.is_some() {
+                let mut residuals = Vec::new();
+                self.given_own()?.write_residuals(&mut residuals)?;
+                files.push((RESIDUALS_FILE.to_owned(), residuals));
+            }
         }
         Ok(files)
     }

@@ -88,23 +88,22 @@ impl Page {
         if !figures.is_empty() {
             self.heading("Figures");
         }
-        for Picture {
-            file,
-            title,
-            caption,
-            png,
-        } in figures
-        {
-            let (alternative, data) = (encode_double_quoted_attribute(title), STANDARD.encode(png));
-            self.0 += &format!(
-                "<figure><img alt=\"{alternative}\" src=\"data:image/png;base64,{data}\">\n"
-            );
-            match file.as_str() {
-                "" => self.element("figcaption", caption),
-                file => self.element("figcaption", &format!("{caption} ({file})")),
-            }
-            self.0 += "</figure>\n";
+        figures.iter().for_each(|figure| self.figure(figure));
+    }
+
+    /// Adds a figure to the present section.
+    pub fn figure(&mut self, figure: &Picture) {
+        let (alternative, data) = (
+            encode_double_quoted_attribute(&figure.title),
+            STANDARD.encode(&figure.png),
+        );
+        self.0 +=
+            &format!("<figure><img alt=\"{alternative}\" src=\"data:image/png;base64,{data}\">\n");
+        match figure.file.as_str() {
+            "" => self.element("figcaption", &figure.caption),
+            file => self.element("figcaption", &format!("{} ({file})", figure.caption)),
         }
+        self.0 += "</figure>\n";
     }
 
     /// The HTML.

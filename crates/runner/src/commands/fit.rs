@@ -60,6 +60,9 @@ struct MethodOptions {
     /// Fit a function of the values; every result is then on that scale
     #[arg(long, default_value_t, value_parser = one_of!(Transform))]
     transform: Transform,
+    /// Have the likelihood count copied rows as measurements of their own, as the smoothers do
+    #[arg(long)]
+    keep_copies: bool,
     /// The ends of the grid, as numbers or dates [default: the range of the times]
     #[arg(long, value_name = "A,B", value_parser = range, allow_hyphen_values = true)]
     domain: Option<(f64, f64)>,
@@ -157,6 +160,7 @@ impl Fit {
         settings.noise_free = smoother.noise_free;
         settings.trim = method.trim;
         settings.transform = method.transform;
+        settings.keep_copies = method.keep_copies;
         settings.domain = method.domain;
         settings.grid = method.grid.into();
         settings.intervals = (method.intervals || method.no_intervals).then_some(method.intervals);

@@ -1,6 +1,8 @@
 //! The program as users run it. One test binary, so that polars is linked once.
 
 mod analyses;
+mod cases;
+mod checks;
 mod config;
 mod data_files;
 mod designs;

@@ -1,5 +1,6 @@
 //! The figures of the Python and R packages, as data. Each language only draws their layers.
 
+mod checks;
 mod estimates;
 mod layers;
 mod subjects;
@@ -42,6 +43,12 @@ impl Analysis {
             "curves" => subjects::predicted(self, chosen.subjects)?,
             "residuals" => subjects::residuals(self)?,
             "design" => subjects::design(self)?,
+            "dropout" => checks::dropout(fit)?,
+            "mean_check" => checks::compared(fit, 0)?,
+            "variance_check" => checks::compared(fit, 1)?,
+            "variogram" => checks::compared(fit, 2)?,
+            "normalised" => checks::normalised(self)?,
+            "quantiles" => checks::quantiles(self)?,
             _ => return Err(bad_input!("there is no panel {name:?}")),
         })
     }

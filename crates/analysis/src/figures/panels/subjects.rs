@@ -14,7 +14,6 @@ use crate::wording::percent;
 
 // The most that are drawn of each, unless the user picks them.
 const PREDICTED_CURVES: usize = 3;
-const RESIDUALS: usize = 5000;
 const PAIRS: usize = 20_000;
 const PAIRED_VISITS: usize = 100;
 
@@ -144,7 +143,7 @@ pub fn residuals(analysis: &Analysis) -> Result<Panel> {
         Cloud,
         Some(0),
         "",
-        &spread(&all, RESIDUALS).copied().collect_vec(),
+        &spread(&all, shown::RESIDUALS).copied().collect_vec(),
     );
     Ok(panel)
 }

@@ -1,0 +1,140 @@
+//! Times and values that are exactly equal.
+
+use std::collections::HashMap;
+
+use itertools::Itertools;
+use roughcov_base::advice::Advice;
+use roughcov_base::text::count;
+
+use super::evidence::Evidence;
+
+/// Fewer subjects could start alike by chance.
+const FEWEST_SUBJECTS: usize = 5;
+/// A heap has at least this many values, and this share of all.
+const LEAST_HEAP: (usize, f64) = (8, 0.01);
+/// Rounding heaps up the neighbouring values too, so a heap must be this many times theirs.
+const OVER_NEIGHBOURS: usize = 3;
+/// Fewer distinct values are a coarse scale, whose ends are as common as they happen to be.
+const FEWEST_DISTINCT: usize = 10;
+/// Scattered times that were rounded meet by chance, in up to one observation of so many.
+const RARE_REPEAT: usize = 500;
+
+pub fn copied_rows(evidence: &Evidence<'_>) -> Option<String> {
+    let copies = evidence.fit.copies.filter(|&copies| copies > 0)?;
+    Some(format!(
+        "left out {} with the same subject, time and value as another, which is more than chance allows; \
+         if they are measurements of their own, give {}",
+        count(copies, "copied row"),
+        Advice::list("keep-copies", [])
+    ))
+}
+
+pub fn repeated_times(evidence: &Evidence<'_>) -> Option<String> {
+    let (mut repeats, mut copies) = (0, 0);
+    for curve in &evidence.survey.measured.curves {
+        for (before, after) in curve.times().iter().zip(curve.values()).tuple_windows() {
+            repeats += usize::from(before.0 == after.0);
+            copies += usize::from(before == after);
+        }
+    }
+    (copies > 0 || repeats * RARE_REPEAT > evidence.fit.observations).then(|| {
+        let repeats = count(repeats, "observation");
+        format!("a subject's time is repeated in {repeats}, {copies} with the same value too; each counts as a measurement of its own")
+    })
+}
+
+/// The value that every subject starts with, if there is one.
+fn first_value(evidence: &Evidence<'_>) -> Option<f64> {
+    let firsts = evidence
+        .subjects
+        .observed()
+        .map(|(.., curve)| curve.values()[0]);
+    let value = firsts.dedup().exactly_one().ok();
+    value.filter(|_| evidence.fit.curves >= FEWEST_SUBJECTS)
+}
+
+pub fn common_first_value(evidence: &Evidence<'_>) -> Option<String> {
+    let (fit, value) = (evidence.fit, first_value(evidence)?);
+    let starts = || {
+        evidence
+            .subjects
+            .observed()
+            .map(|(.., curve)| curve.times()[0])
+    };
+    let is_settled = fit.input.from_first_visit
+        || starts().all_equal()
+        || starts().all(|time| fit.known_value(time).is_some());
+    (!is_settled).then(|| {
+        format!(
+            "every subject's first value is {}, but at different times, so it is taken as a measurement and distorts the variance and the noise; \
+             if the values are relative to the first visit, give {}",
+            fit.transform.as_read(value),
+            Advice::list("from-first-visit", [])
+        )
+    })
+}
+
+/// A ceiling or a floor.
+pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
+    let (low, high) = evidence.values().minmax().into_option()?;
+    let heaps = [(high, "largest"), (low, "smallest")]
+        .into_iter()
+        .filter_map(|(end, name)| {
+            let (tied, shown) = (heap(evidence, end)?, evidence.fit.transform.as_read(end));
+            Some(format!(
+                "{tied} values are exactly {shown}, the {name} of all"
+            ))
+        });
+    let heaps = heaps.collect_vec();
+    (!heaps.is_empty()).then(|| {
+        format!(
+            "{}. If that is a limit of what can be measured, the mean and variance are biased where it is reached, and the paths may seem rough; \
+             keep to the times at which it is not, with {}",
+            heaps.join(", and "),
+            Advice::name("trim")
+        )
+    })
+}
+
+/// How many values are at `end`, if that is a heap.
+fn heap(evidence: &Evidence<'_>, end: f64) -> Option<usize> {
+    let least = LEAST_HEAP
+        .0
+        .max((LEAST_HEAP.1 * evidence.fit.observations as f64) as usize);
+    let tied = evidence.values().filter(|&value| value == end).count();
+    if tied < least {
+        return None;
+    }
+    let distances = evidence.values().map(|value| (value - end).abs());
+    let sorted = distances.sorted_unstable_by(f64::total_cmp);
+    let others = sorted.dedup_with_count().skip(1).collect_vec();
+    if others.len() < FEWEST_DISTINCT {
+        return None;
+    }
+    // The reader has warned of a value that lies this far off, as a likely code.
+    let is_apart = 2.0 * others[0].1 > others[others.len() - 1].1;
+    let neighbours = others[..3].iter().map(|&(times, _)| times).max()?;
+    let unexplained = tied_by_no_design(evidence, end);
+    (!is_apart && unexplained >= least.max(OVER_NEIGHBOURS * neighbours)).then_some(tied)
+}
+
+/// How many values equal `value`, other than a common start and at times when all subjects do.
+fn tied_by_no_design(evidence: &Evidence<'_>, value: f64) -> usize {
+    let is_start = first_value(evidence) == Some(value);
+    let mut by_time: HashMap<u64, (usize, usize)> = HashMap::new();
+    for curve in &evidence.subjects.curves {
+        for (time, &own) in curve
+            .times()
+            .iter()
+            .zip(curve.values())
+            .skip(is_start.into())
+        {
+            let (tied, all) = by_time.entry(time.to_bits()).or_default();
+            (*tied, *all) = (*tied + usize::from(own == value), *all + 1);
+        }
+    }
+    let open = by_time
+        .values()
+        .filter(|&&(tied, all)| tied < all.max(FEWEST_SUBJECTS));
+    open.map(|(tied, _)| tied).sum()
+}
