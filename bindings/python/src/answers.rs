@@ -109,10 +109,14 @@ pub fn fitted(
     py: Python<'_>,
     Handle(analysis): Handle,
     more: More,
+    normalised: bool,
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
         let (given, ..) = answer.about(&analysis, more)?;
+        if normalised {
+            answer.add("normalised_residual", given.normalised_residuals()?);
+        }
         let (fitted, subjects) = (given.fitted()?, given.subjects());
         let observed = subjects.curves.iter().flat_map(|curve| curve.values());
         answer.add_positions("subjects", fitted.subjects);

@@ -46,7 +46,7 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         analysis::warnings(analysis),
         analysis::ids(analysis),
         answers::scores(analysis, more, observed_only, caller),
-        answers::fitted(analysis, more, caller),
+        answers::fitted(analysis, more, normalised, caller),
         answers::predict(analysis, more, at, every_subject, caller),
         source::roles(table, names, reading, analysis),
         study::simulate(arguments),

@@ -3,9 +3,10 @@ fitted.roughcov <- function(object, type = c("data", "frame"), ...) {
   if (match.arg(type) == "frame") observations(object) else laid_out(object, "fitted")
 }
 
-residuals.roughcov <- function(object, ...) {
+residuals.roughcov <- function(object, type = c("response", "normalized"), ...) {
   refuse_extras(...)
-  laid_out(object, "residual")
+  is_normalised <- identical(type, "normalised") || match.arg(type) == "normalized"
+  laid_out(object, "residual", if (is_normalised) "normalised" else "fitted")
 }
 
 # A row for each observation that was used, by subject and then by time.
@@ -20,15 +21,15 @@ observations <- function(fit) {
 }
 
 # In the shape of the data that were fitted, with NA wherever nothing was used.
-laid_out <- function(fit, what) {
+laid_out <- function(fit, what, task = "fitted") {
   source <- fit$internal$source
   if (is.null(source) || source$shape == "file") {
-    found <- ask(fit, "fitted")
+    found <- ask(fit, task)
     return(stats::setNames(found[[what]], found$ids[found$subject]))
   }
   options <- c("id", "time", "value", "layout", "decimal", "date_order", "missing")
   reading <- fit$input[names(fit$input) %in% options]
-  found <- ask(fit, "fitted", data = as_request(source, reading), arguments = reading)
+  found <- ask(fit, task, data = as_request(source, reading), arguments = reading)
   if (source$shape == "matrix") {
     result <- array(NA_real_, dim(source$values), dimnames(source$values))
     # The libraries' first column holds the ids.

@@ -2,13 +2,21 @@ plot.roughcov <- function(x, which = c("mean", "covariance", "scree", "eigenfunc
                           components = NULL, subjects = NULL) {
   panels <- c(
     "mean", "variance", "diffusion", "covariance", "correlation", "scree", "eigenfunctions",
-    "modes", "scores", "curves", "residuals", "design"
+    "modes", "scores", "curves", "residuals", "design", "dropout", "checks"
   )
   chosen <- if (is.character(which)) pmatch(which, panels, duplicates.ok = TRUE)
   if (length(chosen) == 0 || anyNA(chosen)) {
     refuse("`which` must be among ", toString(dQuote(panels, FALSE)))
   }
   components <- counted_from_zero(components, length(x$variance_explained))
+  parts <- function(name) {
+    switch(name,
+      mean = "observations",
+      checks = c("mean_check", "variance_check", "variogram", "normalised", "quantiles"),
+      name
+    )
+  }
+  chosen <- unlist(lapply(panels[chosen], parts))
   # One panel leaves par() alone, so that it fits into a layout and takes lines() afterwards.
   if (length(chosen) > 1) {
     before <- graphics::par(c("mfrow", "cex", "mar", "mgp"))
@@ -16,12 +24,13 @@ plot.roughcov <- function(x, which = c("mean", "covariance", "scree", "eigenfunc
     graphics::par(mfrow = shape, mar = c(3.5, 3.5, 2.5, 1), mgp = c(2.2, 0.7, 0))
     on.exit(graphics::par(before))
   }
-  for (name in sub("^mean$", "observations", panels[chosen])) {
+  for (name in chosen) {
     arguments <- list(
       name = name, components = components,
       subjects = if (name == "curves" && !is.null(subjects)) subject_texts(x, subjects)
     )
-    draw_panel(x, ask(x, "panel", arguments = arguments), list(...))
+    panel <- ask(x, "panel", arguments = arguments)
+    if (length(panel$layers) > 0) draw_panel(x, panel, list(...)) else graphics::plot.new()
   }
   invisible(x)
 }

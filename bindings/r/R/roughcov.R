@@ -2,7 +2,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
                      id = NULL, time = NULL, value = NULL, times = NULL, ids = NULL,
                      Ly = NULL, Lt = NULL, # nolint: object_name_linter. These are fdapace's names.
                      estimator = "likelihood", grid = 101, domain = NULL, trim = NULL,
-                     transform = "none", from_first_visit = FALSE,
+                     transform = "none", from_first_visit = FALSE, keep_copies = FALSE,
                      components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
                      kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
                      noise_free = FALSE, threads = getOption("roughcov.threads")) {
@@ -12,7 +12,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
     trim = trim, transform = transform, from_first_visit = from_first_visit,
     components = components, variance_explained = variance_explained, intervals = intervals,
     seed = seed, kernel = kernel, bandwidth = bandwidth, mean_bandwidth = mean_bandwidth,
-    centering = centering, noise_free = noise_free
+    centering = centering, noise_free = noise_free, keep_copies = keep_copies
   ))
   given <- Filter(Negate(is.null), list(Ly, x, data, Lt))
   if (!length(given) %in% 1:2) {
@@ -79,6 +79,9 @@ new_fit <- function(reply, source = NULL, call = NULL) {
   internal <- list(state = reply$state, source = source, ids = ids, clock = clock, grid = fit$grid)
 
   fit$grid <- restore_grid(fit$grid, clock, fit$input)
+  fit$known_values$time <- restore_grid(fit$known_values$time, clock, fit$input)
+  fit$known_values <- new_frame(fit$known_values)
+  if (!is.null(fit$checks)) fit$checks <- lapply(fit$checks, new_frame)
   fit$scores <- scores_matrix(scores)
   fit$ids <- if (is.null(ids)) scores$ids else ids[scores$subjects]
   fit$outliers$id <- fit$ids[match(fit$outliers$id, scores$ids)]

@@ -8,15 +8,20 @@ is the observation less that. Both are on the scale of the fit.
 }
 \usage{
 \method{fitted}{roughcov}(object, type = c("data", "frame"), ...)
-\method{residuals}{roughcov}(object, ...)
+\method{residuals}{roughcov}(object, type = c("response", "normalized"), ...)
 }
 \arguments{
   \item{object}{a result of \code{\link{roughcov}}.}
-  \item{type}{the shape of the result.}
+  \item{type}{for \code{fitted}, the shape of the result. For \code{residuals}, their kind;
+    \code{"normalised"} will also do.}
   \item{...}{not used.}
 }
 \details{
 A curve is predicted from the same observations, so the residuals are smaller than the noise.
+
+A normalized residual is the observation less what the subject's earlier ones foretold, over the
+standard deviation of that. If the model is right, these are independent and standard normal. Only
+the likelihood has them, and they are \code{NaN} for a copied row or a known value.
 }
 \value{
 By default, the shape of the data: a vector with an entry for each row of a long data frame, a
@@ -31,5 +36,6 @@ With \code{type = "frame"}, a data frame of \code{id}, \code{time}, \code{value}
 \examples{
 fit <- roughcov(log(weight) ~ Time | Chick, ChickWeight)
 boxplot(residuals(fit) ~ ChickWeight$Diet)
+qqnorm(residuals(fit, type = "normalized"))
 head(fitted(fit, type = "frame"))
 }

@@ -30,6 +30,9 @@ Draws one or more panels with base graphics. Several share a page. A single one 
       \item{\code{"residuals"}}{up to 5,000 of them, against time.}
       \item{\code{"design"}}{the pairs of times at which one subject was seen; a sample, if there
         are more than 20,000. Far from them, the covariance is extrapolated.}
+      \item{\code{"dropout"}}{how many subjects remain, if they leave early.}
+      \item{\code{"checks"}}{five panels: the model's mean, variance and variogram beside the
+        data's, and up to 5,000 normalized residuals against time and against normal quantiles.}
     }}
   \item{...}{arguments of \code{\link{plot.default}} for the frame of each panel, such as
     \code{main}, \code{xlab} and \code{ylim}.}
@@ -43,6 +46,7 @@ Draws one or more panels with base graphics. Several share a page. A single one 
 fit <- roughcov(simulate_curves(r = 8, seed = 1))
 plot(fit)
 plot(fit, c("variance", "diffusion", "scores", "curves"), subjects = c(2, 5))
+plot(fit, "checks")
 
 plot(fit, "variance", main = "Estimate and truth")
 abline(0, 1)

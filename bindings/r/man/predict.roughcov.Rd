@@ -25,6 +25,8 @@ fit, or new ones.
 \details{
 An observation outside the domain of the fit is left out, with a warning. A subject with no
 observations gets the mean, with a warning. A time in \code{at} must lie within the domain.
+A new value that is wildly off the fit or differs from a known value gets a warning, and so does a
+prediction far outside the values that were fitted.
 
 If the fit counts time from each first visit, so does a vector \code{at}. A data frame \code{at},
 and the result, have times on the clock of the data.

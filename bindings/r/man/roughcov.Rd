@@ -11,7 +11,7 @@ roughcov(x = NULL, data = NULL, ...,
          id = NULL, time = NULL, value = NULL, times = NULL, ids = NULL,
          Ly = NULL, Lt = NULL,
          estimator = "likelihood", grid = 101, domain = NULL, trim = NULL,
-         transform = "none", from_first_visit = FALSE,
+         transform = "none", from_first_visit = FALSE, keep_copies = FALSE,
          components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
          kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
          noise_free = FALSE, threads = getOption("roughcov.threads"))
@@ -43,6 +43,8 @@ roughcov(x = NULL, data = NULL, ...,
   \item{trim}{two times; only the observations from the first to the second are used.}
   \item{transform}{\code{"none"}, \code{"log"} or \code{"asinh"}. Every result is on that scale.}
   \item{from_first_visit}{whether to count each subject's times from its first observation.}
+  \item{keep_copies}{whether the likelihood counts rows with the same subject, time and value as
+    measurements of their own, even if there are more than chance allows. A smoother always does.}
   \item{components}{how many components get scores.}
   \item{variance_explained}{in place of \code{components}: the fewest that explain this share of the
     variance get scores. By default, 0.95.}
@@ -109,12 +111,23 @@ A list of class \code{"roughcov"}. What an estimator does not give is \code{NULL
   \item{smooth_variance, rough_variance}{the two parts of \code{variance}.}
   \item{roughness}{the \code{verdict}, which is \code{"rough"}, \code{"smooth"} or
     \code{"undecided"}; its evidence \code{log_bayes_factor}; and the rough part's share of the
-    variance, \code{rough_share}, with its bound \code{rough_share_upper}.}
+    variance, \code{rough_share}, with its bound \code{rough_share_upper}. \code{confounded} says
+    whether visits are too far apart to tell diffusion from noise.}
   \item{intervals}{\code{lower} and \code{upper} ends for \code{mean}, \code{variance},
     \code{covariance}, \code{eigenvalues}, \code{noise_sd}, \code{noise_sd_curve} and
     \code{diffusion} at each point, and for \code{mean_band}, \code{variance_band} and
     \code{eigenfunctions_band} at all points at once. \code{close_to_next} marks each eigenvalue
     that is too close to the next for their eigenfunctions to be told apart.}
+  \item{checks}{the model beside the data. \code{mean}, \code{variance} and \code{variogram} are
+    data frames of \code{observed} and \code{fitted} averages \code{at} some times or lags.
+    \code{misfits} has the \code{kind}, \code{start}, \code{end} and \code{size} of each clear
+    misfit. Here and in \code{dropout}, times are numbers, and dates count days since 1970.}
+  \item{known_values}{a data frame of each \code{time} at which the likelihood found that all
+    subjects had one \code{value}. The variance and the noise are zero there.}
+  \item{dropout}{\code{NULL} unless subjects leave early. \code{remaining} counts those seen at or
+    after each grid point. \code{z} tests whether leaving \code{depends_on_values}, and is positive
+    if subjects leave after high ones. From \code{late_from} on, the values average
+    \code{late_observed} and the fitted mean \code{late_fitted}.}
   \item{convergence}{how the optimiser ended.}
   \item{dispersion, heavy_tails}{how much more the subjects scatter than Gaussian curves would, and
     whether that is beyond chance.}
@@ -122,6 +135,8 @@ A list of class \code{"roughcov"}. What an estimator does not give is \code{NULL
     negative log-likelihood of held-out curves.}
   \item{outliers}{a data frame of the subjects that stand far from the rest.}
   \item{curves, observations}{how many subjects and observations were used.}
+  \item{copies, value_range}{how many observations were taken as copies and not counted, and the
+    least and largest value.}
   \item{findings, account, warnings}{in sentences: what was found, what was read and left out, and
     what is doubtful.}
 }

@@ -10,7 +10,7 @@
 """
 
 from ._calls import RoughcovWarning
-from ._estimates import Convergence, Interval, Intervals, Roughness
+from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness
 from ._fit import Fit, load
 from ._fitting import fit
 from ._lib import VERSION
@@ -20,7 +20,9 @@ from ._study import StudyResults, built_in_studies, run_study
 __version__: str = VERSION
 
 __all__ = [
+    "Checks",
     "Convergence",
+    "Dropout",
     "Fit",
     "Interval",
     "Intervals",

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _lib
+from ._frames import Frame
 from ._sources import Labels
 from ._vectors import Floats
 
@@ -72,12 +73,15 @@ class Roughness:
         The evidence for a rough part, against none.
     rough_share, rough_share_upper
         The rough part's share of the variance, and an approximate 95% upper bound on it.
+    confounded
+        Whether visits are too far apart to tell diffusion from noise. Their intervals allow for it.
     """
 
     verdict: Literal["rough", "smooth", "undecided"]
     log_bayes_factor: float
     rough_share: float
     rough_share_upper: float
+    confounded: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,51 @@ class Convergence:
     models_tried: int
 
 
+@dataclass(frozen=True, eq=False)
+class Checks:
+    """The model beside the data. Times are numbers, as in `Fit.grid`.
+
+    Attributes
+    ----------
+    mean, variance, variogram
+        Frames of the ``observed`` and ``fitted`` averages, ``at`` some times or lags. The variance
+        includes the noise.
+    misfits
+        A frame of the clear misfits, each of which also warns: its ``kind``, the ``start`` and
+        ``end`` of its times or lags, and its ``size``.
+    """
+
+    mean: Frame
+    variance: Frame
+    variogram: Frame
+    misfits: Frame
+
+
+@dataclass(frozen=True, eq=False)
+class Dropout:
+    """How many subjects remain, and whether their values foretell who leaves.
+
+    Attributes
+    ----------
+    remaining
+        For each grid point, the subjects who are seen then or later.
+    z
+        Standard normal if leaving has nothing to do with the last value, and positive if subjects
+        leave after high values.
+    late_from, late_observed, late_fitted
+        From this time on, the average of the values, and of the fitted mean at their times.
+    """
+
+    remaining: Floats
+    z: float
+    depends_on_values: bool
+    late_from: float
+    late_observed: float
+    late_fitted: float
+
+
 _RECORDS: dict[str, Any] = {
+    "dropout": Dropout,
     "intervals": Intervals,
     "roughness": Roughness,
     "convergence": Convergence,
@@ -145,6 +193,11 @@ class Estimates:
     transform: _Estimate[str] = _Estimate('"none", "log" or "asinh": the scale of all results.')
     curves: _Estimate[int] = _Estimate("How many subjects had an observation.")
     observations: _Estimate[int] = _Estimate("How many observations were used.")
+    copies: _Estimate[int | None] = _Estimate(
+        "How many of them were taken as copies of another, and not counted. None for a smoother."
+    )
+    value_range: _Estimate[Floats | None] = _Estimate("The least and the largest value.")
+    dropout: _Estimate[Dropout | None] = _Estimate("None unless subjects leave early.")
     components: _Estimate[int] = _Estimate("How many components get scores.")
     grid: _Estimate[Floats] = _Estimate(
         "The times of the estimates, as numbers: dates count days since 1970. See also `times`."

@@ -13,7 +13,7 @@ import numpy as np
 
 from . import _lib
 from ._calls import caller, encode, warn
-from ._estimates import Estimates
+from ._estimates import Checks, Estimates
 from ._frames import Frame, Library, frame
 from ._plots import Plots
 from ._sources import Labels, Table, existing, ids_from_text, source
@@ -77,10 +77,23 @@ class Fit(Estimates):
     @property
     def times(self) -> Vector:
         """The grid in the data's own kind of time, such as dates."""
-        clock = self._clock(self._labels)
-        if self._all["input"]["from_first_visit"]:
-            clock = Clock("days" if clock.kind in ("dates", "days") else "numbers")
-        return self._column(self._labels.time_name, clock.restore(self.grid))
+        return self._column(self._labels.time_name, self._own_times(self.grid))
+
+    @property
+    def known_values(self) -> Frame:
+        """Each time at which the likelihood found that all subjects had one ``value``."""
+        known = self._all["known_values"]
+        columns = {self._labels.time_name: self._own_times(known["time"]), "value": known["value"]}
+        return frame(columns, self._labels.library)
+
+    @property
+    def checks(self) -> Checks | None:
+        """The model beside the data. None for a smoother."""
+        if (tables := self._all["checks"]) is None:
+            return None
+        misfits = tables["misfits"] | {"kind": np.array(tables["misfits"]["kind"], dtype=str)}
+        tables = tables | {"misfits": misfits}
+        return Checks(**{name: frame(one, self._labels.library) for name, one in tables.items()})
 
     @property
     def findings(self) -> list[str]:
@@ -172,8 +185,15 @@ class Fit(Estimates):
         keys = {labels.id_name: ids, labels.time_name: times}
         return frame(keys | answer["predictions"], labels.library)
 
-    def fitted(self, data: Any = None, **reading: Any) -> Frame:
+    def fitted(self, data: Any = None, *, normalised: bool = False, **reading: Any) -> Frame:
         """Each observation that is used, beside its subject's predicted curve.
+
+        Parameters
+        ----------
+        normalised
+            Add ``normalised_residual``: the value less what the subject's earlier ones foretold,
+            over the standard deviation of that. If the model is right these are independent and
+            standard normal. Only the likelihood has them; a copied row or known value gets NaN.
 
         Returns
         -------
@@ -181,12 +201,13 @@ class Fit(Estimates):
             The id, the time, ``observed``, ``fitted`` and ``residual``, by subject and then by
             time. For the rows of a frame in their own order, use ``predict(at=frame)``.
         """
-        answer, labels = self._ask(_lib.fitted, *self._more(data, reading))
+        answer, labels = self._ask(_lib.fitted, *self._more(data, reading), bool(normalised))
         keys = {
             labels.id_name: take(labels.ids, answer["subjects"]),
             labels.time_name: self._clock(labels).restore(answer["times"]),
         }
-        numbers = {name: answer[name] for name in ("observed", "fitted", "residual")}
+        names = ("observed", "fitted", "residual", "normalised_residual")
+        numbers = {name: answer[name] for name in names if name in answer}
         return frame(keys | numbers, labels.library)
 
     def mode(self, component: int, sds: float) -> Floats:
@@ -218,6 +239,12 @@ class Fit(Estimates):
     def _column(self, name: Hashable, values: Vector) -> Vector:
         library = self._labels.library
         return plain(values).copy() if library is None else frame({name: values}, library)[name]
+
+    def _own_times(self, times: Floats) -> Vector:
+        clock = self._clock(self._labels)
+        if self._all["input"]["from_first_visit"]:
+            clock = Clock("days" if clock.kind in ("dates", "days") else "numbers")
+        return clock.restore(times)
 
     def _clock(self, labels: Labels) -> Clock:
         """Where the times were text, only the reader knows whether they are dates."""

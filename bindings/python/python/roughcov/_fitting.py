@@ -28,6 +28,7 @@ def fit(
     domain: Sequence[Any] | None = None,
     grid: int = 101,
     from_first_visit: bool = False,
+    keep_copies: bool = False,
     intervals: bool | None = None,
     seed: int = 0,
     kernel: str | None = None,
@@ -76,6 +77,9 @@ def fit(
         The ends of the grid, by default the range of the times, and its number of points.
     from_first_visit
         Count each subject's times from its first observation.
+    keep_copies
+        Have the likelihood count rows with the same subject, time and value as measurements of
+        their own, even if there are more of them than chance allows. The smoothers always do.
     intervals, seed
         The likelihood gives intervals unless this is False, and a smoother bootstraps them if it
         is True. The seed fixes the random draws behind them.
@@ -135,6 +139,7 @@ def fit(
         "domain": _ends(domain),
         "grid": grid,
         "from_first_visit": from_first_visit,
+        "keep_copies": keep_copies,
         "intervals": intervals,
         "seed": seed,
         "kernel": kernel,

@@ -37,13 +37,16 @@ class Plots:
 
     def __call__(self) -> Figure:
         """An overview: the data, variance, covariance, eigenvalues, eigenfunctions and scores."""
-        figure, axes = _pyplot().subplots(2, 3, figsize=(13, 7.5), layout="constrained")
         last = "scores" if self._fit.components and len(self._fit._labels.ids) else "correlation"
-        names = ("observations", "variance", "covariance", "scree", "eigenfunctions", last)
-        for name, ax in zip(names, axes.flat, strict=True):
-            self._panel(name, ax)
-        made: Figure = figure
-        return made
+        return self._page("observations", "variance", "covariance", "scree", "eigenfunctions", last)
+
+    def checks(self) -> Figure:
+        """The model's mean, variance and variogram beside the data's, and normalised residuals."""
+        return self._page("mean_check", "variance_check", "variogram", "normalised", "quantiles")
+
+    def dropout(self, *, ax: Axes | None = None) -> Axes:
+        """How many subjects remain, if they leave early."""
+        return self._panel("dropout", ax)
 
     def curves(self, *, ax: Axes | None = None) -> Axes:
         """The mean and its band, over the observations of a sample of the subjects."""
@@ -108,9 +111,22 @@ class Plots:
             raise KeyError(f"the fit has no subject {unknown[0]!r}")
         return self._panel("curves", ax, subjects=[texts[known.index(one)] for one in wanted])
 
+    def _page(self, *names: str) -> Figure:
+        panels = [self._content(name) for name in names]
+        figure: Figure = _pyplot().figure(figsize=(13, 7.5), layout="constrained")
+        axes = [figure.add_subplot(2, 3, place + 1) for place in range(len(panels))]
+        for panel, ax in zip(panels, axes, strict=True):
+            self._show(panel, ax)
+        return figure
+
     def _panel(self, name: str, ax: Axes | None, **chosen: Any) -> Axes:
+        return self._show(self._content(name, **chosen), ax)
+
+    def _content(self, name: str, **chosen: Any) -> dict[str, Any]:
         with caller(self._fit._threads) as calling:
-            panel = _lib.panel(self._fit._analysis, encode({"name": name, **chosen}), calling)
+            return _lib.panel(self._fit._analysis, encode({"name": name, **chosen}), calling)
+
+    def _show(self, panel: dict[str, Any], ax: Axes | None) -> Axes:
         ax = _pyplot().subplots(layout="constrained")[1] if ax is None else ax
         for layer in (panel["layers"] or {}).values():
             is_surface = layer["kind"] in _SURFACES

@@ -13,7 +13,10 @@ use crate::items::positions;
 /// A row for each observation that was used. Given the data again, it has their rows and columns.
 pub fn fitted(analysis: &Analysis, request: Request) -> Result<Item> {
     let given = analysis.given_own()?;
-    let (subjects, fitted) = (given.subjects(), given.fitted()?);
+    let (subjects, mut fitted) = (given.subjects(), given.fitted()?);
+    if request.task == "normalised" {
+        fitted.residuals = given.normalised_residuals()?;
+    }
     let values = subjects.curves.iter().flat_map(|curve| curve.values());
     let mut cells = Vec::new();
     if let Some(data) = request.data {

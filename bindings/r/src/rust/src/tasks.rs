@@ -62,7 +62,7 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                 }
                 "curve_columns" => curve_columns(analysis.fit()),
                 "panel" => panel(&analysis, request.arguments)?,
-                "fitted" => placing::fitted(&analysis, request)?,
+                "fitted" | "normalised" => placing::fitted(&analysis, request)?,
                 "predict" | "scores" => predicting::answer(&analysis, request)?,
                 other => bail!("there is no task {other}"),
             }
