@@ -23,7 +23,8 @@ save_report(fit, file)
 A folder holds the ids as text and no \R classes, so a fit from \code{load_fit} has character ids,
 and its dates are in UTC. Within \R, \code{\link{saveRDS}} keeps everything.
 
-The folder includes the observations, in \file{curves.json}. Its \file{fit.json} alone names no
+The folder includes the observations, in \file{curves.json}; a fit by likelihood also has
+\file{residuals.csv}, from which they can be worked out. Its \file{fit.json} alone names no
 subject, and is enough to predict new ones.
 }
 \value{\code{load_fit} gives a fit. The others give their path, invisibly.}
