@@ -51,7 +51,7 @@ pub use estimate::{Details, Estimate};
 pub use inference::{Checks, Comparison, Interval, Intervals, Misfit, MisfitKind};
 pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Verdict};
 pub use model::Model;
-pub use observations::{Curve, Grid};
+pub use observations::{Censoring, Curve, Grid};
 pub use predict::{Conditional, FitError, Prediction, Predictor};
 pub use progress::Progress;
 pub use smoother::{Bandwidth, Centering, Estimator, Fit, HeldOut, Kernel, Region};

@@ -1,15 +1,32 @@
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Error;
 
 /// Fourth powers of anything larger could overflow.
 const LARGEST_MAGNITUDE: f64 = 1e50;
+
+/// What a recorded number says of the value.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Censoring {
+    /// It is the value.
+    #[default]
+    Exact,
+    /// The value is at or below it, as under a limit of detection.
+    Below,
+    /// The value is at or above it, as over a ceiling.
+    Above,
+}
 
 /// The observations of one subject, sorted by time.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Curve {
     times: Vec<f64>,
     values: Vec<f64>,
+    /// Empty if all are exact.
+    censoring: Vec<Censoring>,
 }
 
 impl Curve {
@@ -18,9 +35,26 @@ impl Curve {
     /// # Errors
     /// If the lengths differ, or a number is NaN or beyond ±1e50.
     pub fn new(times: &[f64], values: &[f64]) -> Result<Self, Error> {
-        if times.len() != values.len() {
+        Self::censored(times, values, &[])
+    }
+
+    /// Takes observations of which some are only limits. `censoring` has an entry for each, or none.
+    /// The likelihood allows for it; the smoothers take a limit for the value.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn censored(times: &[f64], values: &[f64], censoring: &[Censoring]) -> Result<Self, Error> {
+        let given = if censoring.is_empty() {
+            times.len()
+        } else {
+            censoring.len()
+        };
+        if let Some(&count) = [values.len(), given]
+            .iter()
+            .find(|&&count| count != times.len())
+        {
             let valid = format!("the number of times, {}", times.len());
-            return Err(Error::invalid("the number of values", valid, values.len()));
+            return Err(Error::invalid("the number of values", valid, count));
         }
         for (name, numbers) in [("a time", times), ("a value", values)] {
             let out_of_range = |x: &&f64| x.is_nan() || x.abs() > LARGEST_MAGNITUDE;
@@ -29,14 +63,37 @@ impl Curve {
                 return Err(Error::invalid(name, "between -1e50 and 1e50", received));
             }
         }
+        let at = |index: usize| {
+            (
+                times[index],
+                values[index],
+                censoring.get(index).copied().unwrap_or_default(),
+            )
+        };
         if times.is_sorted_by(|earlier, later| earlier < later) {
-            let (times, values) = (times.to_vec(), values.to_vec());
-            return Ok(Self { times, values });
+            return Ok(Self::of((0..times.len()).map(at)));
         }
-        let mut observations: Vec<_> = times.iter().copied().zip(values.iter().copied()).collect();
+        let mut observations: Vec<_> = (0..times.len()).map(at).collect();
         observations.sort_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
-        let (times, values) = observations.into_iter().unzip();
-        Ok(Self { times, values })
+        Ok(Self::of(observations.into_iter()))
+    }
+
+    fn of(observations: impl Iterator<Item = (f64, f64, Censoring)> + Clone) -> Self {
+        let (times, values) = observations
+            .clone()
+            .map(|(time, value, _)| (time, value))
+            .unzip();
+        let censoring = observations.map(|(.., censoring)| censoring);
+        let is_censored = censoring.clone().any(|one| one != Censoring::Exact);
+        Self {
+            times,
+            values,
+            censoring: if is_censored {
+                censoring.collect()
+            } else {
+                Vec::new()
+            },
+        }
     }
 
     /// The times, in increasing order.
@@ -47,6 +104,15 @@ impl Curve {
     /// The value at each time.
     pub fn values(&self) -> &[f64] {
         &self.values
+    }
+
+    /// What each of [`Self::values`] says of the value. It is empty if all are exact.
+    pub fn censoring(&self) -> &[Censoring] {
+        &self.censoring
+    }
+
+    pub(crate) fn censoring_at(&self, index: usize) -> Censoring {
+        self.censoring.get(index).copied().unwrap_or_default()
     }
 
     /// The number of observations.
@@ -64,10 +130,10 @@ impl Curve {
         self.subset(|index| keep(self.times[index]))
     }
 
-    /// Whether an observation has the time and the value of the one before it.
+    /// Whether an observation has the time and the value of the one before it. Limits tie by nature.
     pub(crate) fn is_copy(&self, index: usize) -> bool {
         let at = |index: usize| (self.times[index], self.values[index]);
-        index > 0 && at(index) == at(index - 1)
+        index > 0 && at(index) == at(index - 1) && self.censoring_at(index) == Censoring::Exact
     }
 
     pub(crate) fn without_copies(&self) -> Self {
@@ -84,8 +150,8 @@ impl Curve {
 
     /// An order that depends on content alone, so that no result depends on the order of the input.
     pub(crate) fn canonical_order(&self, other: &Self) -> Ordering {
-        (self.len(), &self.times, &self.values)
-            .partial_cmp(&(other.len(), &other.times, &other.values))
+        (self.len(), &self.times, &self.values, &self.censoring)
+            .partial_cmp(&(other.len(), &other.times, &other.values, &other.censoring))
             .unwrap_or(Ordering::Equal)
     }
 }

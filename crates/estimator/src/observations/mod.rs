@@ -9,5 +9,5 @@ pub(crate) mod ties;
 
 pub(crate) use checked::{PARALLEL_FROM, checked};
 pub(crate) use clock::Clock;
-pub use curve::Curve;
+pub use curve::{Censoring, Curve};
 pub use grid::Grid;
