@@ -47,6 +47,11 @@ pub enum Error {
         "all subjects have the same value at every time but one, so there is no covariance to estimate"
     )]
     OneVaryingTime,
+    /// Fewer than two curves have a value that is no limit.
+    #[error(
+        "all values but those of one subject are at or beyond a limit, so there is nothing to estimate from"
+    )]
+    OnlyLimits,
     /// The kernel reaches no data from any grid point.
     #[error("at bandwidth {0} no grid point has data in its window; use a larger bandwidth")]
     EmptyWindows(f64),

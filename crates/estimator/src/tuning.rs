@@ -125,16 +125,25 @@ pub(crate) const NEW_FACTOR_STIFFNESS: f64 = 1e-4;
 /// At zero it could never grow.
 pub(crate) const NEW_FACTOR_VARIANCE: f64 = 0.3;
 
-// Bias and tails, tuned on the study `coverage`.
+// Bias and tails, tuned on the study `coverage`, and on simulations like those of `tails`.
 
 /// The mean alone costs the variances about one curve's worth, which matters only with few curves.
 pub(crate) const MEAN_MATTERS_BELOW: usize = 50;
 /// A free factor costs about ten.
 pub(crate) const FACTORS_MATTER_BELOW: usize = 2000;
-/// The dispersion of Gaussian curves is mostly below this.
-pub(crate) const USUAL_DISPERSION: f64 = 1.2;
-/// Tails are called heavy if the dispersion is above the first, plus the second over the root of n.
-pub(crate) const HEAVY_DISPERSION: (f64, f64) = (1.15, 2.5);
+/// Tails are heavy if that raises the log-likelihood by this much, for subjects and again for noise.
+pub(crate) const TAIL_EVIDENCE: f64 = 2.0;
+pub(crate) const FEWEST_DEGREES: f64 = 2.5;
+pub(crate) const MOST_DEGREES: f64 = 40.0;
+/// The most that the probability of a wrong value is taken to be. With more, "wrong" would soon
+/// explain the tails of real data, and take their variance away.
+pub(crate) const MOST_WRONG: f64 = 0.002;
+/// A sample whose variance is too low has too light tails as well. So intervals add this, over the
+/// root of n, to one over the degrees of freedom: about its standard error at five visits.
+pub(crate) const TAIL_ERROR: f64 = 0.5;
+/// Under five degrees of freedom a sample shows little of its law's fourth moment, so intervals take
+/// no more than this from the law, and leave the rest to the sandwich.
+pub(crate) const MOST_KURTOSIS: f64 = 3.5;
 
 // The verdict, tuned on the study `roughness`.
 

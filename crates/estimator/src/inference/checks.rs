@@ -9,9 +9,9 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::strata::{normal_score, strata};
-use crate::predict::Posterior;
+use crate::predict::Robust;
 use crate::tuning::{CLEAR_MISFIT, FAR_OUTSIDE, MISFIT_CORRELATION, MISFIT_MEAN, MISFIT_VARIANCE};
-use crate::{Curve, Error, Model};
+use crate::{Censoring, Curve, Error, Model};
 
 /// A clear misfit shows in this many observations and pairs, and these bound the cost.
 const MOST_OBSERVATIONS: usize = 10_000;
@@ -24,6 +24,7 @@ const FINE: usize = 60;
 const LARGEST_RESIDUAL: f64 = 4.0;
 /// Once more subjects than this have left, those who remain may rightly vary less than all would.
 const FEW_LEFT: f64 = 0.2;
+const FEW_LIMITS: f64 = 0.08;
 
 /// A model beside the data, in their units.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -87,6 +88,10 @@ struct Term {
     fitted: f64,
     /// The normalised residual, its square, or the product of two.
     normalised: f64,
+    /// The subject's own s^2, where tails are heavy.
+    scale: f64,
+    /// Whether it involves a limit or a wrong value, and so has no numbers of its own.
+    is_gap: bool,
 }
 
 impl Checks {
@@ -105,6 +110,17 @@ impl Checks {
         let [mut means, mut variances, mut pairs] = terms(&Arc::new(model.clone()), &sample)?;
         for terms in [&mut means, &mut variances, &mut pairs] {
             terms.sort_by(|a, b| a.at.total_cmp(&b.at));
+            // Where many values are limits, the others are no fair sample.
+            let is_fair =
+                |stretch: &&[Term]| average(stretch, |term| f64::from(term.is_gap)) < FEW_LIMITS;
+            let fair = strata(terms, SHOWN, 1, |term| term.at)
+                .into_iter()
+                .filter(is_fair);
+            *terms = fair
+                .flatten()
+                .filter(|term| !term.is_gap)
+                .copied()
+                .collect();
         }
 
         let least = sample.len().clamp(8, 20);
@@ -116,14 +132,22 @@ impl Checks {
                 .filter(|curve| curve.times()[curve.len() - 1] < stretch[0].at);
             (left.count() as f64) < FEW_LEFT * sample.len() as f64
         };
-        let misfits = [
-            outside(model, curves)?,
-            worst(MisfitKind::Mean, both(&means), mean_test),
+        let variance_misfit = |is_excess: bool| {
             worst(MisfitKind::Variance, cut(&variances, SHOWN), |stretch| {
-                let whole = variance_test(stretch, |term| term.observed / term.fitted);
+                let whole = variance_test(stretch, |term| term.observed / term.fitted / term.scale);
                 let whole = whole.filter(|&(_, ratio)| ratio > 1.0 || most_remain(stretch));
-                whole.or_else(|| variance_test(stretch, |term| term.normalised))
-            }),
+                let tests = [whole, variance_test(stretch, |term| term.normalised)];
+                tests
+                    .into_iter()
+                    .flatten()
+                    .find(|&(_, ratio)| (ratio > 1.0) == is_excess)
+            })
+        };
+        let misfits = [
+            outside(model, curves),
+            worst(MisfitKind::Mean, both(&means), mean_test),
+            // Too much variance in one stretch leaves too little beside it, and is the cause of that.
+            variance_misfit(true).or_else(|| variance_misfit(false)),
             worst(MisfitKind::Correlation, both(&pairs), correlation_test),
         ];
         let [mean, variance, variogram] = [&means, &variances, &pairs].map(|terms| {
@@ -153,15 +177,20 @@ fn terms(model: &Arc<Model>, sample: &[&Curve]) -> Result<[Vec<Term>; 3], Error>
         .map(|curve| curve.len().min(MOST_PAIRED_VISITS).pow(2) / 2);
     let pair_stride = all_pairs.sum::<usize>() / MOST_PAIRS + 1;
     for (subject, curve) in sample.iter().enumerate() {
+        let robust = Robust::new(model, curve)?;
         let curve = curve.subset(|index| model.measures(curve, index));
-        let posterior = Posterior::new(model, &curve)?;
-        let (path, z, times) = (&posterior.seen, &posterior.normalised, curve.times());
-        let term = |at, observed, fitted, normalised| Term {
+        let (path, times, scale) = (&robust.posterior.seen, curve.times(), robust.scale.variance);
+        let z: Vec<f64> = (0..curve.len())
+            .map(|index| robust.normalised(index).unwrap_or(f64::NAN))
+            .collect();
+        let term = |at, observed, fitted, normalised: f64| Term {
             at,
             subject,
             observed,
             fitted,
             normalised,
+            scale,
+            is_gap: normalised.is_nan(),
         };
         let (mut errors, mut totals) = (Vec::new(), Vec::new());
         for (index, (&value, variance)) in curve.values().iter().zip(path.variances()).enumerate() {
@@ -229,7 +258,7 @@ fn clear(score: f64, matters: bool, size: f64) -> Tested {
 
 fn mean_test(stretch: &[Term]) -> Tested {
     let shift = average(stretch, |term| {
-        term.normalised.clamp(-LARGEST_RESIDUAL, LARGEST_RESIDUAL)
+        (term.normalised * term.scale.sqrt()).clamp(-LARGEST_RESIDUAL, LARGEST_RESIDUAL)
     });
     let size = average(stretch, |term| term.observed - term.fitted);
     clear(
@@ -270,11 +299,22 @@ fn correlation_test(stretch: &[Term]) -> Tested {
 }
 
 /// Where the mean lies furthest beyond all the values, if that is far.
-fn outside(model: &Model, curves: &[Curve]) -> Result<Option<Misfit>, Error> {
+fn outside(model: &Model, curves: &[Curve]) -> Option<Misfit> {
     let values = curves.iter().flat_map(Curve::values);
     let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), &y| {
         (low.min(y), high.max(y))
     });
+    let has = |side| curves.iter().any(|curve| curve.censoring().contains(&side));
+    let slack = FAR_OUTSIDE * (high - low);
+    // Beyond a limit the values may be anywhere.
+    let (low, high) = (
+        if has(Censoring::Below) { f64::MIN } else { low },
+        if has(Censoring::Above) {
+            f64::MAX
+        } else {
+            high
+        },
+    );
     let beyond = |mean: f64| (low - mean).max(mean - high);
     let (start, end) = model.domain();
     let mut shares = model.stored.knots.mean.centres();
@@ -283,15 +323,13 @@ fn outside(model: &Model, curves: &[Curve]) -> Result<Option<Misfit>, Error> {
     let means = shares
         .iter()
         .map(|&share| (start + share * (end - start), model.mean_at(share)));
-    let far: Vec<_> = means
-        .filter(|&(_, mean)| beyond(mean) > FAR_OUTSIDE * (high - low))
-        .collect();
+    let far: Vec<_> = means.filter(|&(_, mean)| beyond(mean) > slack).collect();
     let furthest = far
         .iter()
         .max_by(|a, b| beyond(a.1).total_cmp(&beyond(b.1)));
-    Ok(furthest.map(|&(_, size)| Misfit {
+    furthest.map(|&(_, size)| Misfit {
         kind: MisfitKind::Range,
         between: (far[0].0, far[far.len() - 1].0),
         size,
-    }))
+    })
 }

@@ -2,11 +2,11 @@ use std::cell::Cell;
 
 use super::LikelihoodFit;
 
-use super::fitting::{Ensemble, resolve_mean};
+use super::fitting::{Ensemble, Settled};
 use super::posterior::{Average, uncertainty};
 use super::screened::Screened;
 use crate::observations::checked;
-use crate::{Curve, Error, Progress};
+use crate::{Curve, Error, Progress, TailChoice};
 
 /// About half of all fits take no more steps than this.
 const USUAL_STEPS: f64 = 60.0;
@@ -41,6 +41,7 @@ pub struct Likelihood {
     intervals: bool,
     seed: u64,
     keep_copies: bool,
+    tails: TailChoice,
 }
 
 impl Default for Likelihood {
@@ -51,6 +52,7 @@ impl Default for Likelihood {
             intervals: true,
             seed: 0,
             keep_copies: false,
+            tails: TailChoice::Auto,
         }
     }
 }
@@ -91,6 +93,11 @@ impl Likelihood {
         }
     }
 
+    /// Sets whether heavy tails and wrong values are allowed for.
+    pub fn tails(self, tails: TailChoice) -> Self {
+        Self { tails, ..self }
+    }
+
     /// Fits the model. Empty curves are ignored.
     ///
     /// # Errors
@@ -119,9 +126,9 @@ impl Likelihood {
         };
         let (curves, grid) = checked(curves, self.domain, self.grid_size)?;
         let data = Screened::new(&curves, grid, self.keep_copies)?;
-        let (panel, first) = resolve_mean(&data, &on_step)?;
-        let ensemble = Ensemble::search(&panel, first, &on_step)?;
-        let average = Average::new(&panel, &ensemble)?;
+        let settled = Settled::new(&data, self.tails, &on_step)?;
+        let ensemble = Ensemble::search(&settled, &on_step)?;
+        let average = Average::new(&settled.panel, &ensemble)?;
         let mut fit = LikelihoodFit::new(&average, &ensemble);
         if self.intervals {
             fit.uncertainty = Some(uncertainty(

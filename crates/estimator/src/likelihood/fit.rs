@@ -2,8 +2,8 @@ use serde::{Deserialize, Serialize};
 
 use super::fitting::Ensemble;
 use super::posterior::{Average, Roughness};
-use crate::tuning::HEAVY_DISPERSION;
-use crate::{Error, FitError, Grid, Intervals, Model, Predictor, Spectrum};
+
+use crate::{Error, FitError, Grid, Intervals, Model, Predictor, Spectrum, Tails};
 
 /// How the optimiser ended.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -36,7 +36,7 @@ pub struct LikelihoodFit {
     convergence: Convergence,
     roughness: Roughness,
     dispersion: f64,
-    heavy_tails: bool,
+
     copies: usize,
     pub(super) uncertainty: Option<(Intervals, FitError)>,
 }
@@ -72,7 +72,7 @@ impl LikelihoodFit {
             smooth_variance: rough_variance.iter().enumerate().map(smooth).collect(),
             rough_variance,
             convergence: Convergence {
-                converged: averaged().all(|candidate| candidate.converged),
+                converged: ensemble.settled && averaged().all(|candidate| candidate.converged),
                 shortfall: averaged().fold(0.0, |most, candidate| candidate.shortfall.max(most)),
                 models_averaged: shares.len(),
                 models_tried: ensemble.candidates.len(),
@@ -85,8 +85,6 @@ impl LikelihoodFit {
             roughness: Roughness::new(average, ensemble),
             dispersion,
 
-            heavy_tails: dispersion
-                > HEAVY_DISPERSION.0 + HEAVY_DISPERSION.1 / (average.panel.curves as f64).sqrt(),
             copies: average.panel.data.copies,
             uncertainty: None,
         }
@@ -153,10 +151,9 @@ impl LikelihoodFit {
         self.dispersion
     }
 
-    /// Whether the dispersion is too large for Gaussian curves. The intervals are then widened by
-    /// a sandwich over subjects, which is still too narrow where a few subjects dominate.
+    /// Whether the subjects or the noise have heavy tails: see [`Model::tails`].
     pub fn heavy_tails(&self) -> bool {
-        self.heavy_tails
+        self.model.tails().is_some_and(Tails::are_heavy)
     }
 
     /// How many rows were taken as copies of another, and not counted.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::pilot::Pilot;
@@ -13,14 +13,18 @@ use crate::model::layout::Extent;
 use crate::model::parts::noise::NOISE_FLOOR;
 use crate::model::state::{Batch, LANES, Visit};
 
-use crate::Error;
+use crate::model::{Member, Stored};
 use crate::numerics::lanes::Four;
 use crate::numerics::spline::evaluate;
+use crate::predict::Site;
+use crate::{Error, Model, Tails};
 
 /// Visits in a piece of work. It is fixed, so sums are taken in one order on any number of threads.
 const CHUNK: usize = 512;
 /// The filter's rounding, as a share of the largest variance.
 const PRECISION: f64 = 1e-13;
+
+pub(super) const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no finite maximum");
 
 /// Consecutive batches, which one thread works through.
 pub(super) struct Chunk {
@@ -30,9 +34,10 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    fn new(curves: &[Standardised], bases: &Bases) -> Self {
+    fn new(curves: &[Standardised], bases: &Bases, pilot: &Pilot) -> Self {
+        let coefficients = bases.mean.coefficients(pilot.coordinates.as_slice());
         let width = bases.factor.size();
-        let length = |batch: &[Standardised]| batch[batch.len() - 1].0.len();
+        let length = |batch: &[Standardised]| batch[batch.len() - 1].times.len();
         let total = curves.chunks(LANES).map(length).sum();
         let mut chunk = Self {
             visits: vec![bytemuck::Zeroable::zeroed(); total],
@@ -41,7 +46,8 @@ impl Chunk {
         };
         let mut start = 0;
         for batch in curves.chunks(LANES) {
-            for (lane, (times, values)) in batch.iter().enumerate() {
+            for (lane, curve) in batch.iter().enumerate() {
+                let times = curve.times;
                 for (index, &time) in times.iter().enumerate() {
                     let visit = &mut chunk.visits[start + index];
                     visit.gap.0[lane] = time - times[index.saturating_sub(1)];
@@ -50,12 +56,19 @@ impl Chunk {
                         visit.clock_gap.0[lane] =
                             reading(time) - reading(times[index.saturating_sub(1)]);
                     }
-                    visit.value.0[lane] = values[index];
+
                     let (cell, into_cell) = cell_of(time);
                     (visit.cell[lane], visit.into_cell.0[lane]) = (cell as u8, into_cell);
                     let (first, splines) = bases.mean.knots.at(time);
+                    let (site, scale) = curve.site(index);
+                    let residual = (site.value - pilot.offset) / pilot.scale
+                        - evaluate(&coefficients, (first, splines));
+                    // A subject's weight divides both sides of the equation of its mean.
                     (visit.first_mean_spline[lane], visit.mean_splines[lane]) =
-                        (first as u8, splines);
+                        (first as u8, splines.map(|value| value / scale));
+                    (visit.value.0[lane], visit.inflation.0[lane]) =
+                        (residual / scale, site.inflation);
+                    visit.extra.0[lane] = site.extra / pilot.scale / pilot.scale;
                     for (slot, value) in visit.scale.iter_mut().zip(bases.scale.at(time)) {
                         slot.0[lane] = value;
                     }
@@ -81,8 +94,33 @@ impl Chunk {
     }
 }
 
-/// A curve's times in [0, 1], and its residuals from the pilot mean.
-type Standardised<'a> = (&'a [f64], &'a [f64]);
+/// A subject's sites and its scale, unless its values are taken as they are.
+pub(super) type Treatment = Option<Box<(Vec<Site>, f64)>>;
+
+struct Standardised<'a> {
+    /// In [0, 1].
+    times: &'a [f64],
+    values: &'a [f64],
+    treatment: &'a Treatment,
+    is_weighted: bool,
+}
+
+impl Standardised<'_> {
+    /// With the subject's scale.
+    fn site(&self, index: usize) -> (Site, f64) {
+        match self.treatment.as_deref() {
+            None => (Site::exact(self.values[index]), 1.0),
+            Some((sites, scale)) if self.is_weighted => (sites[index], *scale),
+            Some((sites, _)) => (
+                Site {
+                    inflation: 1.0,
+                    ..sites[index]
+                },
+                1.0,
+            ),
+        }
+    }
+}
 
 pub(super) struct Panel<'a> {
     pub data: &'a Screened<'a>,
@@ -94,24 +132,23 @@ pub(super) struct Panel<'a> {
 }
 
 impl<'a> Panel<'a> {
-    pub fn new(data: &'a Screened<'a>, bases: Bases) -> Result<Self, Error> {
-        let times = data.curves.iter().flat_map(|curve| curve.times());
-        let times: Vec<f64> = times
-            .map(|&time| data.grid.to_unit(time))
-            .collect::<Result<_, _>>()?;
-        let mut values: Vec<f64> = data
-            .curves
+    pub fn new(
+        data: &'a Screened<'a>,
+        treatments: &[Treatment],
+        bases: Bases,
+    ) -> Result<Self, Error> {
+        let times = unit_times(data)?;
+        let curves = standardised(data, &times, treatments, false);
+        let values = curves
             .iter()
-            .flat_map(|c| c.values())
-            .copied()
-            .collect();
-        let lengths: Vec<usize> = data.curves.iter().map(|curve| curve.len()).collect();
-        let pilot = Pilot::subtract(&bases.mean, &lengths, &times, &mut values)?;
+            .flat_map(|curve| (0..curve.times.len()).map(|index| curve.site(index).0.value));
+        let lengths: Vec<usize> = curves.iter().map(|curve| curve.times.len()).collect();
+        let pilot = Pilot::new(&bases.mean, &lengths, &times, values.collect())?;
         let rounding = (data.rounding_sd / pilot.scale).powi(2);
         Ok(Self {
             data,
-            chunks: chunks(&lengths, &times, &values, &bases),
-            curves: lengths.len(),
+            chunks: chunks(&curves, &bases, &pilot),
+            curves: curves.len(),
             extent: Extent {
                 factor_splines: bases.factor.size(),
                 noise_floor: rounding
@@ -122,6 +159,55 @@ impl<'a> Panel<'a> {
             bases,
             pilot,
         })
+    }
+
+    /// In the same units, so that a model of one panel is a model of the other.
+    pub fn with(&self, treatments: &[Treatment], is_weighted: bool) -> Result<Self, Error> {
+        let (bases, pilot, times) = (
+            self.bases.clone(),
+            self.pilot.clone(),
+            unit_times(self.data)?,
+        );
+        let chunks = chunks(
+            &standardised(self.data, &times, treatments, is_weighted),
+            &bases,
+            &pilot,
+        );
+        Ok(Self {
+            bases,
+            pilot,
+            chunks,
+            ..*self
+        })
+    }
+
+    /// A model in the data's units, from the spline coefficients of its mean.
+    pub fn model(
+        &self,
+        mean: &DVector<f64>,
+        members: Vec<Member>,
+        tails: Option<Tails>,
+    ) -> Result<Model, Error> {
+        let stored = Stored {
+            domain: self.data.grid.domain(),
+            offset: self.pilot.offset,
+            scale: self.pilot.scale,
+            knots: self.bases.knots(),
+            mean: mean.as_slice().to_vec(),
+            members,
+            known: self.data.known.clone(),
+            merges_copies: self.data.copies > 0,
+            tails,
+        };
+        Model::try_from(stored).map_err(|_| NO_MAXIMUM)
+    }
+
+    /// What `work` finds in each chunk, one after another.
+    pub fn collect<T: Send>(&self, work: impl Fn(&Chunk) -> Vec<T> + Sync + Send) -> Vec<T> {
+        match &self.chunks[..] {
+            [only] => work(only),
+            chunks => chunks.par_iter().flat_map_iter(work).collect(),
+        }
     }
 
     /// Adds up what `work` finds in each chunk, in a fixed order.
@@ -148,20 +234,37 @@ fn sum_halves<const N: usize>(
     sums
 }
 
-fn chunks(lengths: &[usize], times: &[f64], values: &[f64], bases: &Bases) -> Vec<Chunk> {
-    let mut end = 0;
-    let standardised = lengths.iter().map(|length| {
-        let range = end..end + length;
-        end = range.end;
-        (&times[range.clone()], &values[range])
-    });
-    let standardised: Vec<Standardised> = standardised.collect();
-    let (mut pieces, mut rest) = (Vec::new(), &standardised[..]);
+fn unit_times(data: &Screened) -> Result<Vec<f64>, Error> {
+    let times = data.curves.iter().flat_map(|curve| curve.times());
+    times.map(|&time| data.grid.to_unit(time)).collect()
+}
+
+fn standardised<'a>(
+    data: &'a Screened,
+    mut times: &'a [f64],
+    treatments: &'a [Treatment],
+    is_weighted: bool,
+) -> Vec<Standardised<'a>> {
+    let each = data
+        .curves
+        .iter()
+        .zip(treatments)
+        .map(|(curve, treatment)| Standardised {
+            times: times.split_off(..curve.len()).unwrap_or_default(),
+            values: curve.values(),
+            treatment,
+            is_weighted,
+        });
+    each.collect()
+}
+
+fn chunks(curves: &[Standardised], bases: &Bases, pilot: &Pilot) -> Vec<Chunk> {
+    let (mut pieces, mut rest) = (Vec::new(), curves);
     while !rest.is_empty() {
         let mut visits = 0;
         let batches = rest.chunks(LANES).take_while(|batch| {
             let has_room = visits < CHUNK;
-            visits += batch[batch.len() - 1].0.len();
+            visits += batch[batch.len() - 1].times.len();
             has_room
         });
         let piece;
@@ -169,7 +272,10 @@ fn chunks(lengths: &[usize], times: &[f64], values: &[f64], bases: &Bases) -> Ve
         pieces.push(piece);
     }
     match pieces[..] {
-        [only] => vec![Chunk::new(only, bases)],
-        _ => pieces.par_iter().map(|p| Chunk::new(p, bases)).collect(),
+        [only] => vec![Chunk::new(only, bases, pilot)],
+        _ => pieces
+            .par_iter()
+            .map(|p| Chunk::new(p, bases, pilot))
+            .collect(),
     }
 }

@@ -17,6 +17,7 @@ const ROUNDING: f64 = 1e-12;
 /// The filter subtracts variances, and has no digits left for levels beyond this.
 const LARGEST_LEVELS: f64 = 1e5;
 
+#[derive(Clone)]
 pub(super) struct Pilot {
     pub offset: f64,
     pub scale: f64,
@@ -27,12 +28,12 @@ pub(super) struct Pilot {
 }
 
 impl Pilot {
-    /// Replaces `values` by their residuals. Both lists run through curves of these `lengths`.
-    pub fn subtract(
+    /// Both lists run through curves of these `lengths`.
+    pub fn new(
         basis: &Basis,
         lengths: &[usize],
         times: &[f64],
-        values: &mut [f64],
+        mut values: Vec<f64>,
     ) -> Result<Self, Error> {
         let largest = values.iter().fold(0.0, |most, value| value.abs().max(most));
         let offset = values.iter().sum::<f64>() / values.len() as f64;
@@ -47,7 +48,7 @@ impl Pilot {
                 .map(|(value, &at)| value - evaluate(&coefficients, at))
                 .collect()
         };
-        let [pooled, mut within] = least_squares(basis, lengths, &splines, values)?;
+        let [pooled, mut within] = least_squares(basis, lengths, &splines, &values)?;
         let mut rest = residuals(&within);
         let level = rest.iter().sum::<f64>() / rest.len() as f64;
         within[0] += level;
@@ -66,10 +67,6 @@ impl Pilot {
             return Err(Error::IdenticalCurves);
         }
         let unit = spread / levels;
-        values
-            .iter_mut()
-            .zip(rest)
-            .for_each(|(value, rest)| *value = rest / unit);
         Ok(Self {
             offset,
             scale: unit * largest,

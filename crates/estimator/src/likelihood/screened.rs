@@ -8,7 +8,7 @@ use crate::model::known::Known;
 use crate::observations::Clock;
 use crate::observations::ties::{common_values, copied_rows, recording_step, rounding_sd};
 use crate::tuning::COMMON_LAG;
-use crate::{Curve, Error, Grid};
+use crate::{Censoring, Curve, Error, Grid};
 
 pub(super) struct Screened<'a> {
     pub grid: Grid,
@@ -28,6 +28,12 @@ pub(super) struct Screened<'a> {
 
 impl<'a> Screened<'a> {
     pub fn new(curves: &[&'a Curve], grid: Grid, keep_copies: bool) -> Result<Self, Error> {
+        let measured = |curve: &&Curve| {
+            curve.censoring().is_empty() || curve.censoring().contains(&Censoring::Exact)
+        };
+        if curves.iter().copied().filter(measured).count() < 2 {
+            return Err(Error::OnlyLimits);
+        }
         let step = recording_step(curves);
         let copies = if keep_copies {
             0

@@ -48,7 +48,8 @@ fn cases() -> impl Iterator<Item = Case> {
             let data = Screened::new(&curves.iter().collect::<Vec<_>>(), grid, false).unwrap();
             let bases = Bases::new(&data.clock, data.times.len());
             assert!(bases.clock.is_some());
-            let panel = Panel::new(Box::leak(Box::new(data)), bases).unwrap();
+            let panel =
+                Panel::new(Box::leak(Box::new(data)), &vec![None; curves.len()], bases).unwrap();
             let structure = Structure {
                 local: local.is_some(),
                 on_the_clock: local == Some(true),

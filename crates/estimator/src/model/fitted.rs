@@ -4,6 +4,7 @@ use super::basis::AllKnots;
 use super::known::Known;
 use super::member::Member;
 use super::process::Process;
+use super::tails::Tails;
 use crate::numerics::spline::evaluate;
 use crate::{Curve, Error, Grid};
 
@@ -35,6 +36,9 @@ pub(crate) struct Stored {
     /// Whether rows with one time and value count once.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub merges_copies: bool,
+    /// `None` for the Gaussian model, in which no value is wrong.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tails: Option<Tails>,
 }
 
 impl TryFrom<Stored> for Model {
@@ -71,6 +75,11 @@ impl TryFrom<Stored> for Model {
             stored.known.is_valid(),
             "each known value",
             "finite and in the domain",
+        )?;
+        require(
+            stored.tails.iter().all(Tails::is_valid),
+            "each number of the tails",
+            "in range",
         )?;
         let weight: f64 = members.iter().map(|member| member.weight).sum();
         require(
@@ -139,6 +148,11 @@ impl Model {
         let in_units =
             |(share, value): (f64, f64)| ((start + share * (end - start)).min(end), value);
         self.stored.known.values().map(in_units).collect()
+    }
+
+    /// The tails, unless the fit was told to take them as normal, or is older than they are.
+    pub fn tails(&self) -> Option<Tails> {
+        self.stored.tails
     }
 
     /// Whether an observation of a curve says anything of its subject.

@@ -15,6 +15,7 @@ pub(crate) mod path;
 pub(crate) mod prior;
 mod process;
 pub(crate) mod state;
+pub(crate) mod tails;
 
 pub use fitted::Model;
 pub(crate) use fitted::Stored;

@@ -28,6 +28,9 @@ pub(crate) struct Visit {
     /// The same on the design's clock.
     pub clock_gap: Four,
     pub value: Four,
+    /// The noise variance is multiplied by the first of these, and has the second added.
+    pub inflation: Four,
+    pub extra: Four,
     /// The scale basis. Its level is 1 in the lanes that hold an observation.
     pub scale: [Four; SCALE_SIZE],
     pub into_cell: Four,

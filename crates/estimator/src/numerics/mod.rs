@@ -5,3 +5,4 @@ pub(crate) mod eigen;
 pub(crate) mod gram;
 pub(crate) mod lanes;
 pub(crate) mod spline;
+pub(crate) mod student;

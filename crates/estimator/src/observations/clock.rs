@@ -60,10 +60,12 @@ impl Clock {
         between(&self.times, &self.readings, time) / self.visits()
     }
 
-    /// The time that the whole clock would take, at the speed that it has at a time.
+    /// The time that the whole clock would take, at the speed of the visit around a time.
     pub fn pace(&self, time: f64) -> f64 {
-        let gap = self.times.partition_point(|&known| known < time);
-        self.visits() * self.time_per_visit(gap.clamp(1, self.times.len() - 1) - 1)
+        let now = between(&self.times, &self.readings, time);
+        let (from, to) = ((now - 0.5).max(0.0), (now + 0.5).min(self.visits()));
+        let [start, end] = [from, to].map(|reading| between(&self.readings, &self.times, reading));
+        self.visits() * (end - start) / (to - from)
     }
 
     fn time_per_visit(&self, gap: usize) -> f64 {

@@ -141,11 +141,15 @@ impl Curve {
     }
 
     pub(crate) fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
-        let kept = (0..self.len()).filter(|&index| keep(index));
-        let (times, values) = kept
-            .map(|index| (self.times[index], self.values[index]))
-            .unzip();
-        Self { times, values }
+        let keep = &keep;
+        let kept = (0..self.len()).filter(move |&index| keep(index));
+        Self::of(kept.map(|index| {
+            (
+                self.times[index],
+                self.values[index],
+                self.censoring_at(index),
+            )
+        }))
     }
 
     /// An order that depends on content alone, so that no result depends on the order of the input.

@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
-use super::Curve;
+use super::{Censoring, Curve};
 use crate::Error;
 
 /// Ties that chance would give less often than this are no chance.
@@ -57,7 +57,12 @@ pub(crate) fn rounding_sd(curves: &[&Curve], step: f64) -> f64 {
 /// How many rows repeat a subject's time and value, if that is more than chance allows; else 0.
 pub(crate) fn copied_rows(curves: &[&Curve], step: f64) -> usize {
     let repeats = neighbours(curves).filter(|&(gap, _)| gap == 0.0);
-    let copies = repeats.clone().filter(|&(_, change)| change == 0.0).count();
+    let copies_in = |curve: &&Curve| {
+        (0..curve.len())
+            .filter(|&index| curve.is_copy(index))
+            .count()
+    };
+    let copies: usize = curves.iter().map(copies_in).sum();
     if copies == 0 {
         return 0;
     }
@@ -111,7 +116,8 @@ pub(crate) fn common_values(curves: &[&Curve]) -> Result<Vec<(f64, f64)>, Error>
                 .entry((time + 0.0).to_bits())
                 .or_insert((value, 0, true));
             *subjects += usize::from(index == 0 || curve.times()[index - 1] < *time);
-            *agree &= (value - *first).abs() <= rounding(value);
+            *agree &= (value - *first).abs() <= rounding(value)
+                && curve.censoring_at(index) == Censoring::Exact;
         }
     }
     if seen

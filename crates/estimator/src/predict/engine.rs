@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::exact::Posterior;
 use super::gridded::{self, Gridded};
+use super::robust::Robust;
 use crate::{Curve, Error, Model};
 
 #[derive(Debug, Clone)]
@@ -17,15 +18,34 @@ pub(super) enum Engine {
 #[derive(Debug, Clone)]
 pub(super) enum Given {
     Gridded(gridded::Given),
-    Exact(Posterior),
+    Exact(Box<Robust>),
 }
 
 impl Engine {
     pub fn given(&self, curve: &Curve) -> Result<Given, Error> {
         match self {
             Self::Gridded(gridded) => gridded.given(curve).map(Given::Gridded),
-            Self::Exact(model) => Posterior::new(model, curve).map(Given::Exact),
+            Self::Exact(model) => Ok(Given::Exact(Box::new(Robust::new(model, curve)?))),
         }
+    }
+
+    /// Conditions on a curve with the sites that another engine gave it.
+    pub fn given_as(&self, curve: &Curve, other: &Given) -> Result<Given, Error> {
+        let (Self::Exact(model), Given::Exact(other)) = (self, other) else {
+            return self.given(curve);
+        };
+        let times: Vec<f64> = other
+            .counted
+            .iter()
+            .map(|&index| curve.times()[index])
+            .collect();
+        let posterior = Posterior::new(model, &times, other.posterior.sites.clone())?;
+        Ok(Given::Exact(Box::new(Robust {
+            posterior,
+            counted: Vec::new(),
+            wrong: Vec::new(),
+            scale: other.scale,
+        })))
     }
 }
 
@@ -34,7 +54,7 @@ impl Given {
     pub fn at(&self, time: f64) -> Result<[f64; 3], Error> {
         match self {
             Self::Gridded(given) => given.at(time),
-            Self::Exact(posterior) => posterior.at(time),
+            Self::Exact(robust) => robust.posterior.at(time),
         }
     }
 }

@@ -5,13 +5,49 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use crate::model::path::{Path, dot};
-use crate::{Curve, Error, Model};
+use crate::{Error, Model};
+
+/// A normal observation that stands in for one that is not. It is in the data's units.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Site {
+    pub value: f64,
+    /// The noise variance is multiplied by the first of these, and has the second added.
+    pub inflation: f64,
+    pub extra: f64,
+}
+
+impl Site {
+    pub fn exact(value: f64) -> Self {
+        Self {
+            value,
+            inflation: 1.0,
+            extra: 0.0,
+        }
+    }
+
+    /// Whether it is neither a limit nor a wrong value.
+    pub fn is_exact(&self) -> bool {
+        self.extra == 0.0
+    }
+}
+
+/// What the other sites say of one observation: its leave-one-out prediction (Rasmussen and
+/// Williams, 2006), with the variances of the curve and of ordinary noise.
+#[derive(Clone, Copy)]
+pub(crate) struct Cavity {
+    pub expected: f64,
+    pub curve: f64,
+    pub noise: f64,
+    /// The site's own distance from it, in standard deviations.
+    pub standardised: f64,
+}
 
 #[derive(Debug, Clone)]
 pub(crate) struct Posterior {
     model: Arc<Model>,
     /// The process at the observations that the model counts.
     pub seen: Path,
+    pub sites: Vec<Site>,
     /// The Kalman filter: for each observation, how far one standardised surprise moves each
     /// state, and one over the surprise's standard deviation.
     gains: Vec<f64>,
@@ -20,50 +56,97 @@ pub(crate) struct Posterior {
     solved: Vec<f64>,
     /// Each residual less what the earlier ones foretold, over the standard deviation of that.
     pub normalised: Vec<f64>,
-    pub log_density: f64,
 }
 
 impl Posterior {
-    pub fn new(model: &Arc<Model>, curve: &Curve) -> Result<Self, Error> {
-        let curve = curve.subset(|index| model.measures(curve, index));
-        let times = curve.times().iter().map(|&time| model.clock.to_unit(time));
-        let seen = model.process.path(times.collect::<Result<_, _>>()?);
-        let scale = model.stored.scale;
-        let residual = |(&time, value): (&f64, &f64)| (value - model.mean_at(time)) / scale;
-        let mut solved: Vec<f64> = seen
-            .times
-            .iter()
-            .zip(curve.values())
-            .map(residual)
-            .collect();
-        let (gains, precisions) = filter(&seen);
+    pub fn new(model: &Arc<Model>, times: &[f64], sites: Vec<Site>) -> Result<Self, Error> {
+        let times = times.iter().map(|&time| model.clock.to_unit(time));
         let mut posterior = Self {
             model: Arc::clone(model),
-            seen,
-            gains,
-            precisions,
+            seen: model.process.path(times.collect::<Result<_, _>>()?),
+            sites,
+            gains: Vec::new(),
+            precisions: Vec::new(),
             solved: Vec::new(),
             normalised: Vec::new(),
-            log_density: 0.0,
         };
+        posterior.refilter();
+        Ok(posterior)
+    }
 
-        posterior.whiten(&mut solved);
-        posterior.normalised.clone_from(&solved);
-        let constant = scale.ln() + TAU.ln() / 2.0;
-        posterior.log_density = (solved.iter().zip(&posterior.precisions))
-            .fold(0.0, |sum, (white, precision)| {
-                sum + precision.ln() - white * white / 2.0 - constant
-            });
-        let mut state = vec![0.0; posterior.seen.states];
+    /// Takes up a change in the sites.
+    pub fn refilter(&mut self) {
+        let (model, seen) = (&self.model, &self.seen);
+        (self.gains, self.precisions) = filter(seen, |index| self.site_noise(index));
+        let residual =
+            |(&time, site): (&f64, &Site)| (site.value - model.mean_at(time)) / model.stored.scale;
+        let mut solved: Vec<f64> = seen.times.iter().zip(&self.sites).map(residual).collect();
+        self.whiten(&mut solved);
+        self.normalised.clone_from(&solved);
+        let mut state = vec![0.0; seen.states];
         for (index, value) in solved.iter_mut().enumerate().rev() {
-            *value = (*value - dot(&state, posterior.gain(index))) * posterior.precisions[index];
-            add_multiple(&mut state, *value, posterior.seen.loading(index));
-            posterior.seen.move_to(index).retreat(&mut state);
+            *value = (*value - dot(&state, self.gain(index))) * self.precisions[index];
+            add_multiple(&mut state, *value, seen.loading(index));
+            seen.move_to(index).retreat(&mut state);
         }
-        Ok(Self {
-            solved,
-            ..posterior
+        self.solved = solved;
+    }
+
+    fn site_noise(&self, index: usize) -> f64 {
+        let Site {
+            inflation, extra, ..
+        } = self.sites[index];
+        self.seen.noise[index] * inflation
+            + extra / self.model.stored.scale / self.model.stored.scale
+    }
+
+    /// The Gaussian log density of the sites.
+    pub fn log_density(&self) -> f64 {
+        let constant = self.model.stored.scale.ln() + TAU.ln() / 2.0;
+        (self.normalised.iter().zip(&self.precisions)).fold(0.0, |sum, (white, precision)| {
+            sum + precision.ln() - white * white / 2.0 - constant
         })
+    }
+
+    /// From the diagonal of the inverse of V, which a backward pass gives.
+    pub fn cavities(&self) -> Vec<Cavity> {
+        let (seen, states, unit) = (&self.seen, self.seen.states.max(1), self.model.stored.scale);
+        // The information that later observations hold on the state.
+        let (mut later, mut pull) = (vec![0.0; states * states], vec![0.0; states]);
+        let cavity = |index: usize| {
+            let (gain, loading, precision) = (
+                self.gain(index),
+                seen.loading(index),
+                self.precisions[index],
+            );
+            for (pull, row) in pull.iter_mut().zip(later.chunks_exact(states)) {
+                *pull = dot(row, gain) * precision;
+            }
+            let own = precision * (precision + dot(&pull, gain));
+            add_multiple(&mut pull, -own / 2.0, loading);
+            for ((row, &weight), &pulled) in later.chunks_exact_mut(states).zip(loading).zip(&pull)
+            {
+                add_multiple(row, -weight, &pull);
+                add_multiple(row, -pulled, loading);
+            }
+            // Both sides of a symmetric matrix: its rows, and then those of its transpose.
+            for _ in 0..2 {
+                later
+                    .chunks_exact_mut(states)
+                    .for_each(|row| seen.move_to(index).retreat(row));
+                (0..states)
+                    .for_each(|j| (0..j).for_each(|k| later.swap(j * states + k, k * states + j)));
+            }
+            Cavity {
+                expected: self.sites[index].value - unit * self.solved[index] / own,
+                curve: unit * unit * (own.recip() - self.site_noise(index)).max(0.0),
+                noise: unit * unit * seen.noise[index],
+                standardised: self.solved[index] / own.sqrt(),
+            }
+        };
+        let mut cavities: Vec<Cavity> = (0..seen.len()).rev().map(cavity).collect();
+        cavities.reverse();
+        cavities
     }
 
     /// The curve's conditional mean and variance, and the variance of the noise.
@@ -155,7 +238,7 @@ impl Posterior {
     }
 }
 
-fn filter(seen: &Path) -> (Vec<f64>, Vec<f64>) {
+fn filter(seen: &Path, noise: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
     let states = seen.states;
     let (mut gains, mut precisions) = (Vec::with_capacity(seen.len() * states), Vec::new());
     // The states' covariance given the observations so far, less their prior one.
@@ -169,9 +252,7 @@ fn filter(seen: &Path) -> (Vec<f64>, Vec<f64>) {
             prior + dot(row, loading)
         }));
         let gain = &mut gains[index * states..];
-        let precision = (dot(gain, loading).max(0.0) + seen.noise[index])
-            .sqrt()
-            .recip();
+        let precision = (dot(gain, loading).max(0.0) + noise(index)).sqrt().recip();
         gain.iter_mut().for_each(|gain| *gain *= precision);
         for (row, &weight) in learned.chunks_exact_mut(states.max(1)).zip(&*gain) {
             add_multiple(row, -weight, gain);

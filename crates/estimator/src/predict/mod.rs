@@ -7,8 +7,11 @@ mod exact;
 mod fit_error;
 mod gridded;
 mod predictor;
+mod robust;
 
-pub(crate) use exact::Posterior;
+pub(crate) use exact::{Posterior, Site};
 pub use fit_error::FitError;
 pub(crate) use fit_error::{Source, Variant};
 pub use predictor::{Conditional, Prediction, Predictor};
+pub use robust::WrongValue;
+pub(crate) use robust::{NO_WEIGHT, Robust, SUSPECT};

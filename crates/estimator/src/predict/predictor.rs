@@ -3,8 +3,10 @@ use std::sync::{Arc, OnceLock};
 use super::engine::{Engine, Given};
 use super::fit_error::Rival;
 use super::gridded::Gridded;
-use super::{FitError, Posterior};
+use super::{FitError, Robust, WrongValue};
+use crate::Censoring;
 use crate::model::Path;
+use crate::model::tails::{Predictive, Scale, Tails};
 use crate::{Curve, Error, Grid, Model, Spectrum};
 
 /// Predicts curves and their scores by conditional expectation.
@@ -72,7 +74,7 @@ impl Predictor {
 
     /// Each residual of a curve less what the earlier ones foretold, over the standard deviation of
     /// that. Under the model they are independent standard normal. It is NaN for an observation that
-    /// the model does not count, and for all if the predictor has no [`Model`].
+    /// the model does not count, a limit or a wrong value, and for all if the predictor has no [`Model`].
     ///
     /// # Errors
     /// If a time is outside the domain.
@@ -80,17 +82,12 @@ impl Predictor {
         let Engine::Exact(model) = &self.engine else {
             return Ok(vec![f64::NAN; curve.len()]);
         };
-        let mut counted = Posterior::new(model, curve)?.normalised.into_iter();
-        let residual = |index| {
-            model
-                .measures(curve, index)
-                .then(|| counted.next())
-                .flatten()
-        };
-        Ok((0..curve.len())
-            .map(residual)
-            .map(|z| z.unwrap_or(f64::NAN))
-            .collect())
+        let robust = Robust::new(model, curve)?;
+        let mut residuals = vec![f64::NAN; curve.len()];
+        for (place, &index) in robust.counted.iter().enumerate() {
+            residuals[index] = robust.normalised(place).unwrap_or(f64::NAN);
+        }
+        Ok(residuals)
     }
 
     /// What is known of a subject given its observations. An empty curve gives the mean.
@@ -130,6 +127,59 @@ pub struct Prediction {
     /// The standard error that comes from the fit, if the predictor has a [`FitError`]. It is
     /// independent of the other two, so its square adds to theirs.
     pub fit_se: Option<f64>,
+    scale: Scale,
+    tails: Tails,
+}
+
+impl Prediction {
+    /// The interval that holds the noise-free curve with probability `level`, between 0 and 1.
+    /// Like the next two, it follows the fitted tails, and allows for [`Self::fit_se`].
+    pub fn curve_interval(&self, level: f64) -> (f64, f64) {
+        self.interval(
+            level,
+            Predictive {
+                noise: 0.0,
+                ..self.predictive(&[(1.0, 1.0)])
+            },
+        )
+    }
+
+    /// The interval that holds a new observation with probability `level`.
+    pub fn observation_interval(&self, level: f64) -> (f64, f64) {
+        self.interval(level, self.predictive(&self.tails.nodes()))
+    }
+
+    /// The log density of a new observation; or for a limit, the log probability beyond it. It is NaN
+    /// at a time whose value is known.
+    pub fn log_density(&self, value: f64, censoring: Censoring) -> f64 {
+        let (nodes, error) = (self.tails.nodes(), value - self.value);
+        let predictive = self.predictive(&nodes);
+        match censoring {
+            Censoring::Above => predictive.above(error).ln(),
+            Censoring::Below => predictive.above(-error).ln(),
+            Censoring::Exact => {
+                let sound = predictive.log_density(error);
+                let wrong = self.tails.wrong_density(error, self.observation_se).ln();
+                sound.max(wrong) + (-(sound - wrong).abs()).exp().ln_1p()
+                    - self.tails.wrong_share.ln_1p()
+            }
+        }
+    }
+
+    fn predictive<'a>(&self, nodes: &'a [(f64, f64)]) -> Predictive<'a> {
+        let (curve, unit) = (self.curve_se.powi(2), self.scale.expected_variance());
+        Predictive {
+            scale: self.scale,
+            curve: (curve + self.fit_se.unwrap_or(0.0).powi(2)) / unit,
+            noise: (self.observation_se.powi(2) - curve).max(0.0) / unit,
+            nodes,
+        }
+    }
+
+    fn interval(&self, level: f64, predictive: Predictive) -> (f64, f64) {
+        let reach = predictive.exceeded_by((1.0 - level) / 2.0);
+        (self.value - reach, self.value + reach)
+    }
 }
 
 impl Conditional<'_> {
@@ -143,10 +193,18 @@ impl Conditional<'_> {
             .curve
             .as_ref()
             .map(|curve| self.fit_variance(curve, time, value));
+        let (scale, tails) = match (&self.given, &self.predictor.engine) {
+            (Given::Exact(robust), Engine::Exact(model)) => {
+                (robust.scale, model.tails().unwrap_or(Tails::NORMAL))
+            }
+            _ => (Tails::NORMAL.scale(0, 0.0), Tails::NORMAL),
+        };
         Ok(Prediction {
             value,
-            curve_se: variance.sqrt(),
-            observation_se: (variance + noise_variance).sqrt(),
+            scale,
+            tails,
+            curve_se: (scale.expected_variance() * variance).sqrt(),
+            observation_se: (scale.expected_variance() * (variance + noise_variance)).sqrt(),
             fit_se: fit_variance.transpose()?.map(f64::sqrt),
         })
     }
@@ -160,7 +218,7 @@ impl Conditional<'_> {
             ..
         } = self.predictor;
         let deviations = match &self.given {
-            Given::Exact(posterior) => posterior.deviations(path),
+            Given::Exact(robust) => robust.posterior.deviations(path),
             Given::Gridded(_) => Vec::new(),
         };
         spectrum
@@ -173,11 +231,29 @@ impl Conditional<'_> {
             })
     }
 
-    /// The Gaussian log density of the subject's observations, for comparing fits on new curves.
+    /// How many times as much as the average subject this one varies, as far as its values show.
+    /// It is 1 unless subjects have scales of their own.
+    pub fn scale(&self) -> f64 {
+        match &self.given {
+            Given::Exact(robust) => robust.scale.expected_variance().sqrt(),
+            Given::Gridded(_) => 1.0,
+        }
+    }
+
+    /// The values that do not count, in the order of the curve.
+    pub fn wrong_values(&self) -> &[WrongValue] {
+        match &self.given {
+            Given::Exact(robust) => &robust.wrong,
+            Given::Gridded(_) => &[],
+        }
+    }
+
+    /// The log density of the subject's observations, for comparing fits on new curves. With heavy
+    /// tails, limits or wrong values it is the Gaussian density of what stands in for them.
     pub fn log_density(&self) -> f64 {
         match &self.given {
             Given::Gridded(given) => given.log_density,
-            Given::Exact(posterior) => posterior.log_density,
+            Given::Exact(robust) => robust.posterior.log_density(),
         }
     }
 
@@ -186,7 +262,7 @@ impl Conditional<'_> {
         let condition = || {
             rivals
                 .iter()
-                .map(|rival| rival.engine.given(curve))
+                .map(|rival| rival.engine.given_as(curve, &self.given))
                 .collect()
         };
         let givens = self

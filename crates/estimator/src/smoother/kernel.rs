@@ -18,7 +18,7 @@ pub enum Kernel {
     Gaussian,
 }
 
-crate::smoother::options::named!(Kernel, "the kernel", {
+crate::named::named!(Kernel, "the kernel", {
     Exponential => "exponential",
     Spliced => "spliced",
     Epanechnikov => "epanechnikov",

@@ -8,6 +8,7 @@ mod recovery;
 mod schedules;
 #[path = "../support/mod.rs"]
 mod support;
+mod tails;
 mod ties;
 mod trials;
 mod uncertainty;

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::mean::Mean;
 use crate::likelihood::panel::Panel;
-use crate::likelihood::solver::{Derivatives, Point};
+use crate::likelihood::solver::{Derivatives, Innovation, Point};
 use crate::model::Member;
 use crate::model::layout::{Layout, Rough, Structure};
 use crate::model::prior::Prior;
@@ -29,12 +29,14 @@ pub(in crate::likelihood) struct Candidate {
     pub parameters: DVector<f64>,
     pub mean: Mean,
     pub derivatives: Derivatives,
-    /// Minus the second derivative of the log-likelihood, to the power of the search.
+    /// Minus the second derivative of the log-likelihood.
     pub(super) curvature: DMatrix<f64>,
     /// The posterior covariance of the parameters.
     pub spread: Spread,
     /// Laplace's approximation of the log evidence.
     pub evidence: f64,
+    /// The log-likelihood that it is made of, less the penalty on the mean.
+    pub log_likelihood: f64,
     /// The one-standard-error rule: what is taken off the evidence is one standard error, over
     /// subjects, of what each free factor gained. Without it a few odd subjects could buy a factor.
     pub(super) margin: f64,
@@ -98,6 +100,18 @@ impl Candidate {
         point.error_of_gain(&mean, &rival, &rival_mean)
     }
 
+    pub(super) fn innovations(&self, panel: &Panel) -> Vec<Vec<Innovation>> {
+        Point::new(panel, &self.layout, self.parameters.as_slice())
+            .innovations(&self.mean.coefficients(panel))
+    }
+
+    /// By how much its log-likelihood is lower at the parameters and the mean of its like.
+    pub(super) fn distance_from(&self, other: &Self) -> f64 {
+        let apart = &self.parameters - &other.parameters;
+        (apart.dot(&(&self.curvature * &apart)) + self.mean.squared_distance_from(&other.mean))
+            / 2.0
+    }
+
     /// The slope and curvature of the log-likelihood in one parameter, with the others free.
     pub fn likelihood_along(&self, parameter: usize) -> (f64, f64) {
         let precision = self.prior.precisions()[parameter];
@@ -108,11 +122,10 @@ impl Candidate {
     }
 
     /// The penalised log-likelihood with the mean integrated out, at other parameters.
-    pub fn restricted_at(&self, panel: &Panel, parameters: &DVector<f64>, power: f64) -> f64 {
+    pub fn restricted_at(&self, panel: &Panel, parameters: &DVector<f64>) -> f64 {
         let problem = Point::new(panel, &self.layout, parameters.as_slice()).mean_problem();
         Mean::of(panel, problem, self.mean.precision).map_or(f64::NEG_INFINITY, |mean| {
-            power * (mean.value - mean.curvature.half_log_determinant())
-                - self.prior.penalty(parameters)
+            mean.value - mean.curvature.half_log_determinant() - self.prior.penalty(parameters)
         })
     }
 }

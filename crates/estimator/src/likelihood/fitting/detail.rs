@@ -9,9 +9,9 @@ use super::candidate::Candidate;
 use super::search::first_candidate;
 use crate::Error;
 use crate::inference::strata::normal_score;
-use crate::likelihood::panel::Panel;
+use crate::likelihood::panel::{Panel, Treatment};
 use crate::likelihood::screened::Screened;
-use crate::likelihood::solver::Point;
+
 use crate::model::basis::Bases;
 use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES};
 
@@ -22,12 +22,13 @@ const LARGEST_INNOVATION: f64 = 3.0;
 const PATIENCE: usize = 2;
 
 /// The panel with the best mesh for the mean, and the first model of the search, fitted to it.
-pub(in crate::likelihood) fn resolve_mean<'a>(
+pub(super) fn resolve_mean<'a>(
     data: &'a Screened<'a>,
+    treatments: &[Treatment],
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<(Panel<'a>, Candidate), Error> {
     let fit = |bases| {
-        let panel = Panel::new(data, bases)?;
+        let panel = Panel::new(data, treatments, bases)?;
         first_candidate(&panel, on_step).map(|first| (panel, first))
     };
     let evidence = |(panel, first): &(Panel, Candidate)| {
@@ -49,19 +50,22 @@ pub(in crate::likelihood) fn resolve_mean<'a>(
 
 fn refined((panel, first): &(Panel, Candidate)) -> Option<Bases> {
     let knots = &panel.bases.mesh.knots;
-    let point = Point::new(panel, &first.layout, first.parameters.as_slice());
-    let bins = point.binned_innovations(
-        &first.mean.coefficients(panel),
-        (knots.len() - 1) * BINS,
-        |interval, time, z| {
-            let share = (time - knots[interval]) / (knots[interval + 1] - knots[interval]);
-            let bin = ((share * BINS as f64) as usize).min(BINS - 1);
-            (
-                interval * BINS + bin,
-                z.clamp(-LARGEST_INNOVATION, LARGEST_INNOVATION),
-            )
-        },
-    );
+    let mut bins = vec![[0.0; 2]; (knots.len() - 1) * BINS];
+    for one in first
+        .innovations(panel)
+        .iter()
+        .flatten()
+        .filter(|one| one.is_exact)
+    {
+        let interval = knots[1..knots.len() - 1].partition_point(|&knot| knot <= one.time);
+        let share = (one.time - knots[interval]) / (knots[interval + 1] - knots[interval]);
+        let [count, sum] =
+            &mut bins[interval * BINS + ((share * BINS as f64) as usize).min(BINS - 1)];
+        (*count, *sum) = (
+            *count + 1.0,
+            *sum + one.value.clamp(-LARGEST_INNOVATION, LARGEST_INNOVATION),
+        );
+    }
     let tests: Vec<(f64, f64)> = bins.chunks(BINS).map(chi_squared).collect();
     let each: Vec<f64> = tests
         .iter()

@@ -121,6 +121,12 @@ impl Mean {
         ))
     }
 
+    /// In standard errors.
+    pub fn squared_distance_from(&self, other: &Self) -> f64 {
+        let apart = &self.shift - &other.shift;
+        apart.dot(&(&self.information * &apart))
+    }
+
     /// Spline coefficients, counted from the pilot mean.
     pub fn coefficients(&self, panel: &Panel) -> Vec<f64> {
         panel.bases.mean.coefficients(self.shift.as_slice())

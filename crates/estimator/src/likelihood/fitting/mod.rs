@@ -5,10 +5,13 @@ mod detail;
 mod mean;
 mod newton;
 mod search;
+mod settle;
 mod shrinkage;
 mod start;
+mod suspects;
+mod tails;
 
 pub(super) use candidate::Candidate;
-pub(super) use detail::resolve_mean;
 pub(super) use mean::Mean;
 pub(super) use search::{Ensemble, weights};
+pub(super) use settle::Settled;

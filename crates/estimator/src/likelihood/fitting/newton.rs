@@ -20,6 +20,8 @@ use crate::tuning::{
 };
 
 const MOST_STEPS: usize = 200;
+/// A shortfall of this leaves the parameters within a standard error of the top.
+const NEAR_THE_TOP: f64 = 0.5;
 /// How often a step is shortened before it is given up.
 const TRIALS: usize = 12;
 /// A log noise variance this close to the least one means that the data have no noise.
@@ -29,13 +31,19 @@ const NEAR_THE_FLOOR: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
     pub panel: &'a Panel<'a>,
-    /// The likelihood is raised to this power, which is below 1 where tails are heavy.
-    pub power: f64,
+
     /// Called before each step; an error ends the fit.
     pub on_step: &'a dyn Fn() -> Result<(), Error>,
 }
 
+pub(super) const BREAKDOWN: Error = Error::Numerical("the likelihood could not be computed");
+
 impl Task<'_> {
+    /// Fits a candidate of another panel to this one.
+    pub fn resume(self, candidate: &Candidate) -> Result<Candidate, Error> {
+        let start = Start::from(candidate, self.panel, candidate.layout.structure);
+        self.climb(start, f64::MIN)?.ok_or(BREAKDOWN)
+    }
     /// `None` if the arithmetic breaks down at the start. A fit whose evidence cannot reach
     /// `worthwhile` stops early.
     pub fn climb(self, start: Start, worthwhile: f64) -> Result<Option<Candidate>, Error> {
@@ -65,8 +73,9 @@ impl Task<'_> {
                 break;
             }
             mean = climb.step(found);
-            // If no step rises, however short, this is the top to within rounding.
-            found.converged = mean.is_none() && found.shortfall < 0.5;
+            // If no step rises, however short, this is the top to within rounding. So is a flat ridge.
+            found.converged =
+                (mean.is_none() || steps == MOST_STEPS) && found.shortfall < NEAR_THE_TOP;
         }
         Ok(last)
     }
@@ -115,7 +124,7 @@ impl Climb<'_> {
             let corner =
                 |sums: &DMatrix<f64>| sums.view((0, 0), (factor.len(), factor.len())).into_owned();
             let penalty = DMatrix::from_diagonal(&precisions.rows_range(factor.clone()));
-            let metric = corner(expected) + penalty / self.task.power;
+            let metric = corner(expected) + penalty;
             let units = Cholesky::new(metric.clone())?.spread();
             // Only the positive part, so that a step always leads uphill.
             let root = square_root(&units.standardise(&(corner(expected) - corner(observed))))?;
@@ -123,7 +132,7 @@ impl Climb<'_> {
             let mut block = curvature.view_range_mut(factor.clone(), factor.clone());
             block += &root * root.transpose();
         }
-        Some(curvature * self.task.power)
+        Some(curvature)
     }
 
     /// The gradient and curvature of the penalised log-likelihood.
@@ -138,7 +147,7 @@ impl Climb<'_> {
         } = &self.now;
         let precisions = prior.precisions();
         let away = parameters - prior.centres();
-        let gradient = &found.gradient * self.task.power - away.component_mul(&precisions);
+        let gradient = &found.gradient - away.component_mul(&precisions);
         for (index, (precision, unit)) in precisions.iter().zip(&prior.units()).enumerate() {
             // The relative ridge is above the rounding of the information.
             curvature[(index, index)] *= 1.0 + 1e-12;
@@ -149,7 +158,7 @@ impl Climb<'_> {
 
     /// Takes stock at the present parameters, and moves the penalties towards their best.
     fn survey(&mut self, mean: Mean, steps: usize) -> Option<Candidate> {
-        let Task { panel, power, .. } = self.task;
+        let panel = self.task.panel;
         let (mean, mean_evidence) = mean.relearn(&panel.pilot.coordinates)?;
         let point = Point::new(panel, &self.now.layout, self.now.parameters.as_slice());
         let mut derivatives = point.derivatives(&mean.coefficients(panel));
@@ -167,7 +176,7 @@ impl Climb<'_> {
             ..
         } = &mut self.now;
         let occam = prior.half_log_determinant() - whole.half_log_determinant();
-        let mut evidence = power * mean_evidence - prior.penalty(parameters) + occam;
+        let mut evidence = mean_evidence - prior.penalty(parameters) + occam;
         let top = &*parameters + step / (shortfall / TRUSTED_RISE).max(1.0);
         for group in &mut prior.groups {
             let Some(hyperprior) = group.hyperprior else {
@@ -189,6 +198,7 @@ impl Climb<'_> {
             layout: layout.clone(),
             parameters: parameters.clone(),
             prior: prior.clone(),
+            log_likelihood: mean.value,
             mean,
             derivatives,
             curvature,
@@ -203,10 +213,8 @@ impl Climb<'_> {
 
     /// Moves the parameters uphill, and gives the mean there.
     fn step(&mut self, from: &Candidate) -> Option<Mean> {
-        let power = self.task.power;
-        let height = |mean: &Mean, parameters: &DVector<f64>| {
-            power * mean.value - from.prior.penalty(parameters)
-        };
+        let height =
+            |mean: &Mean, parameters: &DVector<f64>| mean.value - from.prior.penalty(parameters);
         let before = height(&from.mean, &from.parameters);
         let (gradient, curvature) =
             self.penalised(&from.derivatives, from.curvature.clone(), self.damping)?;

@@ -5,13 +5,14 @@
 //! the two answers are compared fairly.
 
 use super::candidate::Candidate;
-use super::newton::Task;
+use super::newton::{BREAKDOWN, Task};
+use super::settle::Settled;
 use super::start::Start;
-use crate::Error;
 use crate::likelihood::panel::Panel;
 use crate::model::layout::{Rough, Structure};
 use crate::model::state::MOST_FACTORS;
-use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PROMISING_FACTOR, USUAL_DISPERSION};
+use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PLAUSIBLE, PROMISING_FACTOR};
+use crate::{Error, Tails};
 
 /// Every model has a line. Without one, slow drift is easily taken for Brownian motion, which
 /// understates the variance and spoils forecasts.
@@ -32,47 +33,34 @@ const PLAINEST: Structure = Structure {
 
 pub(in crate::likelihood) struct Ensemble {
     pub candidates: Vec<Candidate>,
-    /// The power that the likelihood was raised to.
-    pub power: f64,
-}
-
-fn failure() -> Error {
-    Error::Numerical("the likelihood could not be computed")
+    pub tails: Option<Tails>,
+    /// Whether the sites of the limits came to rest.
+    pub settled: bool,
 }
 
 pub(super) fn first_candidate(
     panel: &Panel,
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<Candidate, Error> {
-    let task = Task {
-        panel,
-        power: 1.0,
-        on_step,
-    };
+    let task = Task { panel, on_step };
     task.climb(Start::fresh(panel, FIRST), f64::MIN)?
-        .ok_or_else(failure)
+        .ok_or(BREAKDOWN)
 }
 
 impl Ensemble {
+    /// Where tails are heavy, models are compared with each subject and value at the weight that it
+    /// deserves. Those that matter are then fitted with equal weights, because weights would draw
+    /// the mean and the covariance of skewed values towards those of a typical subject.
     pub fn search(
-        panel: &Panel,
-        mut first: Candidate,
+        settled: &Settled,
         on_step: &dyn Fn() -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let mut task = Task {
-            panel,
-            power: 1.0,
-            on_step,
+        let panel = settled.weighted.as_ref().unwrap_or(&settled.panel);
+        let task = Task { panel, on_step };
+        let first = match settled.weighted {
+            Some(_) => task.resume(&settled.first)?,
+            None => settled.first.clone(),
         };
-        // Heavy tails inflate a Gaussian likelihood's evidence for detail. They inflate it by the
-        // dispersion in some directions and not at all in others, so its root is taken off.
-        let excess = first.dispersion() / USUAL_DISPERSION;
-        if excess > 1.0 && first.converged {
-            task.power = excess.sqrt().recip();
-            first = task
-                .climb(Start::from(&first, panel, FIRST), f64::MIN)?
-                .ok_or_else(failure)?;
-        }
         let stalled = !first.converged;
         let mut search = Search {
             task,
@@ -85,9 +73,16 @@ impl Ensemble {
             search.candidates.extend(plainest);
         }
         while search.improve(None)? || search.look_further()? || search.contest()? {}
+        if settled.weighted.is_some() {
+            search.refit(Task {
+                panel: &settled.panel,
+                on_step,
+            })?;
+        }
         Ok(Self {
+            tails: settled.tails_under(&search.candidates[search.best(None).ok_or(BREAKDOWN)?])?,
+            settled: settled.converged,
             candidates: search.candidates,
-            power: task.power,
         })
     }
 
@@ -170,7 +165,7 @@ impl Search<'_> {
         if let Some(mut found) = self.task.climb(start, worthwhile + parent.margin)? {
             found.margin = parent.margin;
             if structure.factors > parent.layout.structure.factors {
-                found.margin += self.task.power * found.error_of_gain(parent, panel);
+                found.margin += found.error_of_gain(parent, panel);
             }
             self.candidates.push(found);
         }
@@ -198,13 +193,34 @@ impl Search<'_> {
         };
         let one_more = with_factor(best.layout.structure);
         let promising = |candidate: &Candidate| {
-            let rise = self.task.power * (candidate.mean.value - best.mean.value);
+            let rise = candidate.mean.value - best.mean.value;
             Some(candidate.layout.structure) == one_more && rise > PROMISING_FACTOR
         };
         match self.candidates.iter().position(promising) {
             Some(parent) => self.try_one(parent, one_more.and_then(with_factor)),
             None => Ok(false),
         }
+    }
+
+    /// Fits each candidate that an estimate or an interval will use to another panel. They keep
+    /// their evidence.
+    fn refit(&mut self, task: Task) -> Result<(), Error> {
+        let (top, rough) = (self.top(None), self.top(Some(true)));
+        for old in &mut self.candidates {
+            if old.merit() + old.margin > top - HOPELESS
+                || (old.is_rough() && old.merit() > rough - PLAUSIBLE)
+            {
+                let new = task.resume(old)?;
+                *old = Candidate {
+                    evidence: old.evidence,
+                    log_likelihood: old.log_likelihood,
+                    margin: old.margin,
+                    steps: old.steps + new.steps,
+                    ..new
+                };
+            }
+        }
+        Ok(())
     }
 
     fn contest(&mut self) -> Result<bool, Error> {

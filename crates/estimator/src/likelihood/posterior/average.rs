@@ -6,9 +6,9 @@ use super::mean::MeanEstimate;
 use super::reml::unbiased;
 use crate::inference::Variances;
 use crate::likelihood::fitting::{Candidate, Ensemble};
-use crate::likelihood::panel::Panel;
+use crate::likelihood::panel::{NO_MAXIMUM, Panel};
 use crate::likelihood::solver::MeanProblem;
-use crate::model::{Member, Stored};
+use crate::model::Member;
 
 use crate::{Error, Grid, Model};
 
@@ -16,8 +16,6 @@ use crate::{Error, Grid, Model};
 const MOST_NOISE_TIMES: usize = 2000;
 /// So many are close enough for differences.
 const FEW_NOISE_TIMES: usize = 64;
-
-const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no finite maximum");
 
 pub(in crate::likelihood) struct Average<'a> {
     pub panel: &'a Panel<'a>,
@@ -39,7 +37,7 @@ pub(in crate::likelihood) struct Share<'a> {
 
 impl<'a> Average<'a> {
     pub fn new(panel: &'a Panel, ensemble: &'a Ensemble) -> Result<Self, Error> {
-        let share = |(weight, candidate)| Share::new(panel, candidate, weight, ensemble.power);
+        let share = |(weight, candidate)| Share::new(panel, candidate, weight);
         let shares: Vec<Share> = ensemble.weighted().into_iter().map(share).collect();
         let member = |share: &Share| Member {
             weight: share.weight,
@@ -61,7 +59,7 @@ impl<'a> Average<'a> {
         let mean = MeanEstimate::new(panel, &problem, &members).ok_or(NO_MAXIMUM)?;
         let (grid, model) = (
             panel.data.grid,
-            model_of(panel, &mean.coefficients, members)?,
+            panel.model(&mean.coefficients, members, ensemble.tails)?,
         );
         let noise_times = condensed(&panel.data.times, MOST_NOISE_TIMES);
         Ok(Self {
@@ -83,7 +81,7 @@ impl<'a> Average<'a> {
                     weight,
                     ..share.clone()
                 },
-                None => Share::new(self.panel, candidate, weight, ensemble.power),
+                None => Share::new(self.panel, candidate, weight),
             }
         };
         ensemble.credible().into_iter().map(share).collect()
@@ -97,7 +95,7 @@ impl<'a> Average<'a> {
         parameters: &DVector<f64>,
     ) -> Result<Model, Error> {
         let member = candidate.member(self.panel, parameters);
-        model_of(self.panel, mean, vec![member])
+        self.panel.model(mean, vec![member], None)
     }
 
     /// The mean, moved by as much as a candidate's own differs from the average of theirs.
@@ -115,20 +113,6 @@ impl<'a> Average<'a> {
         let few = condensed(&self.panel.data.times, FEW_NOISE_TIMES);
         move |model| variances_of(model, self.grid, &few)
     }
-}
-
-fn model_of(panel: &Panel, mean: &DVector<f64>, members: Vec<Member>) -> Result<Model, Error> {
-    let stored = Stored {
-        domain: panel.data.grid.domain(),
-        offset: panel.pilot.offset,
-        scale: panel.pilot.scale,
-        knots: panel.bases.knots(),
-        mean: mean.as_slice().to_vec(),
-        members,
-        known: panel.data.known.clone(),
-        merges_copies: panel.data.copies > 0,
-    };
-    Model::try_from(stored).map_err(|_| NO_MAXIMUM)
 }
 
 fn variances_of(model: &Model, grid: Grid, noise_times: &[(f64, f64)]) -> Variances {
@@ -160,10 +144,10 @@ fn condensed(times: &[f64], most: usize) -> Vec<(f64, f64)> {
 }
 
 impl<'a> Share<'a> {
-    fn new(panel: &Panel, candidate: &'a Candidate, weight: f64, power: f64) -> Self {
+    fn new(panel: &Panel, candidate: &'a Candidate, weight: f64) -> Self {
         let (shapes, spread) = (&panel.bases.mean.shapes, candidate.mean.curvature.spread());
         let errors = shapes * spread.root.transpose();
-        let parameters = unbiased(panel, candidate, &errors, power);
+        let parameters = unbiased(panel, candidate, &errors);
 
         Self {
             weight,

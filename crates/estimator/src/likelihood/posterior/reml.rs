@@ -17,10 +17,9 @@ pub(super) fn unbiased(
     panel: &Panel,
     candidate: &Candidate,
     mean_errors: &DMatrix<f64>,
-    power: f64,
 ) -> DVector<f64> {
     let stepped = |shape_errors: Option<&DMatrix<f64>>| {
-        &candidate.parameters + newton_step(panel, candidate, mean_errors, shape_errors, power)
+        &candidate.parameters + newton_step(panel, candidate, mean_errors, shape_errors)
     };
     match candidate.layout.structure.factors {
         0 if panel.curves < MEAN_MATTERS_BELOW => stepped(None),
@@ -88,14 +87,13 @@ fn newton_step(
     candidate: &Candidate,
     mean_errors: &DMatrix<f64>,
     shape_errors: Option<&DMatrix<f64>>,
-    power: f64,
 ) -> DVector<f64> {
     let as_means = shape_errors.and_then(|errors| Some(panel.bases.factor_to_mean()? * errors));
     let columns = mean_errors.column_iter();
     let columns = columns.chain(as_means.iter().flat_map(DMatrix::column_iter));
     let errors: Vec<Vec<f64>> = columns.map(|error| error.as_slice().to_vec()).collect();
     let point = Point::new(panel, &candidate.layout, candidate.parameters.as_slice());
-    let mut step = candidate.spread.times(&point.restriction_gradient(&errors)) * power;
+    let mut step = candidate.spread.times(&point.restriction_gradient(&errors));
 
     let mean = candidate.mean.coefficients(panel);
     let height = |parameters: &DVector<f64>| {
@@ -103,7 +101,7 @@ fn newton_step(
             let point = Point::new(panel, &candidate.layout, parameters.as_slice());
             errors.dot(&(point.factor_scores(&mean, errors.nrows()).expected * errors))
         });
-        candidate.restricted_at(panel, parameters, power) - power * lost / 2.0
+        candidate.restricted_at(panel, parameters) - lost / 2.0
     };
     let before = height(&candidate.parameters);
     for _ in 0..4 {

@@ -64,8 +64,7 @@ impl Roughness {
             let relative = family(ensemble, rough).map(|one| (one.merit() - best).exp());
             best + relative.sum::<f64>().ln()
         };
-        let fit =
-            |rough| leader(ensemble, rough).map_or(0.0, |one| ensemble.power * one.mean.value);
+        let fit = |rough| leader(ensemble, rough).map_or(0.0, |one| one.log_likelihood);
         // A family in which nothing could be fitted is no evidence either way.
         let log_bayes_factor = Some(evidence(true) - evidence(false))
             .filter(|x| x.is_finite())

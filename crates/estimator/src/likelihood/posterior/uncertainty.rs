@@ -15,7 +15,8 @@ use crate::likelihood::panel::Panel;
 use crate::numerics::cholesky::square_root;
 use crate::numerics::spline::evaluate;
 use crate::predict::{Source, Variant};
-use crate::{Error, FitError, Intervals};
+use crate::tuning::{MOST_KURTOSIS, TAIL_ERROR};
+use crate::{Error, FitError, Intervals, Tails};
 
 /// Errors are carried by a step this short, and scaled up. Whole draws would inflate every
 /// variance, because factors can rotate freely.
@@ -52,7 +53,7 @@ pub(in crate::likelihood) fn uncertainty<'a>(
             ((average.mean_under(share.candidate) - middle_mean) * root).as_slice(),
         ));
         let own = outline(&average.alone(share.candidate, middle_mean, &share.parameters)?);
-        for source in sources_of_error(panel, share.candidate, ensemble.power).column_iter() {
+        for source in sources_of_error(panel, share.candidate, ensemble.tails).column_iter() {
             on_step()?;
             let moved = average.alone(
                 share.candidate,
@@ -63,9 +64,18 @@ pub(in crate::likelihood) fn uncertainty<'a>(
         }
         errors.add(&own.change_from(&middle, root));
     }
+    // Subjects' scales move all variances together.
+    let kurtosis = kurtosis(panel, ensemble.tails);
+    if kurtosis > 1.0 {
+        let zero = middle.clone().change_from(&middle, 0.0);
+        errors.add(&middle.change_from(&zero, ((kurtosis - 1.0) / panel.curves as f64).sqrt()));
+    }
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let fit_error = fit_error(average, ensemble.power, &mut rng)?;
-    let dispersion = average.shares[0].candidate.dispersion().max(1.0);
+    let fit_error = fit_error(average, &mut rng)?;
+    let dispersion = average.shares[0]
+        .candidate
+        .dispersion()
+        .max((3.0 * kurtosis - 1.0) / 2.0);
     let bounds = Bounds {
         subjects: panel.curves as f64,
         dispersion,
@@ -76,18 +86,37 @@ pub(in crate::likelihood) fn uncertainty<'a>(
     Ok((intervals, fit_error))
 }
 
+/// E s^4 / (E s^2)^2 for the subjects' scales. The errors of a Gaussian fit to such an elliptical
+/// law have this many times their usual variance (Tyler, 1983).
+fn kurtosis(panel: &Panel, tails: Option<Tails>) -> f64 {
+    let doubt = TAIL_ERROR / (panel.curves as f64).sqrt();
+    let inverse = tails
+        .filter(|tails| tails.are_heavy())
+        .map_or(0.0, |tails| {
+            tails.subject_df.map_or(0.0, f64::recip) + doubt
+        });
+    ((1.0 - 2.0 * inverse) / (1.0 - 4.0 * inverse).max(0.0)).min(MOST_KURTOSIS)
+}
+
 /// Independent errors of a candidate's parameters, as columns. Where tails are heavy, they are
-/// widened in each direction in which the subjects' gradients scatter more than Gaussian ones would.
-fn sources_of_error(panel: &Panel, candidate: &Candidate, power: f64) -> DMatrix<f64> {
-    let (spread, derivatives) = (&candidate.spread, &candidate.derivatives);
+/// widened further in each direction in which the subjects' gradients scatter more than the tails
+/// explain: a sandwich (White, 1982).
+fn sources_of_error(panel: &Panel, candidate: &Candidate, tails: Option<Tails>) -> DMatrix<f64> {
+    let (spread, derivatives, kurtosis) = (
+        &candidate.spread,
+        &candidate.derivatives,
+        kurtosis(panel, tails),
+    );
     let plain = spread.root.transpose() * overfit(panel, candidate).sqrt();
-    if power == 1.0 {
+    if !tails.is_some_and(Tails::are_heavy) {
         return plain;
     }
-    let excess = (&derivatives.scatter * power - &derivatives.information) * power;
+    // What the prior holds in place does not vary with the sample.
+    let sampled = spread.standardise(&derivatives.information) * (kurtosis - 1.0);
+    let excess = &derivatives.scatter - &derivatives.information * kurtosis;
     let identity = DMatrix::identity(plain.nrows(), plain.nrows());
     let widened = square_root(&spread.standardise(&excess))
-        .and_then(|root| square_root(&(identity + &root * &root)));
+        .and_then(|root| square_root(&(identity + sampled + &root * &root)));
     match widened {
         Some(widening) => plain * widening,
         None => plain,
@@ -105,7 +134,7 @@ fn overfit(panel: &Panel, candidate: &Candidate) -> f64 {
     1.0 + used / (before - used).max(used).max(f64::MIN_POSITIVE)
 }
 
-fn fit_error(average: &Average, power: f64, rng: &mut ChaCha8Rng) -> Result<FitError, Error> {
+fn fit_error(average: &Average, rng: &mut ChaCha8Rng) -> Result<FitError, Error> {
     let variant = |share: &Share, mean: &_, parameters: &_, weight, against| {
         let source = Source::Model(Box::new(average.alone(
             share.candidate,
@@ -141,7 +170,7 @@ fn fit_error(average: &Average, power: f64, rng: &mut ChaCha8Rng) -> Result<FitE
     // Candidates get their draws in proportion to their weights.
     let (mut weight_so_far, mut drawn) = (0.0, 0);
     for (index, share) in average.shares.iter().enumerate() {
-        let sources = &sources_of_error(average.panel, share.candidate, power);
+        let sources = &sources_of_error(average.panel, share.candidate, average.model.tails());
         weight_so_far += share.weight;
         while drawn < (weight_so_far * PREDICTION_DRAWS as f64).round() as usize {
             let (mean, parameters) = (

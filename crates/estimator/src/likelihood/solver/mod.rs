@@ -7,4 +7,4 @@ mod filter;
 mod sums;
 mod trace;
 
-pub(super) use sums::{Derivatives, FactorScores, MeanProblem, Point};
+pub(super) use sums::{Derivatives, FactorScores, Innovation, MeanProblem, Point};

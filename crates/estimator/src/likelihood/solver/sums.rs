@@ -48,6 +48,16 @@ pub(in crate::likelihood) struct FactorScores {
     pub expected: DMatrix<f64>,
 }
 
+/// An observation less what the subject's earlier ones foretold, over the standard deviation of that.
+#[derive(Clone, Copy)]
+pub(in crate::likelihood) struct Innovation {
+    pub time: f64,
+    pub value: f64,
+    /// How much of its variance is the observation's own noise.
+    pub noise_share: f64,
+    pub is_exact: bool,
+}
+
 /// One model at one value of its parameters.
 pub(in crate::likelihood) struct Point<'a> {
     panel: &'a Panel<'a>,
@@ -168,38 +178,36 @@ impl<'a> Point<'a> {
         squares.max(0.0).sqrt()
     }
 
-    /// The count and the sum of the standardised innovations in each bin. From the interval of the
-    /// mean's knots, the time and the innovation, `sort` gives the bin and what to add to it.
-    pub fn binned_innovations(
-        &self,
-        mean: &[f64],
-        bins: usize,
-        sort: impl Fn(usize, f64, f64) -> (usize, f64) + Sync,
-    ) -> Vec<[f64; 2]> {
-        let [sums] = self.panel.sum(|chunk| {
-            let (mut filter, mut sums) = (Filter::default(), DMatrix::zeros(2, bins));
+    /// Those of each curve in turn.
+    pub fn innovations(&self, mean: &[f64]) -> Vec<Vec<Innovation>> {
+        self.panel.collect(|chunk| {
+            let (mut filter, mut curves) = (Filter::default(), Vec::new());
             for batch in chunk.batches() {
                 filter.run(&self.layout, self.parameters, batch);
                 let residual = |visit: &Visit| [visit.value - mean_at(visit, mean); BLOCK];
                 let mut rows: Vec<Block> = batch.visits.iter().map(residual).collect();
                 filter.whiten(&mut rows);
-                for (visit, [innovation, ..]) in batch.visits.iter().zip(rows) {
-                    for lane in (0..LANES).filter(|&lane| visit.scale[0].0[lane] > 0.0) {
-                        let time =
-                            f64::from(visit.cell[lane]) / CELLS as f64 + visit.into_cell.0[lane];
-                        let (bin, term) = sort(
-                            visit.first_mean_spline[lane].into(),
-                            time,
-                            innovation.0[lane],
-                        );
-                        sums[(0, bin)] += 1.0;
-                        sums[(1, bin)] += term;
-                    }
-                }
+                let of_lane = |lane: usize| {
+                    let visits = batch
+                        .visits
+                        .iter()
+                        .take_while(|visit| visit.scale[0].0[lane] > 0.0);
+                    let each = visits
+                        .zip(&filter.steps)
+                        .zip(&rows)
+                        .map(|((visit, step), row)| Innovation {
+                            time: f64::from(visit.cell[lane]) / CELLS as f64
+                                + visit.into_cell.0[lane],
+                            value: row[0].0[lane],
+                            noise_share: step.noise.0[lane] * step.precision.0[lane].powi(2),
+                            is_exact: visit.extra.0[lane] == 0.0,
+                        });
+                    each.collect::<Vec<_>>()
+                };
+                curves.extend((0..LANES).map(of_lane).filter(|own| !own.is_empty()));
             }
-            [sums]
-        });
-        sums.as_slice().as_chunks().0.to_vec()
+            curves
+        })
     }
 
     pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {

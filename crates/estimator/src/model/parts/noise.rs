@@ -32,9 +32,10 @@ impl Part for Noise {
     #[inline(always)]
     fn describe(&self, parameters: &[f64], visit: &Visit, _: &[Four], step: &mut Step) {
         let present = visit.scale[0];
-        step.free_noise = combine(parameters, &self.log_variance, &visit.scale).exp();
-        step.noise =
-            present * (step.free_noise + Four::splat(self.floor)) + (Four::splat(1.0) - present);
+        step.free_noise =
+            visit.inflation * combine(parameters, &self.log_variance, &visit.scale).exp();
+        step.noise = present * (step.free_noise + visit.extra + Four::splat(self.floor))
+            + (Four::splat(1.0) - present);
     }
 
     #[inline(always)]

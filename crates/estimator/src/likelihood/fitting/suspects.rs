@@ -1,0 +1,126 @@
+//! The sites to begin with, which need no model.
+//!
+//! A Gaussian fit bends its variances around a wrong value until that looks ordinary. So values far
+//! from a running median of all subjects (Hampel, 1974) sit out the first fit, which then judges them.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use crate::inference::strata::strata;
+use crate::likelihood::panel::Treatment;
+use crate::likelihood::screened::Screened;
+use crate::predict::{NO_WEIGHT, Site};
+use crate::{Censoring, Curve};
+
+/// The median runs over so many values on either side. It is short, to follow a narrow peak.
+const REACH: usize = 5;
+const STRETCHES: usize = 10;
+/// In standard deviations. The running median's own error is part of them.
+const FAR: f64 = 5.0;
+/// Three quarters of standard normal values lie within this of zero.
+const NORMAL_THREE_QUARTERS: f64 = 1.150_349;
+
+fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
+    let rank = ((values.len() - 1) as f64 * share).round() as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
+
+struct Seen {
+    time: f64,
+    value: f64,
+    subject: usize,
+    index: usize,
+    centre: f64,
+}
+
+/// A limit begins as a value with much noise.
+pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatment> {
+    let mut treatments: Vec<Treatment> = vec![None; data.curves.len()];
+    if !allow_wrong && data.curves.iter().all(|curve| curve.censoring().is_empty()) {
+        return treatments;
+    }
+    let all = with_centres(&data.curves);
+    let spread = |some: &[Seen]| {
+        let distances = some.iter().map(|one| (one.value - one.centre).abs());
+        quantile(distances.collect(), 0.75) / NORMAL_THREE_QUARTERS
+    };
+    let overall = match spread(&all) {
+        0.0 => all
+            .iter()
+            .fold(0.0, |most, one| (one.value - all[0].value).abs().max(most)),
+        spread => spread,
+    };
+    for stretch in strata(&all, STRETCHES, 4 * REACH, |one| one.time) {
+        let sd = spread(stretch).max(overall);
+        for &Seen {
+            value,
+            subject,
+            index,
+            centre,
+            ..
+        } in stretch
+        {
+            let curve = &data.curves[subject];
+            let site = match curve.censoring_at(index) {
+                Censoring::Exact if allow_wrong && (value - centre).abs() > FAR * sd => Site {
+                    extra: NO_WEIGHT * sd * sd,
+                    ..Site::exact(centre)
+                },
+                Censoring::Exact => continue,
+                _ => Site {
+                    extra: sd * sd,
+                    ..Site::exact(value)
+                },
+            };
+            let untreated = || {
+                Box::new((
+                    curve.values().iter().copied().map(Site::exact).collect(),
+                    1.0,
+                ))
+            };
+            treatments[subject].get_or_insert_with(untreated).0[index] = site;
+        }
+    }
+    treatments
+}
+
+/// In order of time. All who share a time get one median.
+fn with_centres(curves: &[Cow<Curve>]) -> Vec<Seen> {
+    let mut all = Vec::new();
+    for (subject, curve) in curves.iter().enumerate() {
+        let seen = |(index, (&time, &value))| Seen {
+            time,
+            value,
+            subject,
+            index,
+            centre: 0.0,
+        };
+        all.extend(
+            curve
+                .times()
+                .iter()
+                .zip(curve.values())
+                .enumerate()
+                .map(seen),
+        );
+    }
+    all.par_sort_by(|a, b| a.time.total_cmp(&b.time));
+    let mut start = 0;
+    while start < all.len() {
+        let end = start
+            + all[start..]
+                .iter()
+                .take_while(|one| one.time == all[start].time)
+                .count();
+        let reach = REACH.saturating_sub((end - start) / 2);
+        let width = (end - start + 2 * reach).min(all.len());
+        let near = &all[start.saturating_sub(reach).min(all.len() - width)..][..width];
+        let centre = quantile(near.iter().map(|one| one.value).collect(), 0.5);
+        all[start..end]
+            .iter_mut()
+            .for_each(|one| one.centre = centre);
+        start = end;
+    }
+    all
+}
