@@ -50,7 +50,7 @@ def test_bad_arguments_are_named(curves: Any, arguments: dict[str, Any], message
         ([[1, 2], [3]], {"times": [[1, 2], [3, 4]]}, "curve 1 has 2 times and 1 values"),
         ({"id": [1, 1], "time": [1, 2], "value": [1]}, {}, "differ in length"),
         ({"id": [1, 1], "time": [1, 2], "value": [1, np.inf]}, {}, "row 2"),
-        ({"id": [1, 1], "time": [1, 2], "value": [1, "<5"]}, {}, 'missing="<5"'),
+        ({"id": [1, 1], "time": [1, 2], "value": [1, "lost"]}, {}, 'missing="lost"'),
         ({"a": [1], "b": [1], "c": [1]}, {}, "give `id` and `time` and `value`"),
         ({"id": [], "time": [], "value": []}, {}, "cannot fit"),
         (pd.DataFrame(), {}, "the data"),

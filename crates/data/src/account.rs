@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 use roughcov_base::text::{count, shortened};
+use roughcov_estimator::Censoring;
 
 use crate::cells::{Cells, TimeKind};
 use crate::layout::Columns;
@@ -34,6 +35,7 @@ pub fn of(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Vec<String
         format!("Columns: {roles}."),
     ];
     account.extend(times(cells, subjects));
+    account.extend(limits(source, subjects));
     if layout.header_row > 0 {
         account.push(format!(
             "Skipped what is above the header, which is on {}.",
@@ -69,6 +71,19 @@ pub fn of(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Vec<String
         );
     }
     account
+}
+
+fn limits(source: &Source, subjects: &Subjects) -> Option<String> {
+    let all = subjects.series.iter();
+    let cells = all.flat_map(|series| series.censoring.iter().zip(&series.spots));
+    let censored = cells.filter(|(censoring, _)| **censoring != Censoring::Exact);
+    let &(row, column) = censored.clone().map(|(_, spot)| spot).min()?;
+    Some(format!(
+        "Read {} as censored (such as {:?}), the first on {}.",
+        count(censored.count(), "value"),
+        source.cell((row as usize, column as usize)).text(),
+        source.sheet.place(row as usize)
+    ))
 }
 
 /// The shape of the table, and what its columns were taken for.

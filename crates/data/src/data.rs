@@ -7,6 +7,7 @@ use crate::cells::Cells;
 use crate::format::Format;
 use crate::input::Input;
 use crate::layout::Columns;
+use crate::locations::Locations;
 use crate::options::ReadOptions;
 use crate::request::Request;
 use crate::source::Source;
@@ -28,6 +29,8 @@ pub struct Data {
     /// Where each subject first appears, from 0: its row below the header, or else its column if
     /// the subjects are in columns. It leads back to the ids of a [`Table`](crate::Table).
     pub positions: Vec<usize>,
+    /// Where each observation stands.
+    pub locations: Locations,
     /// How to read more data for a fit of these.
     pub format: Format,
     /// What was read and skipped, in sentences.
@@ -94,15 +97,16 @@ impl Data {
         );
         let messages: Vec<_> = warnings?.iter().map(|draft| Message::new(draft)).collect();
 
-        let curve = |Series { mut times, values }| {
-            let first = times.iter().copied().reduce(f64::min);
+        let curve = |mut series: Series| {
+            let first = series.times.iter().copied().reduce(f64::min);
             let origin = first.filter(|_| from_first_visit).unwrap_or(0.0);
-            times.iter_mut().for_each(|time| *time -= origin);
-            Curve::new(&times, &values).map(|curve| (curve, origin))
+            series.times.iter_mut().for_each(|time| *time -= origin);
+            let curve = Curve::censored(&series.times, &series.values, &series.censoring);
+            curve.map(|curve| (curve, (origin, series.into_sorted_spots())))
         };
         let curves = subjects.series.into_par_iter().map(curve);
-        let (curves, origins) = curves
-            .collect::<Result<(Vec<_>, Vec<_>), _>>()
+        let (curves, (origins, spots)) = curves
+            .collect::<Result<(Vec<_>, (Vec<_>, Vec<_>)), _>>()
             .map_err(|error| roughcov_base::bad_input!("{}: {error}", source.sheet.file))?;
         let first_row = match source.layout.columns {
             Columns::Transposed { .. } => 0,
@@ -118,6 +122,7 @@ impl Data {
                 .iter()
                 .map(|position| position - first_row)
                 .collect(),
+            locations: Locations::new(&source, spots),
             format: format(&source, &cells, request, from_first_visit),
             account,
             warnings: messages.iter().map(|it| it.worded(None)).collect(),

@@ -4,14 +4,18 @@
 //! the first error depends on the threads.
 
 use std::borrow::Cow;
+use std::cmp::Ordering;
 use std::collections::HashMap;
 
 use anyhow::Result;
+use itertools::{Itertools, izip};
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
+use roughcov_estimator::Censoring;
 
-use crate::cells::{Cells, Fault};
+use crate::cells::{Cells, Fault, Reading};
 use crate::layout::Columns;
+use crate::locations::Spot;
 use crate::sheet::{Cell, Row};
 use crate::source::{Place, Role, Source};
 
@@ -20,6 +24,26 @@ use crate::source::{Place, Role, Source};
 pub struct Series {
     pub times: Vec<f64>,
     pub values: Vec<f64>,
+    pub censoring: Vec<Censoring>,
+    pub spots: Vec<Spot>,
+}
+
+impl Series {
+    /// The values that are no limits.
+    pub fn exact_values(&self) -> impl Iterator<Item = f64> {
+        let both = self.values.iter().zip(&self.censoring);
+        both.filter_map(|(&value, &censoring)| (censoring == Censoring::Exact).then_some(value))
+    }
+
+    /// The spots, in the order that a curve gives to the observations.
+    pub fn into_sorted_spots(self) -> Vec<Spot> {
+        if self.times.is_sorted_by(|earlier, later| earlier < later) {
+            return self.spots;
+        }
+        let all = izip!(self.times, self.values, self.censoring, self.spots);
+        let sorted = all.sorted_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
+        sorted.map(|(.., spot)| spot).collect()
+    }
 }
 
 /// How often something was missing, and where first.
@@ -58,9 +82,12 @@ impl<'a> Batch<'a> {
     }
 
     /// Adds to the last run. Each part comes with its place, in the order of [`Role`].
-    fn add(&mut self, has_id: bool, time: Option<f64>, value: Option<f64>, places: [Place; 3]) {
+    fn add(&mut self, has_id: bool, time: Option<f64>, value: Option<Reading>, places: [Place; 3]) {
         let lacking = match (has_id, time, value) {
-            (true, Some(time), Some(value)) => {
+            (true, Some(time), Some((value, censoring))) => {
+                let (row, column) = places[Role::Value as usize];
+                self.observations.spots.push((row as u32, column as u32));
+                self.observations.censoring.push(censoring);
                 self.observations.times.push(time);
                 return self.observations.values.push(value);
             }
@@ -133,6 +160,10 @@ impl Subjects {
             for (_, from, range) in *runs {
                 series.times.extend_from_slice(&from.times[range.clone()]);
                 series.values.extend_from_slice(&from.values[range.clone()]);
+                series
+                    .censoring
+                    .extend_from_slice(&from.censoring[range.clone()]);
+                series.spots.extend_from_slice(&from.spots[range.clone()]);
             }
             series
         });
@@ -165,7 +196,7 @@ fn long<'a>(
             last = id;
             has_id = cells.id(id).map(|id| batch.start(id, row.index)).is_some();
         }
-        let value = cells.value(places[2], value)?;
+        let value = cells.reading(places[2], value)?;
         batch.add(has_id, cells.time(places[1], time)?, value, places);
         batch.rows += 1;
     }
@@ -188,7 +219,7 @@ fn wide<'a>(
         let has_id = name.map(|name| batch.start(name, row.index)).is_some();
         for &(header @ (_, column), time) in times {
             let place = (row.index, column);
-            let value = cells.value(place, row.cell(column))?;
+            let value = cells.reading(place, row.cell(column))?;
             batch.add(
                 has_id,
                 time,
@@ -210,7 +241,7 @@ fn transposed<'a>(
 ) -> Result<Batch<'a>, Fault> {
     let mut read = Vec::new();
     for row in rows {
-        let value = |&column: &usize| cells.value((row.index, column), row.cell(column));
+        let value = |&column: &usize| cells.reading((row.index, column), row.cell(column));
         let time = cells.time((row.index, time), row.cell(time))?;
         let values: Vec<_> = subjects.iter().map(value).collect::<Result<_, _>>()?;
         read.push((row.index, time, values));

@@ -10,6 +10,7 @@ use crate::options::{Decimal, Delimiter};
 use crate::request::Request;
 use crate::sheet::Cell;
 use crate::source::{Place, Role, Source};
+use crate::written::censored;
 use crate::written::numbers::{Marks, NumberStyle};
 
 const MARKS: [Decimal; 2] = [Decimal::Comma, Decimal::Point];
@@ -36,7 +37,7 @@ impl<'a> Numerals<'a> {
                 let numeral = match cell {
                     _ if self.missing.is_spelt(cell) => None,
                     Cell::Text(text) if role == Role::Time => self.times.numeral(text),
-                    Cell::Text(text) => Some(text),
+                    Cell::Text(text) => Some(censored::split(text).1),
                     _ => None,
                 };
                 if let Some(text) = numeral {
@@ -65,7 +66,12 @@ impl<'a> Numerals<'a> {
 
     /// The mark that, once stated, would read this cell and all the others.
     pub fn mark_that_reads(&self, cell: Cell<'_>) -> Option<Decimal> {
-        let reads = |mark| NumberStyle::stated(mark).parse(&cell.text()).is_ok();
+        let text = cell.text();
+        let reads = |mark| {
+            NumberStyle::stated(mark)
+                .parse(censored::split(&text).1)
+                .is_ok()
+        };
         MARKS
             .into_iter()
             .find(|&mark| reads(mark) && self.suit(mark))

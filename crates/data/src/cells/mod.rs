@@ -10,6 +10,7 @@ use std::borrow::Cow;
 use anyhow::{Error, Result};
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
+use roughcov_estimator::Censoring;
 
 pub use missing::Missing;
 pub use times::{TimeKind, Times};
@@ -17,11 +18,15 @@ pub use times::{TimeKind, Times};
 use crate::request::Request;
 use crate::sheet::Cell;
 use crate::source::{Place, Role, Source};
+use crate::written::censored;
 use crate::written::numbers::{NOT_A_NUMBER, NumberStyle, OTHER_MARK, in_range};
 
 /// A cell that cannot be read, and the rest of a sentence about it.
 #[derive(Clone, Copy)]
 pub struct Fault(Place, &'static str);
+
+/// A number, and whether it is the value or only a limit.
+pub type Reading = (f64, Censoring);
 
 pub struct Cells<'a> {
     source: &'a Source,
@@ -56,15 +61,28 @@ impl<'a> Cells<'a> {
         Some(cell.text()).filter(|id| !self.missing.is_id(id))
     }
 
+    /// A limit stands for the value.
     pub fn value(&self, place: Place, cell: Cell<'_>) -> Result<Option<f64>, Fault> {
-        let value = match cell {
+        Ok(self.reading(place, cell)?.map(|(value, _)| value))
+    }
+
+    pub fn reading(&self, place: Place, cell: Cell<'_>) -> Result<Option<Reading>, Fault> {
+        let (value, censoring) = match cell {
             _ if self.missing.is_spelt(cell) => return Ok(None),
-            Cell::Text(text) => self.numbers.parse(text),
-            Cell::Number(number) | Cell::Days(number) | Cell::Hours(number) => in_range(number),
-            Cell::Date(_) | Cell::Timestamp(_) => Err("is a date, and not a number"),
+            Cell::Text(text) => {
+                let (censoring, number) = censored::split(text);
+                (self.numbers.parse(number), censoring)
+            }
+            Cell::Number(number) | Cell::Days(number) | Cell::Hours(number) => {
+                (in_range(number), Censoring::Exact)
+            }
+            Cell::Date(_) | Cell::Timestamp(_) => {
+                return Err(Fault(place, "is a date, and not a number"));
+            }
         };
         let value = value.map_err(|problem| Fault(place, problem))?;
-        Ok(Some(value).filter(|&value| !self.missing.is_value(value)))
+        let is_missing = censoring == Censoring::Exact && self.missing.is_value(value);
+        Ok((!is_missing).then_some((value, censoring)))
     }
 
     pub fn time(&self, place: Place, cell: Cell<'_>) -> Result<Option<f64>, Fault> {
@@ -96,6 +114,10 @@ impl<'a> Cells<'a> {
             );
         }
         let text = cell.text();
+        let is_value = self.source.layout.columns.values().contains(&place.1);
+        if is_value && problem == NOT_A_NUMBER && censored::split(&text).0 != Censoring::Exact {
+            return bad_input!("{about} {problem}; write a limit as a bare number, as in <40");
+        }
         let is_plain = problem != OTHER_MARK && text.chars().count() <= 30;
         if is_plain && place.0 != self.source.layout.header_row {
             let missing = Advice::set("missing", text);

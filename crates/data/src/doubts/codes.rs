@@ -49,8 +49,8 @@ fn is_usual(number: f64) -> bool {
 /// A distinct number, and how often it occurs.
 type Run = (f64, usize);
 
-fn runs(subjects: &Subjects, numbers: fn(&Series) -> &[f64]) -> Vec<Run> {
-    let mut all: Vec<f64> = subjects.series.iter().flat_map(numbers).copied().collect();
+fn runs(numbers: impl Iterator<Item = f64>) -> Vec<Run> {
+    let mut all: Vec<f64> = numbers.collect();
     all.par_sort_unstable_by(f64::total_cmp);
     all.chunk_by(|a, b| a == b)
         .map(|run| (run[0], run.len()))
@@ -115,17 +115,17 @@ fn show_number(number: f64) -> String {
 
 pub fn among_values(source: &Source, _: &Cells<'_>, subjects: &Subjects) -> Result<Option<String>> {
     // Sorting a million values would take as long as reading them, so first look for a reason to.
-    let values = || subjects.series.iter().flat_map(|series| &series.values);
-    let Some((&low, &high)) = values().minmax().into_option() else {
+    let values = || subjects.series.iter().flat_map(Series::exact_values);
+    let Some((low, high)) = values().minmax().into_option() else {
         return Ok(None);
     };
-    let is_repeated = |extreme: f64| values().filter(|&&value| value == extreme).nth(2).is_some();
+    let is_repeated = |extreme: f64| values().filter(|&value| value == extreme).nth(2).is_some();
     let is_candidate =
         |value: f64| is_usual(value) && (value.abs() >= 99.0 || value == low || value == high);
-    if !values().any(|&value| is_candidate(value)) && !is_repeated(low) && !is_repeated(high) {
+    if !values().any(is_candidate) && !is_repeated(low) && !is_repeated(high) {
         return Ok(None);
     }
-    let runs = runs(subjects, |series| &series.values);
+    let runs = runs(values());
     let mut found = suspects(&runs, is_usual, true);
     // Any number can be a code, as 0 is among weights, if it recurs far from all the others.
     if let [first, second, _, _, .., next_to_last, last] = runs[..] {
@@ -155,15 +155,11 @@ pub fn among_times(
         _ => return Ok(None),
     };
     let times = subjects.series.iter().flat_map(|series| &series.times);
-    let ends = times.minmax().into_option();
+    let ends = times.clone().minmax().into_option();
     if !ends.is_some_and(|(&first, &last)| looks_like_code(first) || looks_like_code(last)) {
         return Ok(None);
     }
-    let found = suspects(
-        &runs(subjects, |series| &series.times),
-        looks_like_code,
-        false,
-    );
+    let found = suspects(&runs(times.copied()), looks_like_code, false);
     Ok(warning(source, "time", &found, show))
 }
 

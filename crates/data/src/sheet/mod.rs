@@ -2,14 +2,17 @@
 
 mod block;
 mod cell;
+mod names;
 
 use std::fmt::Display;
 use std::ops::Range;
 
 pub use block::{Block, TextRows, Texts, TypedColumn, TypedColumns};
 pub use cell::Cell;
+pub use names::RowNames;
 
 use anyhow::Error;
+use itertools::Itertools;
 use roughcov_base::bad_input;
 use roughcov_base::text::shortened;
 
@@ -33,7 +36,7 @@ struct Placed {
 }
 
 /// Where a block comes from.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Origin {
     /// Its file, within a folder.
     pub part: Option<String>,
@@ -92,15 +95,19 @@ impl Sheet {
     /// Such as "line 7".
     pub fn place(&self, row: usize) -> String {
         let placed = self.placed(row);
-        let Origin {
-            part,
-            numbers_before,
-        } = &placed.origin;
-        let unit = if self.is_text { "line" } else { "row" };
-        match (placed.block.number(row - placed.start), part) {
-            (0, _) => "header".to_owned(),
-            (number, None) => format!("{unit} {}", numbers_before + number),
-            (number, Some(part)) => format!("{unit} {} of {part}", numbers_before + number),
+        names::name(self.is_text, &placed.origin, placed.number(row))
+    }
+
+    pub fn row_names(&self) -> RowNames {
+        let numbered = self.blocks.iter().flat_map(|placed| {
+            let rows = placed.start..placed.start + placed.block.rows();
+            rows.map(|row| (row, placed.number(row)))
+        });
+        let blocks = self.blocks.iter().map(|it| (it.start, it.origin.clone()));
+        RowNames {
+            is_text: self.is_text,
+            blocks: blocks.collect(),
+            runs: numbered.dedup_by(|a, b| a.0 + b.1 == b.0 + a.1).collect(),
         }
     }
 
@@ -121,6 +128,10 @@ impl Sheet {
 }
 
 impl Placed {
+    fn number(&self, row: usize) -> usize {
+        self.block.number(row - self.start)
+    }
+
     fn row(&self, index: usize) -> Row<'_> {
         Row {
             block: self.block.as_ref(),

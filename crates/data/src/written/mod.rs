@@ -1,5 +1,6 @@
 //! The ways in which one cell can spell a number, a date, a time of day or a missing value.
 
+pub mod censored;
 pub mod clock;
 pub mod dates;
 pub mod labels;

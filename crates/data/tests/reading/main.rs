@@ -2,6 +2,7 @@
 
 mod advice;
 mod cases;
+mod censored;
 mod doubts;
 mod later;
 mod packed;

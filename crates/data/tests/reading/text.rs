@@ -208,8 +208,8 @@ fn faults_name_their_cause() {
             "line 152, column 1 (id): \"Total\" looks like a summary",
         ),
         (
-            "\n\n7,3,<0.5",
-            "data, line 154, column 3 (value): \"<0.5\" is not a number",
+            "\n\n7,3,~0.5",
+            "data, line 154, column 3 (value): \"~0.5\" is not a number",
         ),
         (
             "7,3,Inf",

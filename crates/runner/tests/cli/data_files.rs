@@ -133,7 +133,7 @@ fn data_that_cannot_be_fitted_exit_2_and_write_nothing() {
     let table = |row: fn(u32, u32, f64) -> String| long("id,time,value", row);
     for (content, message) in [
         (
-            format!("{}7,3,<0.5\n", clean()),
+            format!("{}7,3,~0.5\n", clean()),
             "data, line 152, column 3 (value)",
         ),
         (

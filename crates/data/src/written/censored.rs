@@ -1,0 +1,15 @@
+//! Cells that give only a limit, such as `<40`.
+
+use roughcov_estimator::Censoring;
+
+/// The side of the limit, and the rest of the text.
+pub fn split(text: &str) -> (Censoring, &str) {
+    let mut characters = text.chars();
+    let side = match characters.next() {
+        Some('<' | '≤' | '⩽') => Censoring::Below,
+        Some('>' | '≥' | '⩾') => Censoring::Above,
+        _ => return (Censoring::Exact, text),
+    };
+    let rest = characters.as_str();
+    (side, rest.strip_prefix('=').unwrap_or(rest).trim_start())
+}
