@@ -31,6 +31,11 @@ simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
       \item{\code{rounding}}{a step that values are rounded to.}
       \item{\code{noise}}{\code{"gaussian"} (the default), or such as \code{"student-t(5)"}.}
       \item{\code{noise_scale}}{a function that multiplies \code{noise_sd}.}
+      \item{\code{paths}}{such as \code{"student-t(6)"}, which gives each subject a scale.}
+      \item{\code{wrong_share}, \code{wrong_factor}}{the share of the values that are multiplied by
+        that factor, which is 10 by default.}
+      \item{\code{below}, \code{above}}{a value beyond one is recorded as that limit. Give
+        \code{\link{roughcov}} the same.}
     }}
   \item{noise_sd}{the standard deviation of the noise.}
   \item{seed}{a whole number, which gives the same curves as in the Python package. By default one

@@ -159,6 +159,15 @@ fn design(arguments: &mut Arguments, r: Option<u64>, longest: u64) -> Result<(De
         .dropout(arguments.take("dropout", number)?.unwrap_or(0.0))?
         .dropout_slope(arguments.take("dropout_slope", number)?.unwrap_or(0.0))?
         .rounding(arguments.take("rounding", number)?.unwrap_or(0.0))?
+        .paths(arguments.take("paths", described)?.unwrap_or_default())
+        .wrong_values(
+            arguments.take("wrong_share", number)?.unwrap_or(0.0),
+            arguments.take("wrong_factor", number)?.unwrap_or(10.0),
+        )?
+        .limits(
+            arguments.take("below", number)?,
+            arguments.take("above", number)?,
+        )?
         .start(arguments.take("start", described)?.unwrap_or_default());
     if let Some(noise) = arguments.take("noise", described)? {
         design = design.noise(noise);

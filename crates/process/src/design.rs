@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use rand::{Rng, RngExt};
@@ -24,6 +25,9 @@ use crate::{Noise, Process, Profile, Start, Times, Visits};
 /// | [`noise`](Self::noise) | Gaussian | shape of the noise | [`Noise`] |
 /// | [`rounding`](Self::rounding) | 0 | the step that values are rounded to | 0 to 1e6 |
 /// | [`start`](Self::start) | free | a value at time 0 that everybody shares | [`Start`] |
+/// | [`paths`](Self::paths) | Gaussian | gives each subject a scale | [`Noise`] |
+/// | [`wrong_values`](Self::wrong_values) | 0 | the share of the values that are multiplied by a factor | 0 to 0.5 |
+/// | [`limits`](Self::limits) | | the least and the largest value that can be recorded | -1e6 to 1e6 |
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]
 pub struct Design {
@@ -40,6 +44,11 @@ pub struct Design {
     noise: Noise,
     rounding: f64,
     start: Start,
+    paths: Noise,
+    wrong_share: f64,
+    wrong_factor: f64,
+    below: f64,
+    above: f64,
 }
 
 /// One simulated curve.
@@ -73,6 +82,11 @@ impl Design {
             noise: Noise::gaussian(),
             rounding: 0.0,
             start: Start::Free,
+            paths: Noise::gaussian(),
+            wrong_share: 0.0,
+            wrong_factor: 1.0,
+            below: f64::NEG_INFINITY,
+            above: f64::INFINITY,
         })
     }
 
@@ -212,6 +226,50 @@ impl Design {
         Self { start, ..self }
     }
 
+    /// Multiplies each subject's distance from the mean by a random scale, so that Gaussian paths
+    /// take this shape. The mean and covariance stay as they are.
+    pub fn paths(self, paths: Noise) -> Self {
+        Self { paths, ..self }
+    }
+
+    /// Multiplies each value by `factor` with probability `share`, as a slipped decimal point does.
+    ///
+    /// # Errors
+    /// If `share` is out of range, or `factor` is beyond ±1e6.
+    pub fn wrong_values(self, share: f64, factor: f64) -> Result<Self, Error> {
+        Ok(Self {
+            wrong_share: within("wrong_share", share, 0.0..=0.5)?,
+            wrong_factor: within("wrong_factor", factor, -1e6..=1e6)?,
+            ..self
+        })
+    }
+
+    /// Records a value beyond either limit as that limit.
+    ///
+    /// # Errors
+    /// If one is out of range, or they leave no value between them.
+    pub fn limits(self, below: Option<f64>, above: Option<f64>) -> Result<Self, Error> {
+        let below = below.map_or(Ok(f64::NEG_INFINITY), |it| within("below", it, -1e6..=1e6))?;
+        let above = above.map_or(Ok(f64::INFINITY), |it| within("above", it, -1e6..=1e6))?;
+        if below >= above {
+            return Err(Error::Invalid {
+                name: "above",
+                valid: format!("more than `below`, which is {below}"),
+                received: above.to_string(),
+            });
+        }
+        Ok(Self {
+            below,
+            above,
+            ..self
+        })
+    }
+
+    /// How the true value compares with a recorded one: equal, unless that is at a limit.
+    pub fn truth_beside(&self, recorded: f64) -> Ordering {
+        (recorded >= self.above).cmp(&(recorded <= self.below))
+    }
+
     /// The schedule that all subjects share before jitter and dropout, if there is one.
     pub fn planned_times(&self) -> Option<Vec<f64>> {
         match &self.visits {
@@ -243,6 +301,12 @@ impl Design {
     pub fn observe(&self, process: &dyn Process, rng: &mut dyn Rng) -> Observed {
         let mut times = self.draw_times(rng);
         let mut values = process.sample(&times, rng);
+        if let Some(scale) = self.paths.sample_scale(rng) {
+            for (&time, value) in times.iter().zip(&mut values) {
+                let mean = process.mean(time);
+                *value = mean + scale * (*value - mean);
+            }
+        }
         self.add_noise(&times, &mut values, rng);
         let (first, mean) = (values[0], |time| self.start.mean(process, time));
         for (&time, value) in times.iter().zip(&mut values) {
@@ -252,6 +316,7 @@ impl Design {
                 *value = self.rounded(*value - first);
             }
         }
+        self.record(&times, &mut values, rng);
         if self.dropout_slope != 0.0 {
             let leaves_before = |&next: &usize| {
                 // As with plain dropout, the time before the first visit counts too.
@@ -310,6 +375,18 @@ impl Design {
     pub fn add_noise(&self, times: &[f64], values: &mut [f64], rng: &mut dyn Rng) {
         for (&time, value) in times.iter().zip(values) {
             *value = self.rounded(*value + self.added_sd(time) * self.noise.sample(rng));
+        }
+    }
+
+    /// Makes some of the noisy `values` wrong, and holds all to the limits, as
+    /// [`observe`](Self::observe) does.
+    pub fn record(&self, times: &[f64], values: &mut [f64], rng: &mut dyn Rng) {
+        for (&time, value) in times.iter().zip(values) {
+            let can_be_wrong = self.wrong_share > 0.0 && !self.is_common(time);
+            if can_be_wrong && rng.random_bool(self.wrong_share) {
+                *value *= self.wrong_factor;
+            }
+            *value = value.clamp(self.below, self.above);
         }
     }
 

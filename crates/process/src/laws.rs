@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use rand::{Rng, RngExt};
-use rand_distr::{Beta, StudentT};
+use rand_distr::{Beta, ChiSquared, StudentT};
 
 use crate::error::{Error, within};
 use crate::gaussian::standard_normal;
@@ -140,7 +140,7 @@ impl FromStr for Times {
     }
 }
 
-/// The shape of the measurement noise, at unit variance. As text: `gaussian` or `student-t(df)`.
+/// The shape of the measurement noise, or of the paths, at unit variance. As text: `gaussian` or `student-t(df)`.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Noise(Option<(f64, StudentT<f64>)>);
 
@@ -167,6 +167,13 @@ impl Noise {
             None => standard_normal(rng),
             Some((degrees, law)) => rng.sample(law) * ((degrees - 2.0) / degrees).sqrt(),
         }
+    }
+
+    /// A factor of mean square 1 that gives normal values this shape; none if they have it.
+    pub(crate) fn sample_scale(&self, rng: &mut dyn Rng) -> Option<f64> {
+        let (degrees, _) = self.0?;
+        let squares: f64 = rng.sample(ChiSquared::new(degrees).expect("they are positive"));
+        Some(((degrees - 2.0) / squares).sqrt())
     }
 }
 

@@ -381,3 +381,32 @@ fn bad_parameters_are_refused_with_their_range() {
         "noise_scale must be 0 or more at all times, but is -1 at t = 0"
     );
 }
+
+#[test]
+fn student_paths_keep_their_covariance_and_share_one_scale() -> Result<(), Error> {
+    let design = Design::new(2)?.times(Times::regular());
+    let all = curves(&design.paths(Noise::student_t(6.0)?), levelled()?.as_ref());
+    let law = StudentsT::new(2.0, (4.0_f64 / 6.0).sqrt(), 6.0).unwrap();
+    assert_follows(all.iter().map(|it| it.values[0]).collect(), |x| law.cdf(x));
+    let product = |it: &Observed| (it.values[0] - 2.0) * (it.values[1] - 3.0);
+    assert_mean(&Vec::from_iter(all.iter().map(product)), 1.0, "covariance");
+    Ok(())
+}
+
+#[test]
+fn values_go_wrong_at_their_rate_and_stop_at_the_limits() -> Result<(), Error> {
+    let process = Shifted::new(Arc::new(BrownianBridge::new()), "2 - 3 * t".parse()?);
+    let design = Design::new(2)?.times(Times::regular());
+    let design = design
+        .wrong_values(0.1, 10.0)?
+        .limits(Some(0.0), Some(15.0))?;
+    let all = curves(&design, &process);
+    assert!(
+        all.iter()
+            .all(|it| design.truth_beside(it.values[1]).is_lt() && it.values[1] == 0.0)
+    );
+    let wrong = all.iter().map(|it| f64::from(it.values[0] == 15.0));
+    assert_mean(&Vec::from_iter(wrong), 0.1, "wrong share");
+    assert!(design.limits(Some(1.0), Some(1.0)).is_err());
+    Ok(())
+}

@@ -50,6 +50,9 @@ def simulate(
         - `dropout`, and `dropout_slope` to make it depend on the last value
         - `noise`, and `rounding` to a step
         - `start`: "fixed" for the mean itself at time 0, or "change" for change from baseline
+        - `paths`: such as "student-t(6)", which gives each subject a scale
+        - `wrong_share` of the values are multiplied by `wrong_factor`, which is 10 by default
+        - `below` and `above`: a value beyond one is recorded as that limit; give `fit` the same
 
     Returns
     -------

@@ -440,3 +440,37 @@ fn faults_in_processes_and_designs_are_named() {
             .says(message);
     }
 }
+
+#[test]
+fn the_likelihood_is_told_of_limits_and_counts_wrong_values() {
+    let sandbox = Sandbox::with_study(
+        r#"replications = 2
+        grid = 11
+        orders = 1
+        design = [{ n = 100, r = 5, below = 19.8 }, { n = 100, r = 5, wrong_share = 0.02, paths = "student-t(4)" }]
+        process = [{ kind = "brownian-motion", mean = "22 - 3 * t" }]
+        method = [{ estimator = "likelihood" }, { estimator = "likelihood", name = "normal", tails = "normal" }, { estimator = "triangle" }]"#,
+    );
+    sandbox.simulate("out");
+    assert_eq!(sandbox.json("out/manifest.json")["format_version"], 3);
+    let rows = csv_rows(&sandbox.read("out/summary.csv"));
+    let mean = |below: &str, method: &str, metric: &str| {
+        let wanted =
+            |row: &&Row| [&row["below"], &row["method"], &row["metric"]] == [below, method, metric];
+        number(rows.iter().find(wanted).unwrap(), "mean")
+    };
+    assert!(
+        mean("19.8", "likelihood", "mean_error") < 0.6 * mean("19.8", "triangle", "mean_error")
+    );
+    assert!((4.0..18.0).contains(&mean("", "likelihood", "wrong_values")));
+    assert!(mean("", "likelihood", "mean_error") < 0.2 && mean("", "normal", "mean_error") > 1.0);
+    assert_eq!(mean("", "normal", "wrong_values"), 0.0);
+
+    let all = sandbox.table("out/replications.parquet");
+    let censored = all.iter().find(|row| row["dataset"].contains("below=19.8"));
+    sandbox.succeed(&format!(
+        "replay out {} --out again",
+        censored.unwrap()["dataset"]
+    ));
+    assert!(sandbox.read("again/data.csv").contains(",<19.8\n"));
+}

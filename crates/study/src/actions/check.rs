@@ -41,7 +41,7 @@ impl Study {
         let is_revised = |drift: &Drift| {
             old.likelihood_revision < new.likelihood_revision
                 && self.methods.iter().any(|method| {
-                    matches!(method.engine, Engine::Likelihood)
+                    matches!(method.engine, Engine::Likelihood(_))
                         && drift.is_moved_figure_of(&method.label.name)
                 })
         };

@@ -5,7 +5,7 @@ use anyhow::{Result, bail};
 use roughcov_base::text::rounded;
 use roughcov_base::versioned::REPLAYS;
 use roughcov_base::{Access, Folder, Monitor, TextTable, bad_input};
-use roughcov_estimator::{Curve, Fit};
+use roughcov_estimator::{Censoring, Curve, Fit};
 use serde_json::json;
 
 use crate::config::Study;
@@ -80,8 +80,13 @@ pub fn replay(root: &Path, id: &str, out: &Path, monitor: &dyn Monitor) -> Resul
 fn long_table(curves: &[Curve]) -> Result<String> {
     let mut text = "id,time,value\n".to_owned();
     for (id, curve) in (1..).zip(curves) {
-        for (time, value) in curve.times().iter().zip(curve.values()) {
-            writeln!(text, "{id},{time:?},{value:?}")?;
+        for (index, (time, value)) in curve.times().iter().zip(curve.values()).enumerate() {
+            let side = match curve.censoring().get(index) {
+                Some(Censoring::Below) => "<",
+                Some(Censoring::Above) => ">",
+                _ => "",
+            };
+            writeln!(text, "{id},{time:?},{side}{value:?}")?;
         }
     }
     Ok(text)

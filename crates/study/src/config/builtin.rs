@@ -11,7 +11,7 @@ macro_rules! embedded {
 /// Each study's name and text.
 pub const STUDIES: &[(&str, &str)] = embedded!("configs", ".toml":
     "example1", "example2", "example2-scaled", "diffusions", "bandwidth", "rates", "peers",
-    "estimators", "coverage", "roughness", "designs", "likelihood",
+    "estimators", "coverage", "roughness", "designs", "tails", "likelihood",
 );
 const ADAPTERS: &[(&str, &str)] =
     embedded!("adapters", "": "fdapace.R", "face.R", "covBM.R", "binned.py");

@@ -1,3 +1,5 @@
+pub const NO_LIMIT: &str = "none";
+
 /// The settings that tell one cell from another.
 #[derive(Clone, Default, PartialEq)]
 pub struct CellKey {
@@ -15,11 +17,18 @@ pub struct CellKey {
     pub dropout_slope: f64,
     pub start: String,
     pub rounding: f64,
+    pub paths: String,
+    pub wrong_share: f64,
+    pub wrong_factor: f64,
+    pub below: Option<f64>,
+    pub above: Option<f64>,
 }
 
 impl CellKey {
     /// Of those with the most levels, figures put the last on their axis.
-    pub const NUMERIC: [&str; 9] = [
+    pub const NUMERIC: [&str; 11] = [
+        "wrong_factor",
+        "wrong_share",
         "rounding",
         "dropout_slope",
         "gap_jitter",
@@ -31,7 +40,8 @@ impl CellKey {
         "r",
     ];
 
-    pub fn fields(&self) -> [(&'static str, String); 14] {
+    pub fn fields(&self) -> [(&'static str, String); 19] {
+        let limit = |limit: Option<f64>| limit.map_or(NO_LIMIT.to_owned(), |it| it.to_string());
         [
             ("process", self.process.clone()),
             ("n", self.n.to_string()),
@@ -47,13 +57,25 @@ impl CellKey {
             ("dropout_slope", self.dropout_slope.to_string()),
             ("start", self.start.clone()),
             ("rounding", self.rounding.to_string()),
+            ("paths", self.paths.clone()),
+            ("wrong_share", self.wrong_share.to_string()),
+            ("wrong_factor", self.wrong_factor.to_string()),
+            ("below", limit(self.below)),
+            ("above", limit(self.above)),
         ]
     }
 
     /// The oldest format of study folders whose readers know every setting that the cell uses.
     pub fn format_version(&self) -> u32 {
-        let plain = [self.gap_jitter, self.dropout_slope, self.rounding] == [0.0; 3];
-        if plain && self.start == "free" { 2 } else { 3 }
+        let mut later = self
+            .fields()
+            .into_iter()
+            .skip_while(|(name, _)| *name != "gap_jitter");
+        if later.all(|(name, value)| Self::is_plain(name, &value)) {
+            2
+        } else {
+            3
+        }
     }
 
     /// Names the cell in a word that needs no quoting. It seeds the cell's random stream, so it must
@@ -73,11 +95,14 @@ impl CellKey {
         matches!(
             (name, value),
             ("times", "uniform")
-                | ("noise", "gaussian")
+                | ("noise" | "paths", "gaussian")
                 | ("r_spread" | "jitter" | "dropout", "0")
                 | ("noise_scale", "1")
                 | ("gap_jitter" | "dropout_slope" | "rounding", "0")
                 | ("start", "free")
+                | ("wrong_share", "0")
+                | ("wrong_factor", "10")
+                | ("below" | "above", NO_LIMIT)
         )
     }
 

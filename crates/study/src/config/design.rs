@@ -9,7 +9,7 @@ use roughcov_process::{Design, Error, Noise, Profile, Schedule, Start, Times};
 use serde_json::Value;
 
 use super::cell::Cell;
-use super::cell_key::CellKey;
+use super::cell_key::{CellKey, NO_LIMIT};
 use super::process::{FitDesign, NamedProcess, Paths};
 use super::reader::{Checked, Section, number, profile, whole};
 
@@ -32,6 +32,11 @@ const KEYS: &[&str] = &[
     "dropout_slope",
     "start",
     "rounding",
+    "paths",
+    "wrong_share",
+    "wrong_factor",
+    "below",
+    "above",
 ];
 /// Stands for a stored fit's own value.
 const FIT: &str = "fit";
@@ -52,6 +57,11 @@ struct Choice {
     dropout_slope: f64,
     start: Start,
     rounding: f64,
+    paths: Noise,
+    wrong_share: f64,
+    wrong_factor: f64,
+    below: Option<f64>,
+    above: Option<f64>,
 }
 
 #[derive(Clone)]
@@ -154,6 +164,14 @@ fn choices(
     all.with(starts, |it| &mut it.start);
     let steps = section.many_or("rounding", 0.0, number(0.0..=1e6))?;
     all.with(steps, |it| &mut it.rounding);
+    let shapes = section.many_or("paths", Noise::gaussian(), law)?;
+    all.with(shapes, |it| &mut it.paths);
+    let shares = section.many_or("wrong_share", 0.0, number(0.0..=0.5))?;
+    all.with(shares, |it| &mut it.wrong_share);
+    let factors = section.many_or("wrong_factor", 10.0, number(-1e6..=1e6))?;
+    all.with(factors, |it| &mut it.wrong_factor);
+    all.with(section.many_or("below", None, limit)?, |it| &mut it.below);
+    all.with(section.many_or("above", None, limit)?, |it| &mut it.above);
 
     let Crossed {
         mut choices,
@@ -220,6 +238,10 @@ impl Choice {
             .gap_jitter(self.gap_jitter)?
             .rounding(self.rounding)?
             .start(self.start)
+            .paths(self.paths)
+            .wrong_values(self.wrong_share, self.wrong_factor)?
+            .limits(self.below, self.above)
+            .map_err(blame("above"))?
             .dropout(self.dropout)?
             .dropout_slope(self.dropout_slope)
             .map_err(blame("dropout_slope"))?;
@@ -227,6 +249,7 @@ impl Choice {
         for (key, used) in [
             ("dropout_slope", self.dropout_slope != 0.0),
             ("start", self.start != Start::Free),
+            ("paths", self.paths != Noise::gaussian()),
         ] {
             if used && matches!(process.paths, Paths::Program(_)) {
                 return Err(
@@ -286,6 +309,11 @@ impl Choice {
             dropout_slope: self.dropout_slope,
             start: self.start.to_string(),
             rounding: self.rounding,
+            paths: self.paths.to_string(),
+            wrong_share: self.wrong_share,
+            wrong_factor: self.wrong_factor,
+            below: self.below,
+            above: self.above,
         };
         Ok((key, design))
     }
@@ -319,6 +347,13 @@ fn checked_cost(
 
 fn or_fit<T>(check: impl Fn(&Value) -> Checked<T>) -> impl Fn(&Value) -> Checked<Option<T>> {
     move |value| (value != FIT).then(|| check(value)).transpose()
+}
+
+fn limit(value: &Value) -> Checked<Option<f64>> {
+    let given = (value != NO_LIMIT).then(|| number(-1e6..=1e6)(value));
+    given
+        .transpose()
+        .map_err(|valid| format!("{valid}, or {NO_LIMIT:?}"))
 }
 
 fn timing(value: &Value) -> Checked<Timing> {

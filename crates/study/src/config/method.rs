@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use itertools::Itertools;
-use roughcov_estimator::Region;
+use roughcov_estimator::{Region, TailChoice};
 use serde::{Deserialize, Serialize};
 
 use super::command::{self, WorkerCommand};
@@ -41,7 +41,7 @@ impl Kind {
     fn keys(self) -> Vec<&'static str> {
         let (own, extras): (&[&str], &[&str]) = match self {
             Self::Smoother(_) => (smoother::KEYS, &["intervals"]),
-            Self::Likelihood => (&[], &["intervals", "roughness"]),
+            Self::Likelihood => (&["tails"], &["intervals", "roughness"]),
             Self::Command => (command::KEYS, &["intervals", "roughness"]),
         };
         [&["name", "estimator"], own, extras].concat()
@@ -77,7 +77,7 @@ pub struct MethodLabel {
 #[derive(Clone)]
 pub enum Engine {
     Smoother(Smoother),
-    Likelihood,
+    Likelihood(TailChoice),
     Command(Arc<WorkerCommand>),
 }
 
@@ -86,7 +86,7 @@ impl Method {
     pub fn identity(&self, n: u64) -> String {
         let engine = match &self.engine {
             Engine::Smoother(smoother) => smoother.identity(n),
-            Engine::Likelihood => "likelihood".to_owned(),
+            Engine::Likelihood(tails) => format!("likelihood tails={tails}"),
             Engine::Command(command) => format!("command {}", command.fingerprint),
         };
         let Extras {
@@ -149,7 +149,10 @@ pub fn read(
             let variants = smoother::read(section, region, MAX_METHODS + 1)?;
             variants.into_iter().map(swept).collect()
         }
-        Kind::Likelihood => vec![plain(Engine::Likelihood)],
+        Kind::Likelihood => {
+            let tails = section.optional("tails", choice(TailChoice::ALL, TailChoice::name))?;
+            vec![plain(Engine::Likelihood(tails.unwrap_or_default()))]
+        }
         Kind::Command => {
             let command = WorkerCommand::read(section, folder)?;
             vec![plain(Engine::Command(command.into()))]

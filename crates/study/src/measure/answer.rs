@@ -11,6 +11,8 @@ pub struct Answer {
     pub converged: Option<bool>,
     /// Whether the model's check of itself found a misfit. Only the likelihood has one.
     pub misfit: Option<bool>,
+    /// How many values the likelihood took for wrong.
+    pub wrong_values: Option<usize>,
 }
 
 impl From<Estimate> for Answer {
@@ -25,6 +27,7 @@ impl From<Estimate> for Answer {
             }),
             converged: estimate.likelihood().map(|fit| fit.convergence().converged),
             misfit: None,
+            wrong_values: None,
             estimate,
         }
     }

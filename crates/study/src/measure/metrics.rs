@@ -113,6 +113,15 @@ pub const METRICS: &[Metric] = &[
     Need::Diagnostics.metric("heavy_tails", Role::Count, |fit, _| {
         Some(fit.estimate.likelihood()?.heavy_tails().into())
     }),
+    Need::Diagnostics.metric("subject_df", Role::Choice, |fit, _| {
+        fit.estimate.likelihood()?.model().tails()?.subject_df
+    }),
+    Need::Diagnostics.metric("noise_df", Role::Choice, |fit, _| {
+        fit.estimate.likelihood()?.model().tails()?.noise_df
+    }),
+    Need::Diagnostics.metric("wrong_values", Role::Count, |fit, _| {
+        Some(fit.wrong_values? as f64)
+    }),
     Need::Roughness.metric(
         "rejected",
         Role::EstimateOf(|actual| actual.truth.rough.map(f64::from)),

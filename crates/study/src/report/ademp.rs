@@ -119,6 +119,21 @@ fn design(results: &Results) -> String {
         " (rounding), which counts as noise",
     ));
     sentences.extend(if_used("start", "free", "The start is", ": at time 0 a fixed start is the mean itself, and with a change each subject's first value is subtracted from all of its values"));
+    sentences.extend(if_used("paths", "gaussian", "Each subject's distance from the mean has a random scale that keeps the covariance, with paths =", ""));
+    let factor = format!(
+        " (wrong_share), a value is multiplied by {}",
+        values("wrong_factor")
+    );
+    sentences.extend(if_used("wrong_share", "0", "With probability", &factor));
+    for side in ["below", "above"] {
+        let before = format!("A value is censored at the limit {side} =");
+        sentences.extend(if_used(
+            side,
+            "none",
+            &before,
+            ", which a smoother takes for the value",
+        ));
+    }
 
     let crossed = CellKey::varying(&results.cells)
         .iter()

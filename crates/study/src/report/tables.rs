@@ -141,12 +141,10 @@ fn subject(estimand: &str) -> &'static str {
 }
 
 fn heavy_tails(page: &mut Page, results: &Results) {
-    let warned = |row: &SummaryRow| row.metric == "heavy_tails" && row.mean > Some(0.0);
-    if results.summaries.iter().any(warned) {
-        page.paragraph(
-            "Fits that would have warned of heavy tails, and so of their intervals, in per cent.",
-        );
-        page.table(&by_method(results, "heavy_tails", ["warned"], |row| {
+    let found = |row: &SummaryRow| row.metric == "heavy_tails" && row.mean > Some(0.0);
+    if results.summaries.iter().any(found) {
+        page.paragraph("Fits that found heavy tails, in per cent.");
+        page.table(&by_method(results, "heavy_tails", ["found"], |row| {
             vec![percentage(Some(row))]
         }));
     }

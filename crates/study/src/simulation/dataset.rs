@@ -1,6 +1,8 @@
+use std::cmp::Ordering;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use roughcov_estimator::{Curve, Error};
+use roughcov_estimator::{Censoring, Curve, Error};
 use roughcov_process::Process;
 
 use crate::config::{Cell, Study};
@@ -59,8 +61,20 @@ impl<'a> Dataset<'a> {
         let mut rng = self.stream();
         let curve = |_| {
             let observed = self.cell.design.observe(process, &mut rng);
-            Curve::new(&observed.times, &observed.values)
+            self.curve(&observed.times, &observed.values)
         };
         (0..self.cell.key.n).map(curve).collect()
+    }
+
+    /// Values at the design's limits are censored.
+    pub fn curve(&self, times: &[f64], values: &[f64]) -> Result<Curve, Error> {
+        let censoring = values
+            .iter()
+            .map(|&value| match self.cell.design.truth_beside(value) {
+                Ordering::Less => Censoring::Below,
+                Ordering::Equal => Censoring::Exact,
+                Ordering::Greater => Censoring::Above,
+            });
+        Curve::censored(times, values, &Vec::from_iter(censoring))
     }
 }

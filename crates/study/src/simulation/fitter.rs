@@ -3,7 +3,7 @@ use std::collections::hash_map::Entry;
 
 use anyhow::Result;
 use roughcov_base::{Interrupted, catch_panic};
-use roughcov_estimator::{Checks, Curve, Error, Estimate, Likelihood};
+use roughcov_estimator::{Checks, Curve, Error, Estimate, Grid, Likelihood, Model, Predictor};
 
 use super::truths::observed;
 use super::worker::{Worker, generator, protocol};
@@ -76,19 +76,22 @@ impl<'a> Fitter<'a> {
                 })?;
                 estimate.map(Answer::from)
             }
-            Engine::Likelihood => {
+            Engine::Likelihood(tails) => {
                 let estimator = Likelihood::new()
                     .grid_size(self.study.grid)
                     .domain(0.0, 1.0)
+                    .tails(*tails)
                     .intervals(extras.intervals)
                     .seed(dataset.method_seed());
                 contained(|| {
                     let fit = estimator.fit_watched(curves, &proceed)?;
                     let misfit = Some(!Checks::new(fit.model(), curves)?.misfits.is_empty());
+                    let wrong_values = Some(count_wrong_values(fit.model(), curves)?);
                     let mut estimate = Estimate::from(fit);
                     estimate.roughness.take_if(|_| !extras.roughness);
                     Ok(Answer {
                         misfit,
+                        wrong_values,
                         ..estimate.into()
                     })
                 })?
@@ -131,6 +134,13 @@ impl<'a> Fitter<'a> {
         }
         Ok(reply)
     }
+}
+
+fn count_wrong_values(model: &Model, curves: &[Curve]) -> Result<usize, Error> {
+    // Only scores need a grid.
+    let predictor = Predictor::from_model(model, Grid::MIN_SIZE)?;
+    let count = |curve| Ok(predictor.given(curve)?.wrong_values().len());
+    curves.iter().map(count).sum()
 }
 
 /// Turns an error or a panic into a failed outcome. A cancelled fit has no outcome, or else the

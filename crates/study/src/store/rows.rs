@@ -24,6 +24,11 @@ columns!(CellKey {
     dropout_slope: f64 = 0.0,
     start: String = "free".to_owned(),
     rounding: f64 = 0.0,
+    paths: String = "gaussian".to_owned(),
+    wrong_share: f64 = 0.0,
+    wrong_factor: f64 = 10.0,
+    below: Option<f64> = None,
+    above: Option<f64> = None,
 });
 
 /// Names one fit. It borrows, since there can be millions.

@@ -94,7 +94,10 @@ pub fn curves(
             let mut values =
                 values.ok_or("a curve's `values` must have a number for each of its times")?;
             design.add_noise(&times, &mut values, &mut rng);
-            Curve::new(&times, &values).map_err(|error| error.to_string())
+            design.record(&times, &mut values, &mut rng);
+            dataset
+                .curve(&times, &values)
+                .map_err(|error| error.to_string())
         };
         // A subject who is never seen is no curve.
         let curves = reply.curves.iter().zip(planned).map(observe);

@@ -12,7 +12,13 @@ use crate::measure::{Answer, Roughness};
 pub fn request(dataset: &str, curves: &[Curve], grid: &Grid, extras: Extras) -> Value {
     let curves: Vec<_> = curves
         .iter()
-        .map(|curve| json!({"times": curve.times(), "values": curve.values()}))
+        .map(|curve| {
+            let mut sent = json!({"times": curve.times(), "values": curve.values()});
+            if !curve.censoring().is_empty() {
+                sent["censoring"] = json!(curve.censoring());
+            }
+            sent
+        })
         .collect();
     let mut request = json!({"protocol": 1, "dataset": dataset, "grid": grid.points()});
     request["curves"] = curves.into();
@@ -66,6 +72,7 @@ pub fn answer(reply: Reply, grid: &Grid, extras: Extras) -> Result<Answer, Strin
         roughness: extra(roughness, extras.roughness)?,
         converged: reply.converged.as_bool(),
         misfit: None,
+        wrong_values: None,
     })
 }
 
