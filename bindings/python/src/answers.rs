@@ -3,7 +3,7 @@
 use anyhow::Result;
 use pyo3::prelude::*;
 use roughcov_analysis::{Analysis, Given};
-use roughcov_bridge::{Item, Language, prediction_columns};
+use roughcov_bridge::{Item, Language, prediction_columns, wrong_values};
 use roughcov_data::{Data, Format, ReadOptions, Target};
 
 use crate::call::{Caller, Json};
@@ -73,7 +73,7 @@ fn answer(
     item(py, Item::Record(items))
 }
 
-/// `scores`, with a row for each of `subjects`.
+/// `scores` and `scales`, with a row for each of `subjects`; and their `wrong_values`.
 pub fn scores(
     py: Python<'_>,
     Handle(analysis): Handle,
@@ -82,23 +82,25 @@ pub fn scores(
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
-        let (rows, kept): (_, Vec<usize>) = if more.is_none() && analysis.subjects().is_none() {
-            let rows = &analysis.scores()?.rows;
-            (rows.clone(), (0..rows.len()).collect())
+        let (all, kept): (_, Vec<usize>) = if more.is_none() && analysis.subjects().is_none() {
+            let all = analysis.scores()?;
+            (all.clone(), (0..all.rows.len()).collect())
         } else {
             let (given, ..) = answer.about(&analysis, more)?;
             let curves = &given.subjects().curves;
             let is_kept = |&subject: &usize| !(observed_only && curves[subject].is_empty());
             let kept = (0..curves.len()).filter(is_kept).collect();
-            (given.scores_of_all()?.rows, kept)
+            answer.add_item("wrong_values", wrong_values(given.wrong_values()));
+            (given.scores_of_all()?, kept)
         };
-        let values = kept.iter().flat_map(|&subject| &rows[subject]);
+        let values = kept.iter().flat_map(|&subject| &all.rows[subject]);
         let scores = Item::Matrix {
             rows: kept.len(),
             columns: analysis.fit().components,
             values: values.copied().collect(),
         };
         answer.add_item("scores", scores);
+        answer.add("scales", kept.iter().map(|&subject| all.scales[subject]));
         answer.add_positions("subjects", kept);
         Ok(())
     })
@@ -135,14 +137,17 @@ pub fn predict(
     more: More,
     at: Option<Source>,
     every_subject: bool,
+    assess: bool,
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
         let (given, options, format) = answer.about(&analysis, more)?;
-        let targets = at.map(|Source(at)| Target::read_all(at, &options, &format));
-        let predictions = match targets.transpose()? {
-            Some(times) if every_subject => roughcov_bridge::at_times(&given, &times, TARGETS)?,
-            Some(targets) => given.at(&targets, TARGETS)?,
+        let predictions = match at {
+            Some(Source(at)) if every_subject => {
+                let times = Target::read_all(at, &options, &format)?;
+                roughcov_bridge::at_times(&given, &times, TARGETS)?
+            }
+            Some(Source(at)) => roughcov_bridge::at_rows(&given, at, (&options, &format), assess)?,
             None => roughcov_bridge::on_grid(&analysis, &given)?,
         };
         answer.add_item("predictions", prediction_columns(&predictions));

@@ -47,7 +47,7 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         analysis::ids(analysis),
         answers::scores(analysis, more, observed_only, caller),
         answers::fitted(analysis, more, normalised, caller),
-        answers::predict(analysis, more, at, every_subject, caller),
+        answers::predict(analysis, more, at, every_subject, assess, caller),
         source::roles(table, names, reading, analysis),
         study::simulate(arguments),
         study::built_in_studies(caller),

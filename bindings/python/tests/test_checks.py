@@ -62,7 +62,8 @@ def test_dropout_is_counted_and_drawn() -> None:
 
 def test_a_wild_new_value_is_named(fit: roughcov.Fit) -> None:
     with pytest.warns(roughcov.RoughcovWarning) as caught:
-        fit.predict({"id": ["a", "a"], "time": [0.2, 0.5], "value": [0.3, -999]})
-    wild, far = (str(warning.message) for warning in caught)
-    assert wild.startswith('subject "a"') and wild.endswith("missing=-999")
-    assert "far outside the values" in far
+        found = fit.predict({"id": ["a", "a"], "time": [0.2, 0.5], "value": [0.3, -999]})
+    (wild,) = (str(warning.message) for warning in caught)
+    assert 'on row 2, subject "a"' in wild and wild.endswith("missing=-999")
+    sound = fit.predict({"id": ["a"], "time": [0.2], "value": [0.3]})
+    assert np.allclose(found["prediction"], sound["prediction"])

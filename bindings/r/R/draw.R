@@ -70,6 +70,8 @@ style_of <- function(layer) {
     trace = list(col = "grey82", lwd = 0.6, pch = 20, cex = 0.3),
     points = ,
     named = list(lty = 0, pch = 19),
+    rings = list(lty = 0, pch = 1, lwd = 1),
+    crosses = list(lty = 0, pch = 4),
     cloud = list(
       col = grDevices::adjustcolor(ink, 0.5), lty = 0, pch = 19,
       cex = if (length(layer$x) > 1000) 0.35 else 0.6

@@ -1,5 +1,6 @@
 predict.roughcov <- function(object, newdata = NULL, at = NULL,
-                             type = c("frame", "matrix", "scores"), ...,
+                             type = c("frame", "matrix", "scores", "scales", "wrong_values"), ...,
+                             assess = FALSE,
                              times = NULL, ids = NULL, threads = getOption("roughcov.threads")) {
   type <- match.arg(type)
   arguments <- named_arguments(...)
@@ -8,6 +9,7 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
     newdata <- NULL
   }
   check_type(type, at)
+  check_assess(assess, at)
   source <- new_source(newdata, object, arguments, times, ids)
   arguments <- fitting_to(source, arguments)
   request <- function(task, ...) {
@@ -16,14 +18,13 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
     warn_of(reply$warnings)
     reply
   }
-  if (type == "scores") {
-    is_own <- is.null(source) && length(arguments) == 0
-    return(if (is_own) object$scores else scores_matrix(request("scores")$result))
+  if (type %in% about_subjects) {
+    return(of_subjects(type, request, source, arguments, object))
   }
   if (is.data.frame(at)) {
-    targets <- targets_source(at, object, arguments)
-    reply <- request("predict", targets = as_request(targets))
-    return(with_scale(new_frame(c(targets$columns, reply$result)), object))
+    targets <- targets_source(at, object, arguments, assess)
+    reply <- request(if (assess) "assess" else "predict", targets = as_request(targets))
+    return(with_scale(new_frame(c(targets$columns[1:2], reply$result)), object))
   }
   shared <- shared_times(at, object)
   reply <- request("predict", times = if (!is.null(at)) shared)
@@ -35,8 +36,32 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
   )
 }
 
+about_subjects <- c("scores", "scales", "wrong_values")
+
+of_subjects <- function(type, request, source, arguments, fit) {
+  if (is.null(source) && length(arguments) == 0 && !is.null(fit[[type]])) {
+    return(fit[[type]])
+  }
+  reply <- request(if (type == "wrong_values") type else "scores")
+  own <- labels_of(reply, source, fit)
+  switch(type,
+    scores = scores_matrix(reply$result),
+    scales = scales_vector(reply$result),
+    wrong_values = wrong_frame(reply$result, own$ids, reply$ids, own$clock, fit$input)
+  )
+}
+
+check_assess <- function(assess, at) {
+  if (!isTRUE(assess) && !isFALSE(assess)) refuse("`assess` must be TRUE or FALSE")
+  if (assess && !is.data.frame(at)) {
+    refuse("`assess` needs a data frame of ids, times and values as `at`")
+  }
+}
+
 check_type <- function(type, at) {
-  if (type == "scores" && !is.null(at)) refuse("scores need values in `newdata`, and no `at`")
+  if (type %in% about_subjects && !is.null(at)) {
+    refuse(type, " need values in `newdata`, and no `at`")
+  }
   if (type == "matrix" && is.data.frame(at)) {
     refuse("a matrix has the same times for each subject, so `at` must be a vector of times")
   }
@@ -69,18 +94,19 @@ new_source <- function(newdata, fit, arguments, times, ids) {
   as_source(newdata, formula, times, ids, "`newdata`")
 }
 
-targets_source <- function(at, fit, roles) {
+targets_source <- function(at, fit, roles, assess) {
+  needed <- c("id", "time", if (assess) "value")
   formula <- fit$internal$source$formula
   if (is.null(formula)) {
-    columns <- lapply(c("id", "time"), function(role) {
+    columns <- lapply(needed, function(role) {
       labels <- unique(c(roles[[role]], fit$input[[role]], role))
       if (!any(labels %in% names(at))) refuse("`at` has no column \"", labels[[1]], "\"")
       at[[intersect(labels, names(at))[[1]]]]
     })
   } else {
-    columns <- formula_source(formula, at, "`at`", roles = 1:2)$columns
+    columns <- formula_source(formula, at, "`at`", roles = seq_along(needed))$columns
   }
-  targets <- long_source(stats::setNames(columns, c("id", "time")), "`at`")
+  targets <- long_source(stats::setNames(columns, needed), "`at`")
   lacking <- match(TRUE, is.na(columns[[1]]) | columns[[1]] %in% "")
   if (!is.na(lacking)) refuse("`at`, row ", lacking, ": a prediction needs both an id and a time")
   targets
@@ -105,17 +131,22 @@ shared_times <- function(at, fit) {
   ifelse(abs(times - within) <= 1e-14 * max(abs(ends)), within, times)
 }
 
-# The id and time of each row, when every subject is predicted at the same times.
-crossed <- function(reply, times, source, fit) {
+# The data's own ids and kind of time, for the subjects of a reply.
+labels_of <- function(reply, source, fit) {
   ids <- fit$internal$ids
   clock <- fit$internal$clock
   if (!is.null(source)) {
     ids <- if (source$shape != "file") own_ids(source, reply$input, reply$positions)
     clock <- Find(Negate(is.null), list(own_clock(source, reply$input), clock))
   }
-  if (is.null(ids)) ids <- reply$ids
+  list(ids = if (is.null(ids)) reply$ids else ids, clock = clock)
+}
+
+# The id and time of each row, when every subject is predicted at the same times.
+crossed <- function(reply, times, source, fit) {
+  own <- labels_of(reply, source, fit)
+  all <- times + rep(reply$origins, each = length(times))
   list(
-    id = rep(ids, each = length(times)),
-    time = restore_times(times + rep(reply$origins, each = length(times)), clock, fit$input$dates)
+    id = rep(own$ids, each = length(times)), time = restore_times(all, own$clock, fit$input$dates)
   )
 }

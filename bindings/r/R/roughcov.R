@@ -5,14 +5,16 @@ roughcov <- function(x = NULL, data = NULL, ...,
                      transform = "none", from_first_visit = FALSE, keep_copies = FALSE,
                      components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
                      kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
-                     noise_free = FALSE, threads = getOption("roughcov.threads")) {
+                     noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
+                     threads = getOption("roughcov.threads")) {
   refuse_habits(...)
   arguments <- c(named_arguments(...), list(
     id = id, time = time, value = value, estimator = estimator, grid = grid, domain = domain,
     trim = trim, transform = transform, from_first_visit = from_first_visit,
     components = components, variance_explained = variance_explained, intervals = intervals,
     seed = seed, kernel = kernel, bandwidth = bandwidth, mean_bandwidth = mean_bandwidth,
-    centering = centering, noise_free = noise_free, keep_copies = keep_copies
+    centering = centering, noise_free = noise_free, keep_copies = keep_copies,
+    tails = tails, below = below, above = above
   ))
   given <- Filter(Negate(is.null), list(Ly, x, data, Lt))
   if (!length(given) %in% 1:2) {
@@ -86,6 +88,8 @@ new_fit <- function(reply, source = NULL, call = NULL) {
   fit$ids <- if (is.null(ids)) scores$ids else ids[scores$subjects]
   fit$outliers$id <- fit$ids[match(fit$outliers$id, scores$ids)]
   fit$outliers <- new_frame(fit$outliers)
+  fit$scales <- scales_vector(scores)
+  fit$wrong_values <- wrong_frame(fit$wrong_values, fit$ids, scores$ids, clock, fit$input)
   fit[c("time_label", "time_origin")] <- NULL
   notes <- found[c("findings", "account", "warnings")]
   structure(c(fit, notes, list(call = call, internal = internal)), class = "roughcov")
@@ -95,6 +99,15 @@ scores_matrix <- function(scores) {
   matrix <- scores$matrix
   dimnames(matrix) <- list(scores$ids, sprintf("score_%d", seq_len(ncol(matrix))))
   matrix
+}
+
+scales_vector <- function(scores) stats::setNames(scores$scales, scores$ids)
+
+# With the data's own `ids`, which the libraries know as `texts`, and the data's own kind of time.
+wrong_frame <- function(columns, ids, texts, clock, input) {
+  if (all(columns$id %in% texts)) columns$id <- ids[match(columns$id, texts)]
+  columns$time <- restore_times(columns$time, clock, input$dates)
+  new_frame(columns)
 }
 
 # Far quicker than data.frame(), and leaves the columns as they are.

@@ -7,7 +7,8 @@ fit, or new ones.
 }
 \usage{
 \method{predict}{roughcov}(object, newdata = NULL, at = NULL,
-        type = c("frame", "matrix", "scores"), ...,
+        type = c("frame", "matrix", "scores", "scales", "wrong_values"), ...,
+        assess = FALSE,
         times = NULL, ids = NULL, threads = getOption("roughcov.threads"))
 }
 \arguments{
@@ -20,12 +21,14 @@ fit, or new ones.
   \item{type}{what to return; see \sQuote{Value}.}
   \item{...}{\code{id}, \code{time}, \code{value} and the arguments of \code{\link{roughcov}} that
     say how to read data, where \code{newdata} differs from the data of the fit.}
+  \item{assess}{whether the data frame \code{at} has values too, to score the predictions on.}
   \item{times, ids, threads}{as in \code{\link{roughcov}}.}
 }
 \details{
 An observation outside the domain of the fit is left out, with a warning. A subject with no
 observations gets the mean, with a warning. A time in \code{at} must lie within the domain.
-A new value that is wildly off the fit or differs from a known value gets a warning, and so does a
+The limits of the fit apply to new values, and a wrong one gets no weight. A new value that is wrong,
+is wildly off the fit or differs from a known value gets a warning, and so does a
 prediction far outside the values that were fitted.
 
 If the fit counts time from each first visit, so does a vector \code{at}. A data frame \code{at},
@@ -39,11 +42,15 @@ For \code{"frame"}, a data frame with a row for each subject and time:
     fit is taken as known.}
   \item{fit_se}{what the error in the fit adds. This and the next need a fit with intervals.}
   \item{curve_lower, curve_upper, observation_lower, observation_upper}{95\% prediction intervals
-    that allow for both.}
+    that allow for both, and follow the fitted tails.}
+  \item{observed, log_density}{with \code{assess}: the value on the scale of the fit, and its log
+    density. For a censored value, the limit and the log probability beyond it.}
   \item{scale}{the name of the fit's \code{transform}, if it has one.}
 For \code{"matrix"}, the predictions with a row for each subject and a column for each time.
 
 For \code{"scores"}, a matrix with a row for each subject that has an observation.
+
+For \code{"scales"} and \code{"wrong_values"}, what a fit has under that name, for these subjects.
 }
 \examples{
 curves <- simulate_curves(n = 60, seed = 1)

@@ -14,7 +14,8 @@ roughcov(x = NULL, data = NULL, ...,
          transform = "none", from_first_visit = FALSE, keep_copies = FALSE,
          components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
          kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
-         noise_free = FALSE, threads = getOption("roughcov.threads"))
+         noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
+         threads = getOption("roughcov.threads"))
 }
 \arguments{
   \item{x}{a data frame, a formula \code{value ~ time | id}, a matrix, a list \code{Ly}, or the path
@@ -58,6 +59,12 @@ roughcov(x = NULL, data = NULL, ...,
   \item{centering}{for a smoother: whether it smooths products of \code{"residual"} values (the
     default) or of \code{"raw"} ones.}
   \item{noise_free}{for a smoother: whether the values have no measurement noise.}
+  \item{tails}{for the likelihood: \code{"auto"} (the default) allows for heavy tails and wrong
+    values where the evidence calls for them, and \code{"heavy"} always. \code{"normal"} is the
+    Gaussian model, in which every value counts.}
+  \item{below, above}{for the likelihood: a value at or beyond one of these, before any
+    \code{transform}, is known only to be so. Text such as \code{"<40"} among the values is read
+    that way without them.}
   \item{threads}{how many threads to use. By default all cores, or as many as the environment
     variable \env{OMP_NUM_THREADS} allows. Results do not depend on it.}
 }
@@ -129,8 +136,15 @@ A list of class \code{"roughcov"}. What an estimator does not give is \code{NULL
     if subjects leave after high ones. From \code{late_from} on, the values average
     \code{late_observed} and the fitted mean \code{late_fitted}.}
   \item{convergence}{how the optimiser ended.}
-  \item{dispersion, heavy_tails}{how much more the subjects scatter than Gaussian curves would, and
-    whether that is beyond chance.}
+  \item{tails, heavy_tails}{the degrees of freedom \code{subject_df} and \code{noise_df} of
+    Student's t, each \code{NULL} where the tails are normal; and whether either is heavy.}
+  \item{dispersion}{how much more the subjects scatter than Gaussian curves would.}
+  \item{scales}{for each row of \code{scores}, how many times as much as the average subject it
+    varies. All are 1 without a \code{subject_df}.}
+  \item{wrong_values}{a data frame of the values that got no weight: \code{id}, \code{time},
+    \code{value} and \code{expected}, before any transform, and their \code{location} in the data.}
+  \item{below, above, censored_below, censored_above}{the limits that were given, and how many
+    values were censored on each side.}
   \item{bandwidth, mean_bandwidth, held_out_scores}{what a smoother chose, and each smoother's
     negative log-likelihood of held-out curves.}
   \item{outliers}{a data frame of the subjects that stand far from the rest.}

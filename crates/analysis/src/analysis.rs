@@ -8,6 +8,7 @@ use crate::notes::{Notes, Outlier};
 use crate::scores::Scores;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
+use crate::wrong_values::WrongValue;
 
 /// One data set and everything that was found in it.
 #[derive(Clone)]
@@ -83,5 +84,10 @@ impl Analysis {
     /// The subjects that stand far from the rest, the furthest first.
     pub fn outliers(&self) -> &[Outlier] {
         &self.notes.outliers
+    }
+
+    /// The values that the likelihood gave no weight, by subject and then by time.
+    pub fn wrong_values(&self) -> &[WrongValue] {
+        &self.notes.wrong_values
     }
 }

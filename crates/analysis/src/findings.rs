@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use roughcov_base::advice::{Advice, Language, worded};
-use roughcov_base::text::count;
+use roughcov_base::text::{count, significant};
 use roughcov_estimator::{MisfitKind, Verdict};
 
 use crate::analysis::Analysis;
@@ -26,9 +26,11 @@ impl Analysis {
         let sentences = [
             Some(data(fit)),
             known_values(fit),
+            censored(fit),
             Some(mean(fit)),
             dropout(fit),
             Some(spread(fit)),
+            tails(fit),
             components(fit),
             entangled(fit),
             roughness(fit),
@@ -92,6 +94,45 @@ pub fn known_values(fit: &StoredFit) -> Option<String> {
     Some(format!(
         "Every subject has the value {named}{others}. That is taken as known, so the variance and the noise are zero there."
     ))
+}
+
+pub fn censored(fit: &StoredFit) -> Option<String> {
+    let sides = [(fit.censored_below, "below"), (fit.censored_above, "above")];
+    let mut counts = sides.into_iter().filter_map(|(values, side)| {
+        Some(format!(
+            "{} at or {side} a limit",
+            values.filter(|&values| values > 0)?
+        ))
+    });
+    (fit.censored() > 0).then(|| {
+        format!(
+            "Of the values, {} are censored: {}. The estimates are of the values as they would be without a limit.",
+            percent(fit.censored() as f64 / fit.observations as f64),
+            counts.join(", and ")
+        )
+    })
+}
+
+pub fn tails(fit: &StoredFit) -> Option<String> {
+    let tails = fit.tails?;
+    let law = |freedom: f64| {
+        format!(
+            "Student's t on {} degrees of freedom",
+            significant(freedom, 2)
+        )
+    };
+    let parts = [
+        tails
+            .subject_df
+            .map(|freedom| format!("some subjects vary more than others ({})", law(freedom))),
+        tails
+            .noise_df
+            .map(|freedom| format!("the noise has occasional large errors ({})", law(freedom))),
+    ];
+    let parts = parts.into_iter().flatten().join(", and ");
+    (!parts.is_empty()).then(|| {
+        format!("The tails are heavy: {parts}. The estimates and intervals allow for that.")
+    })
 }
 
 pub fn dropout(fit: &StoredFit) -> Option<String> {
@@ -301,14 +342,10 @@ pub fn checks(fit: &StoredFit) -> Option<String> {
         true => " once it allows for who leaves",
         false => "",
     };
-    let tails = match fit.heavy_tails {
-        Some(true) => ", but the data have heavier tails than it assumes",
-        _ => "",
-    };
     Some(match parts.dedup().join(" and in ") {
         none if none.is_empty() => {
             format!(
-                "The model shows no clear misfit in its mean, variance or variogram{allowance}{tails}."
+                "The model shows no clear misfit in its mean, variance or variogram{allowance}."
             )
         }
         parts => format!("The model clearly fails to fit the data in {parts}."),

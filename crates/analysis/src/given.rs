@@ -11,8 +11,9 @@ use crate::analysis::Analysis;
 use crate::notes::Warnings;
 use crate::scores::Scores;
 use crate::settings::Transform;
-use crate::strays;
 use crate::subjects::Subjects;
+use crate::wrong_values::{self, WrongValue};
+use crate::{censoring, strays};
 
 /// A fit, and what has been observed of some subjects.
 pub struct Given<'a> {
@@ -22,13 +23,14 @@ pub struct Given<'a> {
     pub(crate) source: String,
     account: Vec<String>,
     warnings: Warnings,
+    wrong_values: Cow<'a, [WrongValue]>,
 }
 
 impl Analysis {
     /// Takes subjects that may be new. Read them with [`Data::read_like`] and the fit's `input`.
     ///
-    /// They are trimmed and transformed as the fit's own were. Observations outside its domain are
-    /// left out, with a warning.
+    /// They are trimmed, censored and transformed as the fit's own were. Observations outside its
+    /// domain are left out, with a warning.
     pub fn given(&self, data: Data) -> Result<Given<'_>> {
         let (fit, source) = (&self.fit, data.file);
         let (mut account, texts, messages) = (data.account, data.warnings, data.messages);
@@ -56,9 +58,15 @@ impl Analysis {
                 Advice::of_fit("domain")
             )
         }));
+        if fit.model.is_none() {
+            censoring::refuse_for_smoother(&subjects.curves, &source)?;
+        }
+        subjects.censor(fit.limits())?;
         subjects.transform(fit.transform, &source)?;
         warnings.extend(strays::other_than_known(fit, &subjects));
-        warnings.extend(strays::wild_values(fit, &self.predictor, &subjects));
+        let wrong = wrong_values::find(fit, &self.predictor, &subjects, &data.locations)?;
+        warnings.extend(wrong_values::warning(fit, &wrong, &source));
+        warnings.extend(strays::wild_values(fit, &self.predictor, &subjects, &wrong));
         account.extend((fit.transform != Transform::None).then(|| {
             format!(
                 "Results are on the scale of {}, as the fit is.",
@@ -71,6 +79,7 @@ impl Analysis {
             source,
             account,
             warnings,
+            wrong_values: wrong.into(),
         })
     }
 
@@ -85,6 +94,7 @@ impl Analysis {
             source: self.notes.source.clone(),
             account: Vec::new(),
             warnings: Warnings::default(),
+            wrong_values: self.wrong_values().into(),
         })
     }
 }
@@ -109,6 +119,18 @@ impl Given<'_> {
     #[doc(hidden)]
     pub fn warnings_in(&self, language: Language) -> Vec<String> {
         self.warnings.worded(language)
+    }
+
+    /// The values that scores and predictions give no weight, by subject and then by time.
+    pub fn wrong_values(&self) -> &[WrongValue] {
+        &self.wrong_values
+    }
+
+    /// A table of them in `width` characters, if the warning cannot name them all.
+    #[doc(hidden)]
+    pub fn many_wrong_values(&self, width: usize) -> Option<String> {
+        let table = || wrong_values::table(&self.analysis.fit, &self.wrong_values).layout(width);
+        (self.wrong_values.len() > wrong_values::NAMED).then(table)
     }
 
     /// The scores of the subjects that have an observation.

@@ -28,6 +28,7 @@
 //! ```
 
 mod analysis;
+mod censoring;
 mod design;
 mod diagnostics;
 mod figures;
@@ -50,6 +51,7 @@ mod strays;
 mod subjects;
 mod summary;
 mod wording;
+mod wrong_values;
 
 pub use analysis::Analysis;
 #[doc(hidden)]
@@ -59,5 +61,6 @@ pub use notes::Outlier;
 pub use predict::{Fitted, Predictions};
 pub use scores::Scores;
 pub use settings::{Components, Method, Settings, Transform};
-pub use stored::{Comparison, Dropout, StoredFit};
+pub use stored::{Comparison, Dropout, StoredFit, Tails};
 pub use subjects::Subjects;
+pub use wrong_values::WrongValue;

@@ -4,6 +4,8 @@ use roughcov_base::advice::{Language, Message};
 use roughcov_data::in_keywords;
 use serde::{Deserialize, Serialize};
 
+use crate::wrong_values::WrongValue;
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Notes {
     /// What messages call the table.
@@ -13,6 +15,8 @@ pub struct Notes {
     #[serde(flatten)]
     pub warnings: Warnings,
     pub outliers: Vec<Outlier>,
+    #[serde(default)]
+    pub wrong_values: Vec<WrongValue>,
 }
 
 /// Reasons for doubt, as the program words them and with their advice as data.

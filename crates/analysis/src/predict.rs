@@ -10,12 +10,13 @@ use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
-use roughcov_data::Target;
-use roughcov_estimator::Curve;
+use roughcov_data::{Outcome, Target};
+use roughcov_estimator::{Curve, Prediction};
 
 use crate::analysis::Analysis;
 use crate::given::Given;
 use crate::output::write_table;
+use crate::settings::Transform;
 use crate::strays::{Stray, far_predictions, value_range};
 
 const COLUMNS: &[&str] = &[
@@ -27,11 +28,21 @@ const COLUMNS: &[&str] = &[
     "curve_upper",
     "observation_lower",
     "observation_upper",
+    "observed",
+    "log_density",
 ];
-/// The rest of the columns need a fit with intervals.
-const PLAIN_COLUMNS: usize = 3;
-/// 95% of standard normal values lie within this of zero.
-pub const NORMAL_95: f64 = 1.959_963_984_540_054;
+/// The same, for a fit without intervals.
+const PLAIN_COLUMNS: &[&str] = &[
+    "prediction",
+    "curve_se",
+    "observation_se",
+    "observed",
+    "log_density",
+];
+/// So many of the last columns need outcomes.
+const ASSESSMENT: usize = 2;
+/// Of the intervals.
+pub const LEVEL: f64 = 0.95;
 
 /// A table of predictions, on the scale of the fit.
 #[non_exhaustive]
@@ -80,39 +91,44 @@ impl Analysis {
         id: &str,
         curve: &Curve,
         times: impl IntoIterator<Item = f64>,
-    ) -> Result<Predictions> {
-        let context = || format!("cannot predict subject {id:?}");
+    ) -> Result<Vec<Prediction>> {
         let predictor = self.wary_predictor.as_ref().unwrap_or(&self.predictor);
-        let given = predictor.given(curve).with_context(context)?;
-        let mut values = Vec::new();
-        for time in times {
-            let at = given.at(time).with_context(context)?;
-            values.extend([at.value, at.curve_se, at.observation_se]);
-            if let Some(fit_se) = at.fit_se {
-                values.push(fit_se);
-                for se in [at.curve_se, at.observation_se] {
-                    let reach = NORMAL_95 * se.hypot(fit_se);
-                    values.extend([at.value - reach, at.value + reach]);
-                }
-            }
-        }
-        Ok(self.predictions(values, Vec::new()))
+        let all = predictor
+            .given(curve)
+            .and_then(|given| times.into_iter().map(|time| given.at(time)).collect());
+        all.with_context(|| format!("cannot predict subject {id:?}"))
     }
 
     fn predictions(&self, values: Vec<f64>, warnings: Vec<String>) -> Predictions {
         Predictions {
-            columns: self.prediction_columns(),
+            columns: self.prediction_columns(false),
             values,
             warnings,
         }
     }
 
-    fn prediction_columns(&self) -> &'static [&'static str] {
-        match self.wary_predictor {
-            Some(_) => COLUMNS,
-            None => &COLUMNS[..PLAIN_COLUMNS],
-        }
+    fn prediction_columns(&self, is_assessed: bool) -> &'static [&'static str] {
+        let all = self
+            .wary_predictor
+            .as_ref()
+            .map_or(PLAIN_COLUMNS, |_| COLUMNS);
+        &all[..all.len() - if is_assessed { 0 } else { ASSESSMENT }]
     }
+}
+
+/// A row of predictions, without its assessment.
+fn numbers(at: &Prediction) -> impl Iterator<Item = f64> + use<> {
+    let with_error = at.fit_se.map(|fit_se| {
+        let (curve, observation) = (at.curve_interval(LEVEL), at.observation_interval(LEVEL));
+        [fit_se, curve.0, curve.1, observation.0, observation.1]
+    });
+    [at.value, at.curve_se, at.observation_se]
+        .into_iter()
+        .chain(with_error.into_iter().flatten())
+}
+
+fn header(columns: &[&'static str]) -> impl Iterator<Item = &'static str> {
+    ["id", "time"].into_iter().chain(columns.iter().copied())
 }
 
 impl Given<'_> {
@@ -120,6 +136,44 @@ impl Given<'_> {
     ///
     /// A subject with no observations gets the mean, with a warning.
     pub fn at(&self, targets: &[Target], table: &str) -> Result<Predictions> {
+        self.at_targets(targets, None, table)
+    }
+
+    /// As [`Self::at`], and scores each prediction on the outcome of its target.
+    ///
+    /// That adds `observed`, on the scale of the fit, and its `log_density`. For a censored outcome
+    /// they are the limit and the log probability beyond it, and for a missing one NaN.
+    pub fn assess(
+        &self,
+        targets: &[Target],
+        outcomes: &[Outcome],
+        table: &str,
+    ) -> Result<Predictions> {
+        if outcomes.len() != targets.len() {
+            return Err(bad_input!(
+                "{table} needs an outcome for each of its targets"
+            ));
+        }
+        let fit = &self.analysis.fit;
+        let as_fitted = |(target, outcome): (&Target, &Outcome)| match outcome
+            .map(|(value, side)| fit.limits().apply(value, side))
+        {
+            Some((value, _)) if fit.transform == Transform::Log && value <= 0.0 => Err(bad_input!(
+                "{table}, {}: logarithms need values above 0, but this one is {value}",
+                target.place
+            )),
+            outcome => Ok(outcome.map(|(value, side)| (fit.transform.apply(value), side))),
+        };
+        let outcomes: Vec<_> = targets.iter().zip(outcomes).map(as_fitted).try_collect()?;
+        self.at_targets(targets, Some(&outcomes), table)
+    }
+
+    fn at_targets(
+        &self,
+        targets: &[Target],
+        outcomes: Option<&[Outcome]>,
+        table: &str,
+    ) -> Result<Predictions> {
         let (fit, subjects) = (&self.analysis.fit, self.subjects());
         let positions: HashMap<&str, usize> =
             subjects.ids.iter().map(String::as_str).zip(0..).collect();
@@ -153,12 +207,29 @@ impl Given<'_> {
             groups[group].2.push((row, time));
         }
 
+        let columns = self.analysis.prediction_columns(outcomes.is_some());
+        let table_of = |values, warnings| Predictions {
+            columns,
+            values,
+            warnings,
+        };
         let predicted = groups.par_iter().map(|(id, curve, rows)| {
             let times = rows.iter().map(|&(_, time)| time);
-            self.analysis.predict(id, curve, times)
+            let mut values = Vec::new();
+            for (at, &(row, _)) in self.analysis.predict(id, curve, times)?.iter().zip(rows) {
+                values.extend(numbers(at));
+                match outcomes.map(|all| all[row]) {
+                    Some(Some((value, side))) => {
+                        values.extend([value, at.log_density(value, side)])
+                    }
+                    Some(None) => values.extend([f64::NAN; ASSESSMENT]),
+                    None => {}
+                }
+            }
+            Ok(table_of(values, Vec::new()))
         });
         let predicted: Vec<_> = predicted.collect::<Result<_>>()?;
-        let width = self.analysis.prediction_columns().len();
+        let width = columns.len();
         let mut values = vec![0.0; targets.len() * width];
         let (range, mut strays) = (value_range(fit), Vec::new());
         for ((id, curve, rows), predicted) in groups.iter().zip(predicted) {
@@ -172,7 +243,7 @@ impl Given<'_> {
             }
         }
         let warnings = self.doubts(groups.iter().map(|&(id, curve, _)| (id, curve)), &strays);
-        Ok(self.analysis.predictions(values, warnings))
+        Ok(table_of(values, warnings))
     }
 
     /// Predicts each of [`Self::subjects`] in turn at every grid point. On the clock of its table,
@@ -222,12 +293,37 @@ impl Given<'_> {
         table: &str,
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
-        let predictions = self.at(targets, table)?;
+        self.write_rows(targets, self.at(targets, table)?, out)
+    }
+
+    /// The same, for [`Self::assess`].
+    pub fn write_assessed(
+        &self,
+        targets: &[Target],
+        outcomes: &[Outcome],
+        table: &str,
+        out: &mut dyn Write,
+    ) -> Result<Vec<String>> {
+        self.write_rows(targets, self.assess(targets, outcomes, table)?, out)
+    }
+
+    fn write_rows(
+        &self,
+        targets: &[Target],
+        predictions: Predictions,
+        out: &mut dyn Write,
+    ) -> Result<Vec<String>> {
         let (transform, size) = (self.analysis.fit.transform, (targets.len(), 1));
-        write_table(out, self.header(), transform, size, |row, rows| {
-            let Target { id, shown, .. } = &targets[row];
-            rows.push(id, Some(shown), predictions.row(row))
-        })?;
+        write_table(
+            out,
+            header(predictions.columns),
+            transform,
+            size,
+            |row, rows| {
+                let Target { id, shown, .. } = &targets[row];
+                rows.push(id, Some(shown), predictions.row(row))
+            },
+        )?;
         Ok(predictions.warnings)
     }
 
@@ -236,7 +332,8 @@ impl Given<'_> {
         let (fit, subjects) = (&self.analysis.fit, self.subjects());
         let size = (subjects.ids.len(), fit.grid.len());
         let (clock, range, strays) = (fit.table_clock(), value_range(fit), Mutex::new(Vec::new()));
-        write_table(out, self.header(), fit.transform, size, |subject, rows| {
+        let header = header(self.analysis.prediction_columns(false));
+        write_table(out, header, fit.transform, size, |subject, rows| {
             let (predictions, stray) = self.one_on_grid(subject, range)?;
             strays
                 .lock()
@@ -251,11 +348,6 @@ impl Given<'_> {
         Ok(self.doubts_on_grid(strays.into_inner().unwrap_or_else(PoisonError::into_inner)))
     }
 
-    fn header(&self) -> impl Iterator<Item = &'static str> {
-        let columns = self.analysis.prediction_columns().iter().copied();
-        ["id", "time"].into_iter().chain(columns)
-    }
-
     fn one_on_grid(
         &self,
         subject: usize,
@@ -263,7 +355,10 @@ impl Given<'_> {
     ) -> Result<(Predictions, Option<Stray<'_>>)> {
         let (id, curve) = (&self.subjects.ids[subject], &self.subjects.curves[subject]);
         let fit = &self.analysis.fit;
-        let predictions = self.analysis.predict(id, curve, fit.grid.iter().copied())?;
+        let all = self.analysis.predict(id, curve, fit.grid.iter().copied())?;
+        let predictions = self
+            .analysis
+            .predictions(all.iter().flat_map(numbers).collect(), Vec::new());
         let points = fit
             .grid
             .iter()

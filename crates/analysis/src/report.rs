@@ -7,7 +7,7 @@ use roughcov_chart::Formats;
 
 use crate::analysis::Analysis;
 use crate::diagnostics::misfit;
-use crate::findings;
+use crate::{findings, wrong_values};
 
 impl Analysis {
     /// The report as one HTML page, with its figures inside. It gives `command`, unless that is
@@ -38,6 +38,7 @@ pub fn page(analysis: &Analysis, command: &str, pictures: &[Picture]) -> String 
     page.heading("What was chosen");
     page.paragraph(&analysis.choices().join(" "));
     page.table(&analysis.components_table());
+    wrong_values(analysis, &mut page);
     outliers(analysis, &mut page);
     held_out(analysis, &mut page);
     let pictures = does_it_fit(analysis, pictures, &mut page);
@@ -64,6 +65,17 @@ fn does_it_fit<'a>(analysis: &Analysis, pictures: &'a [Picture], page: &mut Page
         page.figure(checks);
         others
     })
+}
+
+fn wrong_values(analysis: &Analysis, page: &mut Page) {
+    if analysis.wrong_values().is_empty() {
+        return;
+    }
+    page.heading("Wrong values");
+    page.paragraph(
+        "These lie too far from what their subject's other values predict, and have no weight in the fit. They are on the scale of the data.",
+    );
+    page.table(&wrong_values::table(&analysis.fit, analysis.wrong_values()));
 }
 
 fn outliers(analysis: &Analysis, page: &mut Page) {

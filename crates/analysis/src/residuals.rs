@@ -13,7 +13,8 @@ use crate::settings::Transform;
 
 impl Given<'_> {
     /// Each value less what its subject's earlier ones foretold, over the standard deviation of
-    /// that, in the order of [`Self::fitted`]. It is NaN for a copied row or a known value.
+    /// that, in the order of [`Self::fitted`]. It is NaN for a copied row, a known value, a
+    /// wrong value or a limit.
     ///
     /// Only the likelihood has them.
     pub fn normalised_residuals(&self) -> Result<Vec<f64>> {

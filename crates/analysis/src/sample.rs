@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use roughcov_estimator::{Curve, Error, Predictor};
+use roughcov_estimator::{Censoring, Curve, Error, Predictor};
+
+use crate::censoring::{curve_of, observations};
 
 /// At most `most` of `items`, evenly spread.
 pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
@@ -14,8 +16,7 @@ pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {
 
 /// At most `most` of a curve's observations, evenly spread.
 pub fn thinned(curve: &Curve, most: usize) -> Result<Curve, Error> {
-    let kept = |all| spread(all, most).copied().collect_vec();
-    Curve::new(&kept(curve.times()), &kept(curve.values()))
+    curve_of(spread(&observations(curve).collect_vec(), most).copied())
 }
 
 /// The most visits that one of `curves` should speak with, or it alone would say what is typical.
@@ -25,15 +26,11 @@ pub fn fair_share(curves: &[&Curve]) -> usize {
     (4 * median.unwrap_or(0)).max(20)
 }
 
-/// The observations that a model counts: neither copies nor known values.
+/// The observations that a model counts: no copies, known values or wrong values.
 pub fn counted(curve: &Curve, model: &Predictor) -> Result<Curve, Error> {
     let residuals = model.normalised_residuals(curve)?;
-    let kept = |all: &[f64]| {
-        let both = all.iter().zip(&residuals);
-        both.filter_map(|(&number, z)| (!z.is_nan()).then_some(number))
-            .collect_vec()
-    };
-    Curve::new(&kept(curve.times()), &kept(curve.values()))
+    let all = observations(curve).zip(residuals);
+    curve_of(all.filter_map(|(one, z)| (!z.is_nan() || one.2 != Censoring::Exact).then_some(one)))
 }
 
 /// The curves that have an observation, in an order that their content decides.
@@ -45,7 +42,8 @@ impl<'a> Ordered<'a> {
         let lead = |curve: &'a Curve| Some(((curve.len(), *curve.times().first()?), curve));
         let mut ordered: Vec<_> = curves.par_iter().filter_map(lead).collect();
         ordered.par_sort_unstable_by(|(a_lead, a), (b_lead, b)| {
-            let rest = || (a.times(), a.values()).partial_cmp(&(b.times(), b.values()));
+            let content = |curve: &'a Curve| (curve.times(), curve.values(), curve.censoring());
+            let rest = || content(a).partial_cmp(&content(b));
             let order = a_lead.partial_cmp(b_lead).filter(|order| order.is_ne());
             order.or_else(rest).unwrap_or(Ordering::Equal)
         });

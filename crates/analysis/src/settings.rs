@@ -7,8 +7,10 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_estimator::{Bandwidth, Centering, Kernel, Region};
+use roughcov_estimator::{Bandwidth, Centering, Kernel, Region, TailChoice};
 use serde::{Deserialize, Serialize};
+
+use crate::censoring::Limits;
 
 /// Gives a plain enum its list of values, its names, `Display` and `FromStr`.
 macro_rules! named {
@@ -104,26 +106,18 @@ impl Transform {
     }
 
     /// A transformed value as its table had it.
-    pub(crate) fn as_read(self, value: f64) -> String {
+    pub(crate) fn undo(self, value: f64) -> f64 {
         let undone = match self {
-            Self::None => return value.to_string(),
+            Self::None => return value,
             Self::Log => value.exp(),
             Self::Asinh => value.sinh(),
         };
         // Twelve digits drop the rounding of the way there and back.
-        let rounded = format!("{undone:.11e}");
-        rounded
-            .parse::<f64>()
-            .map_or(rounded, |value| value.to_string())
+        format!("{undone:.11e}").parse().unwrap_or(undone)
     }
 
-    /// The logarithm of its slope at a value.
-    pub(crate) fn log_slope(self, value: f64) -> f64 {
-        match self {
-            Self::None => 0.0,
-            Self::Log => -value.ln(),
-            Self::Asinh => -value.hypot(1.0).ln(),
-        }
+    pub(crate) fn as_read(self, value: f64) -> String {
+        self.undo(value).to_string()
     }
 }
 
@@ -159,6 +153,12 @@ pub struct Settings {
     pub transform: Transform,
     /// Whether the likelihood counts copied rows as measurements of their own, as a smoother does.
     pub keep_copies: bool,
+    /// For the likelihood, whether it allows for heavy tails and wrong values.
+    pub tails: Option<TailChoice>,
+    /// For the likelihood: a value at or below this, before any transform, is known only to be so.
+    pub below: Option<f64>,
+    /// The same, for a value at or above this.
+    pub above: Option<f64>,
     /// The ends of the grid; by default, the range of the times.
     pub domain: Option<(f64, f64)>,
     /// The number of grid points.
@@ -197,12 +197,22 @@ impl Settings {
             trim: None,
             transform: Transform::None,
             keep_copies: false,
+            tails: None,
+            below: None,
+            above: None,
             domain: None,
             grid: 101,
             components: Components::Explaining(0.95),
             intervals: None,
             seed: 0,
             compare: false,
+        }
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits {
+            below: self.below,
+            above: self.above,
         }
     }
 
@@ -225,6 +235,21 @@ impl Settings {
                 "{flag} is for the triangle and the square; the likelihood needs no tuning, so leave it out"
             ));
         }
+        let for_likelihood = [
+            (Advice::name("tails"), self.tails.is_some()),
+            (Advice::name("below"), self.below.is_some()),
+            (Advice::name("above"), self.above.is_some()),
+        ];
+        if self.estimator != Method::Likelihood
+            && let Some((flag, _)) = for_likelihood.iter().find(|(_, given)| *given)
+        {
+            return Err(bad_input!(
+                "{flag} is for the likelihood, since the {} takes every value as it stands; use {}",
+                self.estimator,
+                Advice::set("estimator", "likelihood")
+            ));
+        }
+        self.limits().check()?;
         let is_range = |(start, end): (f64, f64)| start < end && (end - start).is_finite();
         match (self.components, self.trim) {
             (Components::Exactly(0), _) => Err(bad_input!(

@@ -7,6 +7,7 @@ use roughcov_data::Format;
 use roughcov_estimator::{Checks, Convergence, FitError, Intervals, Model, Roughness};
 use serde::{Deserialize, Serialize};
 
+use crate::censoring::Limits;
 use crate::settings::{Method, Transform};
 
 /// Times that differ by less than this share of the domain differ only by rounding.
@@ -34,6 +35,12 @@ pub struct StoredFit {
     /// The range of times that observations were taken from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trim: Option<(f64, f64)>,
+    /// Values at or below this, before any transform, are censored, also those of new subjects.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub below: Option<f64>,
+    /// The same, for values at or above this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub above: Option<f64>,
     /// How many subjects had an observation.
     pub curves: usize,
     /// How many observations were used.
@@ -41,7 +48,13 @@ pub struct StoredFit {
     /// How many of them the likelihood took as copies of another, and did not count.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub copies: Option<usize>,
-    /// The least and the largest value. Releases up to 0.2.0 did not store them.
+    /// How many of them the likelihood knew only to lie at or below a limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub censored_below: Option<usize>,
+    /// The same, at or above one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub censored_above: Option<usize>,
+    /// The least and the largest value, other than wrong ones. Releases up to 0.2.0 stored none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub value_range: Option<(f64, f64)>,
     /// Each time at which the likelihood found that all subjects had one value, with that value.
@@ -86,9 +99,12 @@ pub struct StoredFit {
     /// How much more the subjects scatter than Gaussian curves would; near 1 if they are Gaussian.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dispersion: Option<f64>,
-    /// Whether the dispersion is beyond chance.
+    /// Whether the subjects or the noise have heavy tails.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heavy_tails: Option<bool>,
+    /// How heavy they are. Releases up to 0.2.0 did not fit them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tails: Option<Tails>,
     /// How many components get scores.
     pub components: usize,
     /// How the data were read.
@@ -127,6 +143,16 @@ pub struct StoredFit {
     #[doc(hidden)]
     #[serde(default)]
     pub visits: Vec<Vec<f64>>,
+}
+
+/// The degrees of freedom of Student's t. Each is `None` where the tails are normal.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Tails {
+    /// Of the subjects, who each have a scale.
+    pub subject_df: Option<f64>,
+    /// Of the noise.
+    pub noise_df: Option<f64>,
 }
 
 /// All that a fit without intervals lacks.
@@ -266,6 +292,17 @@ impl StoredFit {
         let mut clock = self.input.clone();
         clock.from_first_visit = false;
         clock
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits {
+            below: self.below,
+            above: self.above,
+        }
+    }
+
+    pub(crate) fn censored(&self) -> usize {
+        self.censored_below.unwrap_or(0) + self.censored_above.unwrap_or(0)
     }
 
     /// Whether those who remain differ from those who left. A smoother and the likelihood then

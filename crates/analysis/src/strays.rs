@@ -1,13 +1,17 @@
 //! New values and predictions that lie far from what a fit has seen.
 
+use std::collections::HashSet;
+
 use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
-use roughcov_estimator::{Curve, Predictor};
+use roughcov_estimator::{Censoring, Curve, Predictor};
 
+use crate::censoring::exact;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 use crate::wording::{about_when, one_of_subjects, range_of, telling_apart, when};
+use crate::wrong_values::WrongValue;
 
 /// How far beyond the values a mean or a prediction may go, as a share of their range.
 const FAR_OUTSIDE: f64 = 0.25;
@@ -80,7 +84,16 @@ impl<'a> Stray<'a> {
         let range = own.fold(range, |(low, high), &value| {
             (low.min(value), high.max(value))
         });
-        Self::furthest(id, predictions, |_, value| excess(range, value))
+        // Beyond a limit, the values say nothing of how far a curve may go.
+        let is_open = |value: f64| {
+            let (censored, side) = match value < range.0 {
+                true => (fit.censored_below, Censoring::Below),
+                false => (fit.censored_above, Censoring::Above),
+            };
+            censored > Some(0) || curve.censoring().contains(&side)
+        };
+        let bounded = predictions.filter(|&(_, value)| !is_open(value));
+        Self::furthest(id, bounded, |_, value| excess(range, value))
     }
 
     /// The furthest of all, and words that name its subject.
@@ -107,18 +120,16 @@ pub fn far_predictions(fit: &StoredFit, strays: &[Stray<'_>]) -> Option<String> 
     ))
 }
 
-fn observations(curve: &Curve) -> impl Iterator<Item = (f64, f64)> {
-    curve
-        .times()
-        .iter()
-        .copied()
-        .zip(curve.values().iter().copied())
-}
-
-pub fn wild_values(fit: &StoredFit, predictor: &Predictor, subjects: &Subjects) -> Option<String> {
+/// Wild values that still count, as all do with a smoother or with normal tails.
+pub fn wild_values(
+    fit: &StoredFit,
+    predictor: &Predictor,
+    subjects: &Subjects,
+    wrong: &[WrongValue],
+) -> Option<String> {
     let ((low, high), variances) = (value_range(fit), fit.total_variance());
     let wildest = |&(_, id, curve): &(usize, _, &Curve)| {
-        let measured = || observations(curve).filter(|&(time, _)| fit.known_value(time).is_none());
+        let measured = || exact(curve).filter(|&(time, _)| fit.known_value(time).is_none());
         let outside = measured().filter(|(_, value)| !(low..=high).contains(value));
         let far_from_all = Stray::furthest(id, outside, |time, value| {
             (value - fit.mean_at(time)).abs() - WILD * fit.interpolate(&variances, time).sqrt()
@@ -135,7 +146,11 @@ pub fn wild_values(fit: &StoredFit, predictor: &Predictor, subjects: &Subjects) 
             })
         })
     };
-    let observed = subjects.observed().collect_vec();
+    let named: HashSet<&str> = wrong.iter().map(|wrong| wrong.id.as_str()).collect();
+    let observed = subjects
+        .observed()
+        .filter(|(_, id, _)| !named.contains(id))
+        .collect_vec();
     let strays: Vec<Stray<'_>> = observed.par_iter().filter_map(wildest).collect();
     let (worst, subject) = Stray::worst(&strays)?;
     let shown = fit.transform.as_read(worst.value);
@@ -156,7 +171,7 @@ pub fn other_than_known(fit: &StoredFit, subjects: &Subjects) -> Option<String> 
     };
     let strays = subjects
         .observed()
-        .filter_map(|(_, id, curve)| Stray::furthest(id, observations(curve), difference));
+        .filter_map(|(_, id, curve)| Stray::furthest(id, exact(curve), difference));
     let strays = strays.collect_vec();
     let (worst, subject) = Stray::worst(&strays)?;
     Some(format!(

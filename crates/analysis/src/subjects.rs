@@ -7,8 +7,9 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::Format;
-use roughcov_estimator::{Curve, Predictor};
+use roughcov_estimator::{Curve, Error, Predictor};
 
+use crate::censoring::{Limits, curve_of, observations};
 use crate::sample::counted;
 use crate::settings::Transform;
 
@@ -22,6 +23,9 @@ pub struct Subjects {
     pub curves: Vec<Curve>,
     /// What was subtracted from each subject's times: 0, or the time of its first visit.
     pub origins: Vec<f64>,
+    /// Each subject's position in the data as they were read, and how many of its first
+    /// observations have been left out since. A stored fit has none.
+    pub(crate) as_read: Vec<(usize, usize)>,
 }
 
 /// What a range of times left out.
@@ -61,13 +65,15 @@ impl Subjects {
         origins: Vec<f64>,
         format: &Format,
     ) -> Self {
-        let (ids, curves, origins) = itertools::izip!(ids, curves, origins)
-            .filter(|(_, curve, _)| !(format.from_first_visit && curve.is_empty()))
+        let as_read = (0..).map(|position| (position, 0));
+        let (ids, curves, origins, as_read) = itertools::izip!(ids, curves, origins, as_read)
+            .filter(|(_, curve, ..)| !(format.from_first_visit && curve.is_empty()))
             .multiunzip();
         Self {
             ids,
             curves,
             origins,
+            as_read,
         }
     }
 
@@ -83,11 +89,18 @@ impl Subjects {
 
     /// With only the observations that a model counts.
     pub(crate) fn counted_by(&self, model: &Predictor) -> Result<Self> {
-        let curves = self.curves.par_iter().map(|curve| counted(curve, model));
+        Ok(self.with_curves(|curve| counted(curve, model))?)
+    }
+
+    pub(crate) fn with_curves(
+        &self,
+        new: impl Fn(&Curve) -> Result<Curve, Error> + Sync + Send,
+    ) -> Result<Self, Error> {
         Ok(Self {
             ids: self.ids.clone(),
-            curves: curves.collect::<Result<_, _>>()?,
+            curves: self.curves.par_iter().map(new).collect::<Result<_, _>>()?,
             origins: self.origins.clone(),
+            as_read: Vec::new(),
         })
     }
 
@@ -101,10 +114,24 @@ impl Subjects {
                 left_out.observations += curve.len() - (last - first);
                 left_out.subjects.push(subject);
                 left_out.emptied += usize::from(first == last);
-                *curve = Curve::new(&curve.times()[first..last], &curve.values()[first..last])?;
+                self.as_read[subject].1 += first;
+                *curve = curve_of(observations(curve).take(last).skip(first))?;
             }
         }
         Ok(left_out)
+    }
+
+    pub(crate) fn censor(&mut self, limits: Limits) -> Result<()> {
+        if limits == Limits::default() {
+            return Ok(());
+        }
+        self.curves.par_iter_mut().try_for_each(|curve| {
+            *curve = curve_of(observations(curve).map(|(time, value, side)| {
+                let (value, side) = limits.apply(value, side);
+                (time, value, side)
+            }))?;
+            Ok(())
+        })
     }
 
     /// Transforms the values. Messages call their table `source`.
@@ -128,7 +155,7 @@ impl Subjects {
         drop(faults);
         self.curves.par_iter_mut().try_for_each(|curve| {
             let values = curve.values().iter().map(|&value| transform.apply(value));
-            *curve = Curve::new(curve.times(), &values.collect_vec())?;
+            *curve = Curve::censored(curve.times(), &values.collect_vec(), curve.censoring())?;
             Ok(())
         })
     }

@@ -22,6 +22,8 @@ impl Analysis {
     pub fn summary_in(&self, width: usize, language: Option<Language>) -> String {
         let conclusions = [
             findings::known_values,
+            findings::censored,
+            findings::tails,
             findings::dropout,
             findings::entangled,
             findings::roughness,

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use roughcov_analysis::results::{Declared, RESULTS, Rows, Shape};
-use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit};
+use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit, WrongValue};
 use roughcov_estimator::{Checks, Comparison, Intervals, Misfit};
 use serde_json::Value;
 
@@ -10,7 +10,7 @@ use crate::arguments::{Arguments, list, text, whole};
 use crate::item::{Item, plain, record};
 
 /// The estimates under the keys of `fit.json`, with `variance`, `correlation`, `value_label`,
-/// `time_label`, `time_origin`, `outliers` and `has_observations`.
+/// `time_label`, `time_origin`, `outliers`, `wrong_values` and `has_observations`.
 /// Every fit has every key, if only as [`Item::Nothing`].
 pub fn estimates(analysis: &Analysis) -> Item {
     let fit = analysis.fit();
@@ -20,6 +20,10 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("curves", plain(fit.curves)),
         ("observations", plain(fit.observations)),
         ("copies", plain(fit.copies)),
+        ("censored_below", plain(fit.censored_below)),
+        ("censored_above", plain(fit.censored_above)),
+        ("below", plain(fit.below)),
+        ("above", plain(fit.above)),
         ("value_range", plain(fit.value_range)),
         ("known_values", known_values(fit)),
         ("components", plain(fit.components)),
@@ -39,6 +43,7 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("dropout", plain(&fit.dropout)),
         ("dispersion", plain(fit.dispersion)),
         ("heavy_tails", plain(fit.heavy_tails)),
+        ("tails", plain(fit.tails)),
         (
             "intervals",
             fit.intervals().map_or(Item::Nothing, intervals),
@@ -52,6 +57,7 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("fallback_points", plain(fit.fallback_points)),
         ("held_out_scores", plain(&fit.held_out_scores)),
         ("outliers", outliers(analysis)),
+        ("wrong_values", wrong_values(analysis.wrong_values())),
         ("has_observations", plain(analysis.subjects().is_some())),
     ];
     record(setting.into_iter().chain(results).chain(details))
@@ -143,6 +149,20 @@ fn outliers(analysis: &Analysis) -> Item {
         ),
         ("steps", Item::Numbers(all().map(|one| one.steps).collect())),
         ("share", Item::Numbers(all().map(|one| one.share).collect())),
+    ])
+}
+
+/// The columns of a table with a row for each.
+#[doc(hidden)]
+pub fn wrong_values(all: &[WrongValue]) -> Item {
+    let texts = |of: fn(&WrongValue) -> &String| Item::Texts(all.iter().map(of).cloned().collect());
+    let numbers = |of: fn(&WrongValue) -> f64| Item::Numbers(all.iter().map(of).collect());
+    record([
+        ("id", texts(|one| &one.id)),
+        ("time", numbers(|one| one.time)),
+        ("value", numbers(|one| one.value)),
+        ("expected", numbers(|one| one.expected)),
+        ("location", texts(|one| &one.location)),
     ])
 }
 

@@ -7,9 +7,9 @@ use roughcov_analysis::{
 };
 use roughcov_base::{Monitor, bad_input};
 use roughcov_data::{
-    Data, DateOrder, Decimal, Delimiter, Input, ReadOptions, Shape, Target, parse_bound,
+    Data, DateOrder, Decimal, Delimiter, Format, Input, ReadOptions, Shape, Target, parse_bound,
 };
-use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel};
+use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -75,6 +75,21 @@ pub fn given(analysis: &Analysis, data: Data) -> Result<(Given<'_>, Vec<usize>)>
 pub fn on_grid(analysis: &Analysis, given: &Given<'_>) -> Result<Predictions> {
     check_room(given, analysis.fit().grid.len(), BYTES_PER_PREDICTION)?;
     given.on_grid()
+}
+
+/// Predicts at the ids and times of a table, and with `assess` scores that on its values.
+pub fn at_rows(
+    given: &Given<'_>,
+    input: Input,
+    (options, format): (&ReadOptions, &Format),
+    assess: bool,
+) -> Result<Predictions> {
+    if assess {
+        let (targets, outcomes) = Target::read_with_outcomes(input, options, format)?;
+        given.assess(&targets, &outcomes, "`at`")
+    } else {
+        given.at(&Target::read_all(input, options, format)?, "`at`")
+    }
 }
 
 /// Predicts each subject in turn at all of `times`, whose own ids are ignored.
@@ -185,6 +200,9 @@ fn settings(arguments: &mut Arguments) -> Result<Settings> {
     let transform = arguments.take("transform", one_of(Transform::ALL, Transform::name))?;
     settings.transform = transform.unwrap_or_default();
     settings.keep_copies = arguments.take("keep_copies", flag)?.unwrap_or(false);
+    settings.tails = arguments.take("tails", one_of(TailChoice::ALL, TailChoice::name))?;
+    settings.below = arguments.take("below", number)?;
+    settings.above = arguments.take("above", number)?;
     settings.domain = arguments.take("domain", range)?;
     let grid = arguments.take("grid", whole(Grid::MIN_SIZE as u64..=Grid::MAX_SIZE as u64))?;
     settings.grid = grid.map_or(settings.grid, |size| size as usize);

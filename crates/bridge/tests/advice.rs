@@ -23,7 +23,8 @@ fn all_advice_in_the_source_is_accepted() {
     let crates = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let source = source_in(&crates.join("data/src")) + &source_in(&crates.join("analysis/src"));
     let complaint = |name: &str, value: Value| {
-        let mut arguments = json!({"estimator": "triangle"});
+        let mut arguments =
+            json!({"estimator": if name == "tails" { "likelihood" } else { "triangle" }});
         arguments[name.replace('-', "_")] = value;
         FitArguments::parse(arguments)
             .err()
@@ -34,18 +35,12 @@ fn all_advice_in_the_source_is_accepted() {
         "Advice::of_fit",
         "Advice::set",
         "Advice::list",
-        ".and_switch",
     ] {
         let calls: Vec<&str> = source.split(&format!("{maker}(\"")).skip(1).collect();
         assert!(!calls.is_empty(), "nothing calls {maker}");
         for call in calls {
             let (name, rest) = call.split_once('"').unwrap();
-            if maker == ".and_switch" {
-                let (name, on) = name
-                    .strip_prefix("no-")
-                    .map_or((name, true), |name| (name, false));
-                assert_eq!(complaint(name, json!(on)), None);
-            } else if let Some(value) = rest.strip_prefix(",\"") {
+            if let Some(value) = rest.strip_prefix(",\"") {
                 assert_eq!(complaint(name, json!(value.split('"').next())), None);
             } else {
                 // No argument takes this value, so a known one says what it does take.

@@ -56,7 +56,7 @@ pub use places::Placed;
 pub use roles::Roles;
 pub use roughcov_base::advice::Language;
 pub use table::{Column, Table};
-pub use targets::Target;
+pub use targets::{Outcome, Target};
 pub use written::parse_bound;
 
 /// A hash of this crate's source, which stored results are keyed by.

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use roughcov_base::bad_input;
+use roughcov_estimator::Censoring;
 
 use crate::cells::{Cells, TimeKind};
 use crate::format::Format;
@@ -10,6 +11,9 @@ use crate::layout::Columns;
 use crate::options::ReadOptions;
 use crate::request::Request;
 use crate::sheet::Row;
+
+/// What a [`Target`]'s row holds: a value or a limit, unless it is missing.
+pub type Outcome = Option<(f64, Censoring)>;
 
 /// One subject and time to predict at.
 #[derive(Clone, Debug)]
@@ -35,6 +39,27 @@ impl Target {
         options: &ReadOptions,
         format: &Format,
     ) -> Result<Vec<Self>> {
+        Ok(Self::read(input.into(), options, format, false)?.0)
+    }
+
+    /// As [`Self::read_all`], with the outcome of each from the column of values.
+    ///
+    /// # Errors
+    /// Also if there is no such column, or a cell of it cannot be read.
+    pub fn read_with_outcomes(
+        input: impl Into<Input>,
+        options: &ReadOptions,
+        format: &Format,
+    ) -> Result<(Vec<Self>, Vec<Outcome>)> {
+        Self::read(input.into(), options, format, true)
+    }
+
+    fn read(
+        input: Input,
+        options: &ReadOptions,
+        format: &Format,
+        needs_values: bool,
+    ) -> Result<(Vec<Self>, Vec<Outcome>)> {
         let options = ReadOptions {
             decimal: options.decimal,
             date_order: options.date_order,
@@ -44,15 +69,22 @@ impl Target {
         let request = Request {
             options: &options,
             earlier: Some(format),
-            needs_values: false,
+            needs_values,
         };
-        let source = input.into().open(request)?;
+        let source = input.open(request)?;
         let sheet = &source.sheet;
         let Columns::Long {
-            id, time: column, ..
+            id,
+            time: column,
+            value,
         } = source.layout.columns
         else {
-            return Err(bad_input!("{} needs the columns id and time", sheet.file));
+            let last = if needs_values {
+                ", time and value"
+            } else {
+                " and time"
+            };
+            return Err(bad_input!("{} needs the columns id{last}", sheet.file));
         };
         let cells = Cells::new(&source, request)?;
         let target = |row: Row<'_>| {
@@ -63,7 +95,8 @@ impl Target {
             };
             let written = row.cell(column).text();
             let is_kept = cells.times.kind != TimeKind::Numbers || written.parse() == Ok(time);
-            Ok(Self {
+            let outcome = value.map_or(Ok(None), |at| cells.reading((row.index, at), row.cell(at)));
+            let target = Self {
                 id: id.into_owned(),
                 time,
                 shown: if is_kept {
@@ -72,7 +105,8 @@ impl Target {
                     time.to_string()
                 },
                 place: sheet.place(row.index),
-            })
+            };
+            Ok((target, outcome.map_err(|fault| cells.explain(fault))?))
         };
         let is_filled = |row: &Row<'_>| sheet.is_text || !row.cells().all(|cell| cell.is_empty());
         let targets = source

@@ -6,6 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
+use roughcov_analysis::Given;
 use roughcov_base::{Monitor, TextTable};
 
 use crate::signals;
@@ -89,4 +90,11 @@ impl Monitor for Terminal {
     fn warn(&self, text: &str) {
         warn(text);
     }
+}
+
+/// What was read of some subjects, and what is doubtful.
+pub fn about(given: &Given<'_>) {
+    given.account().iter().for_each(note);
+    given.warnings().iter().for_each(warn);
+    given.many_wrong_values(width()).into_iter().for_each(note);
 }

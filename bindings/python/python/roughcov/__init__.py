@@ -10,7 +10,7 @@
 """
 
 from ._calls import RoughcovWarning
-from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness
+from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness, Tails
 from ._fit import Fit, load
 from ._fitting import fit
 from ._lib import VERSION
@@ -29,6 +29,7 @@ __all__ = [
     "RoughcovWarning",
     "Roughness",
     "StudyResults",
+    "Tails",
     "built_in_studies",
     "fit",
     "load",

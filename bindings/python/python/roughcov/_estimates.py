@@ -85,6 +85,22 @@ class Roughness:
 
 
 @dataclass(frozen=True)
+class Tails:
+    """The degrees of freedom of Student's t, each None where the tails are normal.
+
+    Attributes
+    ----------
+    subject_df
+        Of the subjects, who each have a scale: see `Fit.scales`.
+    noise_df
+        Of the noise.
+    """
+
+    subject_df: float | None
+    noise_df: float | None
+
+
+@dataclass(frozen=True)
 class Convergence:
     """How the optimiser ended. A fit that did not converge also warns."""
 
@@ -140,6 +156,7 @@ _RECORDS: dict[str, Any] = {
     "dropout": Dropout,
     "intervals": Intervals,
     "roughness": Roughness,
+    "tails": Tails,
     "convergence": Convergence,
 }
 
@@ -196,7 +213,15 @@ class Estimates:
     copies: _Estimate[int | None] = _Estimate(
         "How many of them were taken as copies of another, and not counted. None for a smoother."
     )
-    value_range: _Estimate[Floats | None] = _Estimate("The least and the largest value.")
+    value_range: _Estimate[Floats | None] = _Estimate(
+        "The least and the largest value that counts."
+    )
+    below: _Estimate[float | None] = _Estimate("The lower limit that was given, if any.")
+    above: _Estimate[float | None] = _Estimate("The upper limit that was given, if any.")
+    censored_below: _Estimate[int | None] = _Estimate(
+        "How many values were known only to lie at or below a limit. None for a smoother."
+    )
+    censored_above: _Estimate[int | None] = _Estimate("The same, at or above one.")
     dropout: _Estimate[Dropout | None] = _Estimate("None unless subjects leave early.")
     components: _Estimate[int] = _Estimate("How many components get scores.")
     grid: _Estimate[Floats] = _Estimate(
@@ -207,8 +232,9 @@ class Estimates:
     roughness: _Estimate[Roughness | None] = _Estimate("The verdict. None for a smoother.")
     convergence: _Estimate[Convergence | None] = _Estimate("None for a smoother.")
     heavy_tails: _Estimate[bool | None] = _Estimate(
-        "Whether the subjects scatter more than Gaussian curves would. None for a smoother."
+        "Whether the subjects or the noise have heavy tails. None for a smoother."
     )
+    tails: _Estimate[Tails | None] = _Estimate("How heavy they are. None for a smoother.")
 
     bandwidth: _Estimate[float | None] = _Estimate(
         "A smoother's bandwidth for the surface, as a share of the domain."

@@ -113,11 +113,7 @@ class Fit(Estimates):
         `share` is the subject's part of the variation.
         """
         columns = dict(self._all["outliers"])
-        texts, known = columns.pop("id"), {id: at for at, id in enumerate(_lib.ids(self._analysis))}
-        if all(text in known for text in texts):
-            ids = take(self._labels.ids, np.array([known[text] for text in texts]))
-        else:
-            ids = ids_from_text(texts)
+        ids = _own_ids(columns.pop("id"), _lib.ids(self._analysis), self._labels)
         return frame({self._labels.id_name: ids, **columns}, self._labels.library)
 
     @property
@@ -149,7 +145,45 @@ class Fit(Estimates):
         columns |= {f"score_{order}": one for order, one in enumerate(answer["scores"].T, 1)}
         return frame(columns, labels.library)
 
-    def predict(self, data: Any = None, *, at: Any = None, **reading: Any) -> Frame:
+    def scales(self, data: Any = None, **reading: Any) -> Frame:
+        """How many times as much as the average subject each one varies.
+
+        Returns
+        -------
+        frame
+            The id and ``scale``, in the rows of `scores`. All are 1 unless `tails` has a
+            ``subject_df``.
+        """
+        answer, labels = self._scores(data, reading, observed_only=True)
+        ids = take(labels.ids, answer["subjects"])
+        return frame({labels.id_name: ids, "scale": answer["scales"]}, labels.library)
+
+    def wrong_values(self, data: Any = None, **reading: Any) -> Frame:
+        """The values that get no weight, as too far from what their subject's others predict.
+
+        Returns
+        -------
+        frame
+            The id, the time, the ``value`` and what was ``expected``, both before any transform,
+            and its ``location`` in the data, such as "row 7", counted from 1.
+        """
+        if data is None and not reading:
+            found, texts, labels = self._all["wrong_values"], _lib.ids(self._analysis), self._labels
+        else:
+            answer, labels = self._scores(data, reading, observed_only=True)
+            found, texts = answer["wrong_values"], answer["ids"]
+        columns = {
+            labels.id_name: _own_ids(found["id"], texts, labels),
+            labels.time_name: self._clock(labels).restore(found["time"]),
+            "value": found["value"],
+            "expected": found["expected"],
+            "location": np.array(found["location"], dtype=str),
+        }
+        return frame(columns, labels.library)
+
+    def predict(
+        self, data: Any = None, *, at: Any = None, assess: bool = False, **reading: Any
+    ) -> Frame:
         """Predict each subject's curve from its observations.
 
         Parameters
@@ -157,6 +191,9 @@ class Fit(Estimates):
         at
             A frame of ids and times, whose rows and index the result keeps; or times to predict
             every subject at. By default every subject is predicted on the grid.
+        assess
+            The frame `at` has values too. Add them as ``observed``, on the scale of the fit, with
+            their ``log_density``; for a censored value, the limit and the log probability beyond.
 
         Returns
         -------
@@ -166,16 +203,20 @@ class Fit(Estimates):
             limits that allow for it: ``curve_lower``, ``curve_upper``, ``observation_lower`` and
             ``observation_upper``.
         """
+        value_name = reading.get("value")
         more, labels = self._more(data, reading)
         at = at.collect() if is_a(at, "polars", "LazyFrame") else at
         if (table := Table.of(at)) is not None:
-            return self._predict_rows(more, labels, table, getattr(at, "index", None))
+            outcomes = self._outcomes(table, value_name) if assess else None
+            return self._predict_rows(more, labels, table, outcomes, getattr(at, "index", None))
+        if assess:
+            raise ValueError("`assess` needs a frame of ids, times and values as `at`")
         times = None if at is None else vector(at if is_sequence(at) else [at], _TARGETS)
         targets = None
         if times is not None:
             anyone = cells(np.zeros(len(times)))
             targets = (_TARGETS, [("id", anyone), ("time", cells(times))])
-        answer, labels = self._ask(_lib.predict, more, labels, targets, True)
+        answer, labels = self._ask(_lib.predict, more, labels, targets, True, False)
         subjects, each = len(answer["origins"]), len(self.grid if times is None else times)
         if times is None:
             times = self._clock(labels).restore((answer["origins"][:, None] + self.grid).ravel())
@@ -193,7 +234,8 @@ class Fit(Estimates):
         normalised
             Add ``normalised_residual``: the value less what the subject's earlier ones foretold,
             over the standard deviation of that. If the model is right these are independent and
-            standard normal. Only the likelihood has them; a copied row or known value gets NaN.
+            standard normal. Only the likelihood has them; a copied row, known value, wrong value
+            or limit gets NaN.
 
         Returns
         -------
@@ -278,14 +320,26 @@ class Fit(Estimates):
     ) -> tuple[dict[str, Any], Labels]:
         return self._ask(_lib.scores, *self._more(data, reading), observed_only)
 
-    def _predict_rows(self, more: More, labels: Labels, table: Table, index: Any) -> Frame:
+    def _outcomes(self, table: Table, given: Hashable) -> Vector:
+        names = [name for name in (given, self._all["input"]["value"], "value") if name is not None]
+        for name in names:
+            if name in table.names:
+                return table.column(table.names.index(name))
+        raise ValueError(f"`assess` needs values, but {_TARGETS} has no column {names[0]!r}")
+
+    def _predict_rows(
+        self, more: More, labels: Labels, table: Table, outcomes: Vector | None, index: Any
+    ) -> Frame:
         if labels.id_name in table.names and labels.time_name in table.names:
             found: Any = table.names.index(labels.id_name), table.names.index(labels.time_name)
         else:
             found = _lib.roles(_TARGETS, table.texts(), None, self._analysis)[1:3]
         ids, times = (table.column(at) for at in found)
-        targets = (_TARGETS, [("id", cells(ids)), ("time", cells(times))])
-        answer, _ = self._ask(_lib.predict, more, labels, targets, False)
+        columns = [("id", cells(ids)), ("time", cells(times))]
+        if outcomes is not None:
+            columns.append(("value", cells(outcomes)))
+        targets = (_TARGETS, columns)
+        answer, _ = self._ask(_lib.predict, more, labels, targets, False, outcomes is not None)
         keys = {table.names[found[0]]: ids, table.names[found[1]]: times}
         # Labels that became columns would be in the result twice.
         index = (
@@ -294,6 +348,14 @@ class Fit(Estimates):
             else None
         )
         return frame(keys | answer["predictions"], table.library or labels.library, index)
+
+
+def _own_ids(texts: list[str], all_texts: list[str], labels: Labels) -> Vector:
+    """Some subjects' ids as the data have them."""
+    known = {id: at for at, id in enumerate(all_texts)}
+    if all(text in known for text in texts):
+        return take(labels.ids, np.array([known[text] for text in texts]))
+    return ids_from_text(texts)
 
 
 class _Text(str):

@@ -29,6 +29,9 @@ def fit(
     grid: int = 101,
     from_first_visit: bool = False,
     keep_copies: bool = False,
+    tails: Literal["auto", "normal", "heavy"] | None = None,
+    below: float | None = None,
+    above: float | None = None,
     intervals: bool | None = None,
     seed: int = 0,
     kernel: str | None = None,
@@ -80,6 +83,12 @@ def fit(
     keep_copies
         Have the likelihood count rows with the same subject, time and value as measurements of
         their own, even if there are more of them than chance allows. The smoothers always do.
+    tails
+        By default the likelihood allows for heavy tails and wrong values where the evidence calls
+        for them. "heavy" always does, and "normal" is the Gaussian model, where all values count.
+    below, above
+        For the likelihood: a value at or beyond one of these, before any transform, is known only
+        to be so. Text such as "<40" among the values is read that way without them.
     intervals, seed
         The likelihood gives intervals unless this is False, and a smoother bootstraps them if it
         is True. The seed fixes the random draws behind them.
@@ -140,6 +149,9 @@ def fit(
         "grid": grid,
         "from_first_visit": from_first_visit,
         "keep_copies": keep_copies,
+        "tails": tails,
+        "below": below,
+        "above": above,
         "intervals": intervals,
         "seed": seed,
         "kernel": kernel,

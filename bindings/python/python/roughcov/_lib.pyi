@@ -47,7 +47,13 @@ def fitted(
     analysis: Analysis, more: More, normalised: bool, caller: Caller, /
 ) -> dict[str, Any]: ...
 def predict(
-    analysis: Analysis, more: More, at: Source | None, every_subject: bool, caller: Caller, /
+    analysis: Analysis,
+    more: More,
+    at: Source | None,
+    every_subject: bool,
+    assess: bool,
+    caller: Caller,
+    /,
 ) -> dict[str, Any]: ...
 def roles(
     table: str, names: list[str], reading: str | None, analysis: Analysis | None, /

@@ -22,6 +22,8 @@ _LINES: dict[str, dict[str, Any]] = {
     "dotted": {"ls": ":"},
     "trace": {"marker": ".", "alpha": 0.35, "lw": 0.6, "ms": 3},
     "points": {"marker": "o", "ls": "", "ms": 4},
+    "rings": {"marker": "o", "ls": "", "ms": 4, "mfc": "none"},
+    "crosses": {"marker": "x", "ls": "", "ms": 6},
 }
 _SURFACES: dict[str, dict[str, Any]] = {
     "surface": {"cmap": "viridis"},

@@ -53,7 +53,7 @@ test_that("a fit leaves R's random numbers alone", {
 test_that("a saved folder opens as the same fit", {
   dir <- save_fit(full, tempfile(), figures = FALSE)
   opened <- load_fit(dir)
-  same <- setdiff(names(full), c("ids", "outliers", "call", "internal"))
+  same <- setdiff(names(full), c("ids", "outliers", "wrong_values", "call", "internal"))
   expect_identical(unclass(opened)[same], unclass(full)[same])
   expect_identical(opened$ids, as.character(full$ids))
   expect_identical(predict(opened)[-1], predict(full)[-1])

@@ -1,6 +1,7 @@
 use roughcov_estimator::Curve;
 
 use super::survey::Survey;
+use crate::censoring::exact;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 
@@ -20,13 +21,10 @@ impl<'a> Evidence<'a> {
         }
     }
 
+    /// Those that count, and are no limits.
     pub fn values(&self) -> impl Iterator<Item = f64> {
-        self.survey
-            .measured
-            .curves
-            .iter()
-            .flat_map(Curve::values)
-            .copied()
+        let curves = self.survey.measured.curves.iter();
+        curves.flat_map(exact).map(|(_, value)| value)
     }
 
     pub fn is_smoother(&self) -> bool {

@@ -1,15 +1,16 @@
 //! What the likelihood says of its own fit.
 
-use roughcov_base::advice::Advice;
 use roughcov_base::text::significant;
+use statrs::statistics::Statistics;
 
 use super::evidence::Evidence;
 use super::misfit::second_opinion;
-use super::skew;
-use crate::settings::Transform;
+use super::strata::{Point, cut};
+use super::survey::censoring_along_time;
+use crate::wording::about_when;
 
-/// A transform that gains less than this, in log-likelihood per observation, is no remedy.
-const LEAST_GAIN: f64 = 0.02;
+const STRETCHES: usize = 20;
+const NEARLY_ALL: f64 = 0.95;
 
 pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
     let ending = evidence
@@ -23,28 +24,21 @@ pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
     ))
 }
 
-pub fn heavy_tails(evidence: &Evidence<'_>) -> Option<String> {
-    let (fit, survey) = (evidence.fit, evidence.survey);
-    let dispersion = fit.dispersion.filter(|_| fit.heavy_tails == Some(true))?;
-    let helps = |transform| {
-        fit.transform == Transform::None && skew::gain(&survey.sample, transform) > LEAST_GAIN
-    };
-    let remedy = if survey.can_take_logarithms && helps(Transform::Log) {
-        let log = Advice::set("transform", "log");
-        format!("their logarithms are closer to normal, so use {log}")
-    } else if helps(Transform::Asinh) {
-        let asinh = Advice::set("transform", "asinh");
-        format!(
-            "they are closer to normal after {asinh}, which acts as a logarithm does and takes values of 0 or less"
-        )
-    } else if fit.has_selective_dropout() {
-        "look for wrong values and odd subjects in the plot of normalised residuals".to_owned()
-    } else {
-        let bootstrap = Advice::set("estimator", "triangle").and_switch("intervals");
-        format!("check them against a bootstrap, which assumes no distribution: {bootstrap}")
-    };
+pub fn mostly_limits(evidence: &Evidence<'_>) -> Option<String> {
+    let fit = (evidence.fit.censored() > 0).then_some(evidence.fit)?;
+    let mut points = censoring_along_time(&evidence.survey.sample);
+    let stretches = cut(&mut points, STRETCHES);
+    let runs = stretches.chunk_by(|a, b| is_blind(a) == is_blind(b));
+    let longest = runs
+        .filter(|run| is_blind(run[0]))
+        .max_by_key(|run| run.len())?;
+    let span = (longest[0][0].0, longest.last()?.last()?.0);
     Some(format!(
-        "the curves have heavy tails: subjects scatter {dispersion:.1} times as much as normal ones would. \
-         Intervals for variances and eigenvalues are widened for that, but may still be too narrow; {remedy}"
+        "nearly every value {} is censored, so the mean and variance there rest on the form of the model alone; do not rely on them",
+        about_when(fit, span)
     ))
+}
+
+fn is_blind(stretch: &[Point]) -> bool {
+    stretch.iter().map(|(_, censored)| censored).mean() > NEARLY_ALL
 }

@@ -1,5 +1,6 @@
 //! Signs that a fit should not be taken at face value. docs/fitting.md gives their false alarms.
 
+pub mod discrete;
 pub mod dropout;
 mod evidence;
 mod likelihood;
@@ -30,7 +31,7 @@ const CHECKS: &[fn(&Evidence<'_>) -> Option<String>] = &[
     values::dominant_value,
     values::calls_for_logarithms,
     values::outlying_subjects,
-    likelihood::heavy_tails,
+    likelihood::mostly_limits,
     values::no_variation,
     support::domain_beyond_the_data,
     support::unsupported_surface,

@@ -1,9 +1,12 @@
 //! What can be learned from the observations without the estimates.
 
 use rayon::prelude::*;
-use roughcov_estimator::Curve;
+use roughcov_estimator::{Censoring, Curve};
+use statrs::statistics::Statistics;
 
+use super::strata::{Point, Steps};
 use super::{outliers, skew};
+use crate::censoring::{curve_of, observations};
 use crate::notes::Outlier;
 use crate::sample::Ordered;
 use crate::settings::Transform;
@@ -16,14 +19,14 @@ const OBSERVATIONS: usize = 200_000;
 const LEAST_GAIN: f64 = 0.1;
 /// The same, with each subject counted as one observation.
 const LEAST_EVIDENCE: f64 = 3.0;
+/// Where more of the values are censored, the rest do not show what is typical.
+const MOST_CENSORED: f64 = 0.1;
 
 pub struct Survey<'a> {
     /// The subjects, without what the fit does not count.
     pub(super) measured: &'a Subjects,
     pub(super) sample: Vec<&'a Curve>,
-    /// Whether the values are as they were read, and all above 0.
-    pub(super) can_take_logarithms: bool,
-    pub(super) calls_for_logarithms: bool,
+    pub calls_for_logarithms: bool,
     pub outliers: Vec<Outlier>,
 }
 
@@ -40,7 +43,7 @@ impl<'a> Survey<'a> {
         let can_take_logarithms =
             transform == Transform::None && subjects.curves.par_iter().all(is_positive);
         let calls_for_logarithms = can_take_logarithms && {
-            let gain = skew::gain(&sample, Transform::Log);
+            let gain = skew::gain_from_logarithms(&sample);
             gain > LEAST_GAIN && gain * sample.len() as f64 > LEAST_EVIDENCE
         };
         // The largest of skewed values are no outliers, if their logarithms are ordinary.
@@ -50,11 +53,40 @@ impl<'a> Survey<'a> {
             Transform::None
         };
         Self {
-            outliers: outliers::find(measured, &sample, scale),
+            outliers: outliers_clear_of_limits(measured, &sample, scale),
             measured,
             sample,
-            can_take_logarithms,
             calls_for_logarithms,
         }
     }
+}
+
+/// Each time, with 1 if its value is censored and else 0.
+pub fn censoring_along_time(sample: &[&Curve]) -> Vec<Point> {
+    let all = sample.iter().flat_map(|curve| observations(curve));
+    all.map(|(time, _, side)| (time, f64::from(side != Censoring::Exact)))
+        .collect()
+}
+
+fn outliers_clear_of_limits(
+    subjects: &Subjects,
+    sample: &[&Curve],
+    scale: Transform,
+) -> Vec<Outlier> {
+    if sample.iter().all(|curve| curve.censoring().is_empty()) {
+        return outliers::find(subjects, sample, scale);
+    }
+    let shares = Steps::new(censoring_along_time(sample), 20, |group| {
+        group.iter().map(|point| point.1).mean()
+    });
+    let clear = subjects.with_curves(|curve| {
+        let all = observations(curve);
+        curve_of(all.filter(|&(time, _, side)| {
+            side == Censoring::Exact && *shares.at(time) <= MOST_CENSORED
+        }))
+    });
+    clear.map_or(Vec::new(), |clear| {
+        let sample = Ordered::new(&clear.curves).sample(SUBJECTS, OBSERVATIONS);
+        outliers::find(&clear, &sample, scale)
+    })
 }

@@ -5,8 +5,11 @@ use std::collections::HashMap;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
+use roughcov_estimator::Censoring;
 
+use super::discrete;
 use super::evidence::Evidence;
+use crate::censoring::{exact, observations};
 
 /// Fewer subjects could start alike by chance.
 const FEWEST_SUBJECTS: usize = 5;
@@ -32,7 +35,7 @@ pub fn copied_rows(evidence: &Evidence<'_>) -> Option<String> {
 pub fn repeated_times(evidence: &Evidence<'_>) -> Option<String> {
     let (mut repeats, mut copies) = (0, 0);
     for curve in &evidence.survey.measured.curves {
-        for (before, after) in curve.times().iter().zip(curve.values()).tuple_windows() {
+        for (before, after) in exact(curve).tuple_windows() {
             repeats += usize::from(before.0 == after.0);
             copies += usize::from(before == after);
         }
@@ -48,9 +51,13 @@ fn first_value(evidence: &Evidence<'_>) -> Option<f64> {
     let firsts = evidence
         .subjects
         .observed()
-        .map(|(.., curve)| curve.values()[0]);
-    let value = firsts.dedup().exactly_one().ok();
-    value.filter(|_| evidence.fit.curves >= FEWEST_SUBJECTS)
+        .filter_map(|(.., curve)| observations(curve).next());
+    let (value, side) = firsts
+        .map(|(_, value, side)| (value, side))
+        .dedup()
+        .exactly_one()
+        .ok()?;
+    (side == Censoring::Exact && evidence.fit.curves >= FEWEST_SUBJECTS).then_some(value)
 }
 
 pub fn common_first_value(evidence: &Evidence<'_>) -> Option<String> {
@@ -77,21 +84,28 @@ pub fn common_first_value(evidence: &Evidence<'_>) -> Option<String> {
 /// A ceiling or a floor.
 pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
     let (low, high) = evidence.values().minmax().into_option()?;
-    let heaps = [(high, "largest"), (low, "smallest")]
-        .into_iter()
-        .filter_map(|(end, name)| {
-            let (tied, shown) = (heap(evidence, end)?, evidence.fit.transform.as_read(end));
-            Some(format!(
-                "{tied} values are exactly {shown}, the {name} of all"
-            ))
-        });
-    let heaps = heaps.collect_vec();
-    (!heaps.is_empty()).then(|| {
+    let ends = [(high, "largest", "above"), (low, "smallest", "below")];
+    let heaps = ends.into_iter().filter_map(|(end, name, flag)| {
+        let (tied, shown) = (heap(evidence, end)?, evidence.fit.transform.as_read(end));
+        let limit = Advice::set(flag, &shown).to_string();
+        Some((
+            format!("{tied} values are exactly {shown}, the {name} of all"),
+            limit,
+        ))
+    });
+    let (heaps, mut remedies): (Vec<_>, Vec<_>) = heaps.unzip();
+    remedies.extend(
+        evidence
+            .is_smoother()
+            .then(|| Advice::set("estimator", "likelihood").to_string()),
+    );
+    // Counts heap up at 0 by nature.
+    (!heaps.is_empty() && discrete::warning(evidence.subjects).is_none()).then(|| {
         format!(
             "{}. If that is a limit of what can be measured, the mean and variance are biased where it is reached, and the paths may seem rough; \
-             keep to the times at which it is not, with {}",
+             to allow for it, give {}",
             heaps.join(", and "),
-            Advice::name("trim")
+            remedies.join(" and ")
         )
     })
 }
@@ -101,7 +115,9 @@ fn heap(evidence: &Evidence<'_>, end: f64) -> Option<usize> {
     let least = LEAST_HEAP
         .0
         .max((LEAST_HEAP.1 * evidence.fit.observations as f64) as usize);
-    let tied = evidence.values().filter(|&value| value == end).count();
+    // Some of a heap may have been taken for wrong.
+    let all = evidence.subjects.curves.iter().flat_map(exact);
+    let tied = all.filter(|&(_, value)| value == end).count();
     if tied < least {
         return None;
     }

@@ -3,12 +3,13 @@
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_chart::Point;
-use roughcov_estimator::{Checks, Comparison, Curve};
+use roughcov_estimator::{Censoring, Checks, Comparison, Curve};
 use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::analysis::Analysis;
+use crate::censoring;
 use crate::notes::Outlier;
-use crate::predict::NORMAL_95;
+use crate::predict::LEVEL;
 use crate::sample::{Ordered, spread};
 use crate::stored::StoredFit;
 
@@ -22,6 +23,8 @@ const POINTS_OF_A_CURVE: usize = 300;
 /// Below this share of the variance, a component that gets no scores is not worth drawing.
 const NEGLIGIBLE: f64 = 0.001;
 
+pub const CENSORED: &str = "censored, at its limit";
+pub const WRONG: &str = "wrong value, at the edge if beyond";
 pub const REMAINING: &str = "subjects seen then or later";
 pub const NORMALISED: &str = "normalised residual";
 pub const QUANTILE: &str = "standard normal quantile";
@@ -30,11 +33,44 @@ pub fn outliers(analysis: &Analysis) -> impl Iterator<Item = &Outlier> {
     analysis.outliers().iter().take(OUTLIERS)
 }
 
+/// What is drawn of some subjects' observations.
+#[derive(Default)]
+pub struct Observations {
+    /// All but the wrong values, in order.
+    pub counted: Vec<Point>,
+    pub exact: Vec<Point>,
+    pub censored: Vec<Point>,
+    /// They stay near the range of the others, which would otherwise be squashed flat.
+    pub wrong: Vec<Point>,
+}
+
 /// With their times counted from `origin`.
-pub fn observations(curve: &Curve, origin: f64) -> Vec<Point> {
-    let times = curve.times().iter().map(|at| at - origin);
-    let all = times.zip(curve.values().iter().copied()).collect_vec();
-    spread(&all, POINTS_OF_A_CURVE).copied().collect()
+pub fn observations(analysis: &Analysis, curve: &Curve, origin: f64) -> Observations {
+    let given = (!analysis.wrong_values().is_empty()).then(|| analysis.predictor.given(curve));
+    let wrong = given
+        .iter()
+        .flatten()
+        .flat_map(|given| given.wrong_values());
+    let wrong = wrong.map(|wrong| wrong.index).collect_vec();
+    let (low, high) = analysis.fit.value_range.unwrap_or_default();
+    let margin = 0.05 * (high - low);
+    let (mut shown, mut counted) = (Observations::default(), Vec::new());
+    for (index, (time, value, side)) in censoring::observations(curve).enumerate() {
+        match wrong.binary_search(&index) {
+            Ok(_) => shown
+                .wrong
+                .push((time - origin, value.max(low - margin).min(high + margin))),
+            Err(_) => counted.push(((time - origin, value), side)),
+        }
+    }
+    for &(point, side) in spread(&counted, POINTS_OF_A_CURVE) {
+        shown.counted.push(point);
+        match side {
+            Censoring::Exact => shown.exact.push(point),
+            _ => shown.censored.push(point),
+        }
+    }
+    shown
 }
 
 /// The components whose shapes are drawn.
@@ -93,14 +129,15 @@ pub fn ranked(rows: &[Vec<f64>], index: usize) -> impl Fn(&[f64]) -> Point {
 /// A subject's predicted curve on the grid, between its pointwise 95% limits.
 pub fn predicted(analysis: &Analysis, id: &str, curve: &Curve) -> Result<[Vec<f64>; 3]> {
     let predictions = analysis.predict(id, curve, analysis.fit.grid.iter().copied())?;
-    Ok([-1.0, 0.0, 1.0].map(|side| {
-        let fit_errors = predictions.column("fit_se").chain(std::iter::repeat(0.0));
-        let errors = predictions.column("curve_se").zip(fit_errors);
-        let values = predictions.column("prediction").zip(errors);
-        values
-            .map(|(value, (own, fit))| value + side * NORMAL_95 * own.hypot(fit))
-            .collect()
-    }))
+    let (lower, upper) = predictions
+        .iter()
+        .map(|at| at.curve_interval(LEVEL))
+        .unzip();
+    Ok([
+        lower,
+        predictions.iter().map(|at| at.value).collect(),
+        upper,
+    ])
 }
 
 /// The steps of the number of subjects who remain, with times counted from `origin`.

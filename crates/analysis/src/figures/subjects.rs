@@ -7,7 +7,7 @@ use roughcov_base::text::shortened;
 use roughcov_chart::*;
 
 use super::parts::{Time, figure, single};
-use super::shown::{self, CURVES};
+use super::shown::{self, CURVES, Observations};
 use crate::analysis::Analysis;
 use crate::sample::spread;
 use crate::subjects::Subjects;
@@ -28,22 +28,48 @@ pub fn outlier_key(id: &str, colour: Colour, symbol: Symbol) -> Key {
     Key::new(&format!("outlier {}", shortened(id, 24)), colour, symbol)
 }
 
+/// Marks limits and wrong values, and gives each kind its key once.
+fn mark_inexact(
+    shown: Observations,
+    radius: f64,
+    marks: &mut Vec<Mark>,
+    keys: &mut [Option<Key>; 2],
+) {
+    let kinds = [
+        (shown.censored, shown::CENSORED, GREY, Marker::Ring, radius),
+        (shown.wrong, shown::WRONG, RED, Marker::Asterisk, 3.5),
+    ];
+    for ((points, label, colour, marker, radius), key) in kinds.into_iter().zip(keys) {
+        if !points.is_empty() {
+            *key = Some(Key::new(label, colour, Symbol::Marker(marker)));
+            marks.push(Mark::Points {
+                points,
+                colour,
+                marker,
+                radius,
+            });
+        }
+    }
+}
+
 pub fn curves(analysis: &Analysis) -> Captioned {
     let (fit, time) = (&analysis.fit, Time::of(&analysis.fit));
     let (mut marks, mut legend) = (Vec::new(), Vec::new());
+    let (mut on_top, mut keys) = (Vec::new(), [None, None]);
     let mut draw = |curve, colour, marker, (width, radius)| {
-        let points = shown::observations(curve, time.origin);
+        let shown = shown::observations(analysis, curve, time.origin);
         marks.push(Mark::Line {
-            points: points.clone(),
+            points: shown.counted.clone(),
             colour,
             width,
         });
         marks.push(Mark::Points {
-            points,
+            points: shown.exact.clone(),
             colour,
             marker,
             radius,
         });
+        mark_inexact(shown, 1.8, &mut on_top, &mut keys);
     };
     let mut caption = "The observations were not stored with this fit.".to_owned();
     if let Some(subjects) = analysis.subjects() {
@@ -65,6 +91,8 @@ pub fn curves(analysis: &Analysis) -> Captioned {
             }
         };
     }
+    marks.extend(on_top);
+    legend.extend(keys.into_iter().flatten());
     let band = fit.intervals().map(|all| &all.mean_band);
     marks.extend(band.map(|band| time.band(&band.lower, &band.upper, BLUE)));
     marks.push(Mark::Line {
@@ -91,27 +119,30 @@ pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
         .map(|(_, id, curve)| (curve.len(), id, curve));
     let mut by_length = by_length.collect_vec();
     by_length.par_sort_by_key(|&(length, ..)| length);
-    let mut panels = Vec::new();
+    let (mut panels, mut keys) = (Vec::new(), [None, None]);
     for (_, id, curve) in spread(&by_length, 6) {
         let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
-        let marks = vec![
+        let shown = shown::observations(analysis, curve, time.origin);
+        let radius = if curve.len() > 50 { 1.2 } else { 2.6 };
+        let mut marks = vec![
             time.band(&lower, &upper, BLUE),
             Mark::Dashed {
                 points: time.along(&fit.mean),
                 colour: GREY,
             },
             Mark::Points {
-                points: shown::observations(curve, time.origin),
+                points: shown.exact.clone(),
                 colour: BLACK,
                 marker: Marker::Circle,
-                radius: if curve.len() > 50 { 1.2 } else { 2.6 },
+                radius,
             },
             Mark::line(time.along(&middle), BLUE),
         ];
+        mark_inexact(shown, radius, &mut marks, &mut keys);
         let title = format!("subject {}", shortened(id, 40));
         panels.push(Panel::new(title, time.plot(&fit.value_label(), marks)));
     }
-    let legend = vec![
+    let mut legend = vec![
         Key::new("observed", BLACK, Symbol::Marker(Marker::Circle)),
         Key::new(
             "predicted curve, with pointwise 95% band",
@@ -120,6 +151,7 @@ pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
         ),
         Key::new("mean", GREY, Symbol::Dashed),
     ];
+    legend.extend(keys.into_iter().flatten());
     let caption = "Subjects from the most sparsely to the most densely observed. Bands are for the noise-free curve, and";
     let caption = match fit.intervals() {
         Some(_) => format!("{caption} allow for the error in the fit."),

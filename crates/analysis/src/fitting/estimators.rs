@@ -56,6 +56,7 @@ pub fn likelihood(settings: &Settings) -> Likelihood {
         .grid_size(settings.grid)
         .intervals(settings.intervals.unwrap_or(true))
         .keep_copies(settings.keep_copies)
+        .tails(settings.tails.unwrap_or_default())
         .seed(settings.seed);
     match settings.domain {
         Some((start, end)) => estimator.domain(start, end),

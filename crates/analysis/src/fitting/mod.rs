@@ -9,14 +9,15 @@ use itertools::Itertools;
 use roughcov_base::advice::{Advice, language_of_errors};
 use roughcov_base::{Interrupted, Monitor, bad_input};
 use roughcov_data::Data;
-use roughcov_estimator::{Checks, Error};
+use roughcov_estimator::{Checks, Curve, Error};
 
 use crate::analysis::Analysis;
-use crate::diagnostics::{Evidence, Survey, dropout};
+use crate::diagnostics::{Evidence, Survey, discrete, dropout};
 use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
-use crate::settings::Settings;
+use crate::settings::{Method, Settings};
 use crate::subjects::Subjects;
+use crate::{censoring, wrong_values};
 
 impl Analysis {
     /// Fits the data, on the current rayon pool. A long fit reports to `monitor`, which can cancel it.
@@ -29,7 +30,7 @@ impl Analysis {
                 texts: data.warnings,
                 messages: data.messages,
             },
-            outliers: Vec::new(),
+            ..Notes::default()
         };
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &data.format);
         if let Some(range) = settings.trim {
@@ -41,6 +42,11 @@ impl Analysis {
                 trimmed.emptied()
             ));
         }
+        if settings.estimator != Method::Likelihood {
+            censoring::refuse_for_smoother(&subjects.curves, &notes.source)?;
+        }
+        notes.warnings.extend(discrete::warning(&subjects));
+        subjects.censor(settings.limits())?;
         subjects.transform(settings.transform, &notes.source)?;
 
         let ordered = Ordered::new(&subjects.curves);
@@ -67,9 +73,13 @@ impl Analysis {
         (fit.checks, fit.dropout) = (checks.transpose()?, dropout);
 
         // Only the fit tells which observations are no measurements.
+        let wrong = wrong_values::find(&fit, &predictor, &subjects, &data.locations)?;
         let measured;
-        let survey = if fit.copies > Some(0) || !fit.known_values.is_empty() {
+        let survey = if fit.copies > Some(0) || !fit.known_values.is_empty() || !wrong.is_empty() {
             measured = subjects.counted_by(&predictor)?;
+            let values = measured.curves.iter().flat_map(Curve::values).copied();
+            let known = fit.known_values.iter().map(|&(_, value)| value);
+            fit.value_range = values.chain(known).minmax().into_option();
             Survey::new(
                 &subjects,
                 &measured,
@@ -79,6 +89,17 @@ impl Analysis {
         } else {
             survey
         };
+        let named = wrong_values::warning(&fit, &wrong, &notes.source);
+        notes
+            .warnings
+            .extend(named.map(|named| match survey.calls_for_logarithms {
+                true => format!("{named}; the skew of the values may be all that is wrong"),
+                false => format!(
+                    "{named}; to count every value, give {}",
+                    Advice::set("tails", "normal")
+                ),
+            }));
+        notes.wrong_values = wrong;
         notes
             .warnings
             .extend(Evidence::new(&fit, &subjects, &survey).warnings());

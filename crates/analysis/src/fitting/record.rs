@@ -6,12 +6,13 @@ use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
 use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
-use roughcov_estimator::{Fit, LikelihoodFit, Predictor};
+use roughcov_estimator::{Censoring, Fit, LikelihoodFit, Predictor};
 
 use super::estimators::Estimates;
+use crate::censoring::count_on;
 use crate::sample::Ordered;
 use crate::settings::{Components, Method, Settings, Transform};
-use crate::stored::{StoredFit, Uncertainty, Validated};
+use crate::stored::{StoredFit, Tails, Uncertainty, Validated};
 
 const VISITS_OF_SUBJECTS: usize = 1000;
 const VISITS: usize = 100_000;
@@ -49,6 +50,8 @@ pub fn stored(
         });
     let values = curves.all().iter().flat_map(|curve| curve.values());
     let known_values = likelihood.iter().flat_map(|fit| fit.model().known_values());
+    let censored = |side| likelihood.map(|_| count_on(side, curves.all().iter().copied()));
+    let tails = likelihood.map(|fit| fit.model().tails());
     // Release 0.1.0 can go on predicting from whatever it would not misread.
     let is_version_1 = settings.transform == Transform::None
         && settings.trim.is_none()
@@ -65,9 +68,13 @@ pub fn stored(
         noise_free: settings.noise_free,
         transform: settings.transform,
         trim: settings.trim,
+        below: settings.below,
+        above: settings.above,
         curves: curves.all().len(),
         observations: curves.observations(),
         copies,
+        censored_below: censored(Censoring::Below),
+        censored_above: censored(Censoring::Above),
         value_range: values.copied().minmax().into_option(),
         known_values: known_values
             .map(|(time, value)| (nearest_visit(curves, time), value))
@@ -87,6 +94,10 @@ pub fn stored(
         convergence: likelihood.map(|fit| *fit.convergence()),
         dispersion: likelihood.map(LikelihoodFit::dispersion),
         heavy_tails: likelihood.map(LikelihoodFit::heavy_tails),
+        tails: tails.map(|tails| Tails {
+            subject_df: tails.and_then(|it| it.subject_df),
+            noise_df: tails.and_then(|it| it.noise_df),
+        }),
         components: components(settings.components, &variance_explained)?,
         input,
         build: Build::of(&[

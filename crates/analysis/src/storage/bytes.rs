@@ -42,9 +42,15 @@ impl Analysis {
         let restore = || {
             let alone = super::alone(whole.fit.into_owned())?;
             if let Some(scores) = whole.scores {
-                let Scores { ids, rows, .. } = alone.scores.get_or_init(|| scores.into_owned());
+                let mut scores = scores.into_owned();
+                if scores.scales.is_empty() {
+                    scores.scales = vec![1.0; scores.ids.len()];
+                }
+                let Scores {
+                    ids, rows, scales, ..
+                } = alone.scores.get_or_init(|| scores);
                 ensure!(
-                    ids.len() == rows.len()
+                    [rows.len(), scales.len()] == [ids.len(); 2]
                         && rows.iter().all(|row| row.len() == alone.fit.components),
                     "its scores are not those of the fit"
                 );

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use anyhow::{Result, ensure};
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
-use roughcov_estimator::Curve;
+use roughcov_estimator::{Censoring, Curve};
 use serde::{Deserialize, Serialize};
 
 use crate::stored::StoredFit;
@@ -17,6 +17,8 @@ pub struct StoredCurve<'a> {
     origin: f64,
     times: Cow<'a, [f64]>,
     values: Cow<'a, [f64]>,
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    censoring: Cow<'a, [Censoring]>,
 }
 
 pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
@@ -26,6 +28,7 @@ pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
             origin,
             times: curve.times().into(),
             values: curve.values().into(),
+            censoring: curve.censoring().into(),
         })
         .collect()
 }
@@ -40,7 +43,9 @@ pub fn json(subjects: &Subjects) -> Result<String> {
 
 /// Refuses curves that cannot be those of `fit`.
 pub fn restore(stored: Vec<StoredCurve<'_>>, fit: &StoredFit) -> Result<Subjects> {
-    let curves = stored.iter().map(|it| Curve::new(&it.times, &it.values));
+    let curves = stored
+        .iter()
+        .map(|it| Curve::censored(&it.times, &it.values, &it.censoring));
     let curves: Vec<Curve> = curves.try_collect()?;
     let ((start, end), times) = (fit.domain(), || curves.iter().flat_map(Curve::times));
     ensure!(
@@ -51,5 +56,6 @@ pub fn restore(stored: Vec<StoredCurve<'_>>, fit: &StoredFit) -> Result<Subjects
         origins: stored.iter().map(|curve| curve.origin).collect(),
         ids: stored.into_iter().map(|it| it.id.into_owned()).collect(),
         curves,
+        as_read: Vec::new(),
     })
 }

@@ -13,6 +13,7 @@ use crate::scores::Scores;
 
 const FIT_FILE: &str = "fit.json";
 const SCORES_FILE: &str = "scores.csv";
+const SCALES_FILE: &str = "scales.csv";
 const NOTES_FILE: &str = "notes.json";
 const CURVES_FILE: &str = "curves.json";
 const RESIDUALS_FILE: &str = "residuals.csv";
@@ -66,6 +67,11 @@ impl Analysis {
                 line(serde_json::to_string_pretty(&self.notes)?),
             ),
         ];
+        if self.fit.tails.is_some() {
+            let mut scales = Vec::new();
+            self.scores()?.write_scales(&mut scales)?;
+            files.push((SCALES_FILE.to_owned(), scales));
+        }
         if let Some(subjects) = self.subjects() {
             files.push((CURVES_FILE.to_owned(), curves::json(subjects)?.into_bytes()));
             if self.fit.model.is_some() {
@@ -104,10 +110,15 @@ impl Analysis {
             })?;
         }
         if analysis.subjects.is_none()
-            && let Some(scores) = read(folder, SCORES_FILE, |csv| {
+            && let Some(mut scores) = read(folder, SCORES_FILE, |csv| {
                 Scores::from_csv(&analysis.fit, csv)
             })?
         {
+            if analysis.fit.tails.is_some() {
+                // They are unknown, and not 1, if the file is gone.
+                scores.scales.fill(f64::NAN);
+                read(folder, SCALES_FILE, |csv| scores.read_scales(csv))?;
+            }
             analysis.scores = scores.into();
         }
         Ok(analysis)

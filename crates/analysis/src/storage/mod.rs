@@ -28,6 +28,7 @@ fn predictor(fit: &StoredFit) -> Result<Predictor> {
     let ((start, end), size) = (fit.domain(), fit.grid.len());
     let grid = Grid::new(start, end, size)?;
     check_shapes(fit)?;
+    fit.limits().check()?;
     ensure!(
         [fit.eigenvalues.len(), fit.eigenfunctions.len()] == [size; 2],
         "its eigenvalues and eigenfunctions must match the grid of {size} points"

@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use roughcov_analysis::{Analysis, Components, Method, Settings, Transform};
 use roughcov_data::{Data, ReadOptions, parse_bound};
-use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel};
+use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 
 use super::options::{FigureOptions, ThreadOption};
 use crate::console::{self, Terminal};
@@ -51,7 +51,7 @@ pub struct Fit {
 #[command(next_help_heading = "The method")]
 struct MethodOptions {
     /// The likelihood is the most accurate; the other two are the paper's smoothers [default: triangle,
-    /// with the likelihood scored against it]
+    /// with the likelihood scored against it; the likelihood for --tails, limits or censored cells]
     #[arg(long, value_parser = one_of!(Method))]
     estimator: Option<Method>,
     /// Use only the observations in this range of times, as numbers or dates
@@ -63,6 +63,15 @@ struct MethodOptions {
     /// Have the likelihood count copied rows as measurements of their own, as the smoothers do
     #[arg(long)]
     keep_copies: bool,
+    /// Whether the likelihood allows for heavy tails and wrong values [default: auto]
+    #[arg(long, value_parser = one_of!(TailChoice))]
+    tails: Option<TailChoice>,
+    /// A value at or below X, before any transform, is known only to be so
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    below: Option<f64>,
+    /// A value at or above X, before any transform, is known only to be so
+    #[arg(long, value_name = "X", allow_negative_numbers = true)]
+    above: Option<f64>,
     /// The ends of the grid, as numbers or dates [default: the range of the times]
     #[arg(long, value_name = "A,B", value_parser = range, allow_hyphen_values = true)]
     domain: Option<(f64, f64)>,
@@ -130,9 +139,9 @@ fn range(text: &str) -> Result<(f64, f64), &'static str> {
 impl Fit {
     pub fn execute(self, command_line: &str) -> Result<()> {
         self.threads.apply()?;
-        let settings = self.settings();
-        settings.check()?;
+        self.settings(false).check()?;
         let data = Data::read(&self.file, &self.reading, self.from_first_visit)?;
+        let settings = self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()));
         let started = Instant::now();
         let analysis = Analysis::new(data, &settings, &Terminal)?;
         let seconds = started.elapsed().as_secs_f64();
@@ -148,10 +157,13 @@ impl Fit {
         Ok(())
     }
 
-    fn settings(&self) -> Settings {
+    fn settings(&self, is_censored: bool) -> Settings {
         let (method, smoother) = (&self.method, &self.smoother);
+        let needs_likelihood =
+            is_censored || method.tails.is_some() || method.below.or(method.above).is_some();
         let mut settings = method
             .estimator
+            .or(needs_likelihood.then_some(Method::Likelihood))
             .map_or_else(Settings::default, Settings::new);
         settings.kernel = smoother.kernel;
         settings.bandwidth = smoother.bandwidth;
@@ -161,6 +173,9 @@ impl Fit {
         settings.trim = method.trim;
         settings.transform = method.transform;
         settings.keep_copies = method.keep_copies;
+        settings.tails = method.tails;
+        settings.below = method.below;
+        settings.above = method.above;
         settings.domain = method.domain;
         settings.grid = method.grid.into();
         settings.intervals = (method.intervals || method.no_intervals).then_some(method.intervals);

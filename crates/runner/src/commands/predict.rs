@@ -21,6 +21,9 @@ pub struct Predict {
     /// Predict every subject of FILE at every grid point
     #[arg(long, group = "times")]
     on_grid: bool,
+    /// FILE2 has values too: add them, and their log density, on the scale of the fit
+    #[arg(long, conflicts_with = "on_grid")]
+    assess: bool,
     #[command(flatten)]
     threads: ThreadOption,
     #[command(flatten)]
@@ -35,15 +38,20 @@ impl Predict {
         let data = Data::read_like(&self.file, &self.reading, input)?;
         let format = data.format.with_times_of(input);
         let read = |table: &PathBuf| {
-            let targets = Target::read_all(table, &self.reading, &format)?;
-            anyhow::Ok((targets, table.display().to_string()))
+            let (targets, outcomes) = match self.assess {
+                true => Target::read_with_outcomes(table, &self.reading, &format)?,
+                false => (Target::read_all(table, &self.reading, &format)?, Vec::new()),
+            };
+            anyhow::Ok((targets, outcomes, table.display().to_string()))
         };
         let targets = self.at.as_ref().map(read).transpose()?;
         let given = analysis.given(data)?;
-        given.account().iter().for_each(console::note);
-        given.warnings().iter().for_each(console::warn);
+        console::about(&given);
         let warnings = console::stream(|out| match &targets {
-            Some((targets, table)) => given.write_at(targets, table, out),
+            Some((targets, outcomes, table)) if self.assess => {
+                given.write_assessed(targets, outcomes, table, out)
+            }
+            Some((targets, _, table)) => given.write_at(targets, table, out),
             None => given.write_on_grid(out),
         })?;
         warnings.iter().for_each(console::warn);

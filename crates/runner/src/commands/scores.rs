@@ -26,8 +26,7 @@ impl Scores {
         let analysis = Analysis::open_fit(&self.dir)?;
         let data = Data::read_like(&self.file, &self.reading, &analysis.fit().input)?;
         let given = analysis.given(data)?;
-        given.account().iter().for_each(console::note);
-        given.warnings().iter().for_each(console::warn);
+        console::about(&given);
         let scores = given.scores()?;
         console::stream(|out| scores.write_csv(out))
     }

@@ -215,7 +215,67 @@ fn a_ceiling_is_named_and_a_common_start_is_no_floor() {
                 "fit {name}.csv --estimator {estimator} --no-figures --out fit"
             ))
         };
-        run("ceiling").says("242 values are exactly 8, the largest");
+        run("ceiling")
+            .says("242 values are exactly 8, the largest")
+            .says("give --above 8");
         assert!(!run("zero-at-start").stderr.contains("are exactly"));
     }
+}
+
+#[test]
+fn with_its_ceiling_given_the_mean_is_right_as_far_as_the_data_show_it() {
+    let sandbox = fixtures("cases");
+    let (ran, fit) = fit(&sandbox, "ceiling", "--above 8");
+    let errors = mean_errors(&fit, |t| (3.0 * t).sin() + 12.0 * t);
+    assert!(largest(errors[..70].to_vec()) < 0.35, "{errors:?}");
+    assert!(fit["above"] == 8.0 && fit["censored_above"] == 242);
+    assert_eq!(ran.stderr.matches("warning").count(), 1, "{ran:#?}");
+    ran.says("is censored, so the mean and variance there rest on");
+}
+
+#[test]
+fn slipped_decimals_are_named_and_leave_the_fit_of_the_twin() {
+    let sandbox = fixtures("cases");
+    let (twin, (ran, slipped)) = (
+        sound_fit(&sandbox, "plain").1,
+        fit(&sandbox, "slipped-decimals", ""),
+    );
+    let moved = numbers(&twin["mean"])
+        .iter()
+        .map(|mean| mean + 20.0)
+        .collect_vec();
+    assert_close(&numbers(&slipped["mean"]), &moved, 0.05);
+    for pointer in ["/noise_sd", "/eigenvalues/0", "/covariance/50/50"] {
+        let [own, other] =
+            [&slipped, &twin].map(|fit| fit.pointer(pointer).unwrap().as_f64().unwrap());
+        assert_close(&[own / other], &[1.0], 0.05);
+    }
+    let (notes, report) = (
+        sandbox.json("slipped-decimals/notes.json"),
+        sandbox.read("slipped-decimals/report.html"),
+    );
+    let wrong = notes["wrong_values"].as_array().unwrap();
+    assert_eq!(wrong.len(), 6);
+    for (wrong, line) in wrong.iter().zip((39..).step_by(100)) {
+        assert_eq!(wrong["location"], format!("line {line}"));
+        assert!(report.contains(&format!("line {line}<")));
+        assert_close(
+            &[wrong["value"].as_f64().unwrap() / wrong["expected"].as_f64().unwrap()],
+            &[10.0],
+            1.0,
+        );
+    }
+    assert_eq!(notes["outliers"], json!([]));
+    assert_eq!(ran.stderr.matches("warning").count(), 1, "{ran:#?}");
+    ran.says("on line 39, subject").says("and 1 more");
+
+    sandbox
+        .succeed("scores slipped-decimals slipped-decimals.csv")
+        .says("on line 39, subject")
+        .says("line 539");
+    let smoothed = sandbox
+        .succeed("fit slipped-decimals.csv --estimator triangle --no-figures --out smoothed");
+    assert!(!smoothed.stderr.contains("logarithms"), "{smoothed:#?}");
+    let (_, gaussian) = fit(&sandbox, "slipped-decimals", "--tails normal");
+    assert!(numbers(&gaussian["eigenvalues"])[0] > 10.0);
 }

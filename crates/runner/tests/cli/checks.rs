@@ -6,10 +6,10 @@ use roughcov_process::{BrownianMotion, Design, Times};
 
 use crate::support::*;
 
-type Visit = (u32, f64, f64);
+pub type Visit = (u32, f64, f64);
 
 /// Brownian motion, with noise of sd 0.3.
-fn draw(design: Design, subjects: u32, seed: u64) -> Vec<Visit> {
+pub fn draw(design: Design, subjects: u32, seed: u64) -> Vec<Visit> {
     let (design, mut rng) = (
         design.noise_sd(0.3).unwrap(),
         ChaCha8Rng::seed_from_u64(seed),
@@ -22,11 +22,11 @@ fn draw(design: Design, subjects: u32, seed: u64) -> Vec<Visit> {
     (1..=subjects).flat_map(subject).collect()
 }
 
-fn scattered(visits: usize) -> Design {
+pub fn scattered(visits: usize) -> Design {
     Design::new(visits).unwrap()
 }
 
-fn changed(visits: &[Visit], value: impl Fn(Visit) -> f64) -> Vec<Visit> {
+pub fn changed(visits: &[Visit], value: impl Fn(Visit) -> f64) -> Vec<Visit> {
     visits
         .iter()
         .map(|&visit| (visit.0, visit.1, value(visit)))
@@ -34,7 +34,7 @@ fn changed(visits: &[Visit], value: impl Fn(Visit) -> f64) -> Vec<Visit> {
 }
 
 /// Fits data.csv into the folder `fit`.
-fn fit(visits: &[Visit], flags: &str) -> (Sandbox, Ran) {
+pub fn fit(visits: &[Visit], flags: &str) -> (Sandbox, Ran) {
     let rows = visits
         .iter()
         .map(|(id, time, value)| format!("{id},{time},{value}\n"));
@@ -47,7 +47,7 @@ fn fit(visits: &[Visit], flags: &str) -> (Sandbox, Ran) {
     (sandbox, ran)
 }
 
-const LIKELIHOOD: &str = "--estimator likelihood --no-figures";
+pub const LIKELIHOOD: &str = "--estimator likelihood --no-figures";
 const TRIANGLE: &str = "--estimator triangle --no-figures --bandwidth 0.5 --mean-bandwidth 0.2";
 
 #[test]
@@ -144,7 +144,9 @@ fn a_wild_new_value_is_named_also_by_the_fits_of_a_release() {
             for sound in ["data.csv", "new.csv --missing=-999"] {
                 let said = run(sound).stderr;
                 assert!(
-                    !said.contains("wildly") && !said.contains("far outside"),
+                    ["wildly", "no weight", "far outside"]
+                        .iter()
+                        .all(|doubt| !said.contains(doubt)),
                     "{said}"
                 );
             }
@@ -197,7 +199,7 @@ fn when_high_subjects_leave_each_mean_says_what_it_stands_for() {
     });
     let shifted = changed(&uneven, |(.., value)| value - 1000.0);
     let (_, ran) = fit(&shifted, LIKELIHOOD);
-    assert!(!ran.says("heavy tails").stderr.contains("triangle"));
+    assert!(!ran.says("The tails are heavy").stderr.contains("triangle"));
 }
 
 #[test]

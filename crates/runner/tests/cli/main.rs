@@ -21,5 +21,6 @@ mod resume;
 mod slurm;
 mod studies;
 mod support;
+mod tails;
 #[cfg(unix)]
 mod workers;

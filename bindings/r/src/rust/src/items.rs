@@ -26,6 +26,7 @@ pub fn scores(scores: &Scores, components: usize, subjects: Option<&Subjects>) -
     };
     record([
         ("matrix", matrix),
+        ("scales", Item::Numbers(scores.scales.clone())),
         ("ids", Item::Texts(scores.ids.clone())),
         ("subjects", positions(observed)),
     ])

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use roughcov_analysis::Analysis;
 use roughcov_bridge::{
-    Item, Language, at_fit_times, given, on_grid, prediction_columns, reading, record,
+    Item, Language, at_fit_times, at_rows, given, on_grid, prediction_columns, reading, record,
+    wrong_values,
 };
-use roughcov_data::{Data, Target};
+use roughcov_data::Data;
 
 use crate::from_r::Request;
 use crate::items;
@@ -28,11 +29,13 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
     let mut warnings = given.warnings_in(Language::R);
     let result = if request.task == "scores" {
         items::scores(&given.scores()?, fit.components, Some(subjects))
+    } else if request.task == "wrong_values" {
+        wrong_values(given.wrong_values())
     } else {
         let mut predictions = match (request.targets, request.times) {
             (Some(table), _) => {
-                let targets = Target::read_all(table, &options, &format.with_times_of(&fit.input))?;
-                given.at(&targets, "`at`")?
+                let format = format.with_times_of(&fit.input);
+                at_rows(&given, table, (&options, &format), request.task == "assess")?
             }
             (None, Some(times)) => at_fit_times(fit, &given, &times, "`at`")?,
             (None, None) => on_grid(analysis, &given)?,

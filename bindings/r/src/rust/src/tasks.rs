@@ -63,7 +63,9 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                 "curve_columns" => curve_columns(analysis.fit()),
                 "panel" => panel(&analysis, request.arguments)?,
                 "fitted" | "normalised" => placing::fitted(&analysis, request)?,
-                "predict" | "scores" => predicting::answer(&analysis, request)?,
+                "predict" | "assess" | "scores" | "wrong_values" => {
+                    predicting::answer(&analysis, request)?
+                }
                 other => bail!("there is no task {other}"),
             }
         }

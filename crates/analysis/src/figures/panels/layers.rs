@@ -43,6 +43,10 @@ pub enum Kind {
     /// One subject among many: faint points, joined.
     Trace,
     Points,
+    /// Limits.
+    Rings,
+    /// Wrong values.
+    Crosses,
     /// Many small points.
     Cloud,
     /// One point, with its label beside it.

@@ -34,9 +34,15 @@ pub fn observations(analysis: &Analysis) -> Panel {
         &titled("Mean", shown::CURVES, all.len()),
         &fit.value_label(),
     );
+    let (mut censored, mut wrong) = (Vec::new(), Vec::new());
     for (.., curve) in spread(&all, shown::CURVES) {
-        panel.points(Trace, None, "", &shown::observations(curve, 0.0));
+        let shown = shown::observations(analysis, curve, 0.0);
+        panel.points(Trace, None, "", &shown.counted);
+        censored.extend(shown.censored);
+        wrong.extend(shown.wrong);
     }
+    panel.points(Rings, None, shown::CENSORED, &censored);
+    panel.points(Crosses, Some(1), shown::WRONG, &wrong);
     if let Some(band) = fit.intervals().map(|all| &all.mean_band) {
         panel.band(Some(0), "95% simultaneous", &band.lower, &band.upper);
     }
@@ -123,7 +129,14 @@ pub fn predicted(analysis: &Analysis, chosen: Option<Vec<String>>) -> Result<Pan
         let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
         panel.band(Some(ink), "", &lower, &upper);
         panel.gridded(Line, Some(ink), &format!("subject {id}"), &middle);
-        panel.points(Points, Some(ink), "", &shown::observations(curve, 0.0));
+        let shown = shown::observations(analysis, curve, 0.0);
+        for (kind, points) in [
+            (Points, shown.exact),
+            (Rings, shown.censored),
+            (Crosses, shown.wrong),
+        ] {
+            panel.points(kind, Some(ink), "", &points);
+        }
     }
     Ok(panel)
 }

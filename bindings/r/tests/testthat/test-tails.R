@@ -1,0 +1,37 @@
+curves <- simulate_curves(n = 80, r = 6, seed = 1)
+
+test_that("limits come as an argument or as text, and are stored", {
+  fit <- roughcov(curves, below = -0.4, grid = 21)
+  expect_equal(c(fit$below, fit$censored_below), c(-0.4, sum(curves$value <= -0.4)))
+  cells <- transform(curves, value = ifelse(value <= -0.4, "<-0.4", sprintf("%.17g", value)))
+  expect_same_fit(roughcov(cells, grid = 21), fit)
+  stored <- unserialize(serialize(fit, NULL))
+  expect_equal(predict(stored, curves, type = "scores"), fit$scores)
+  expect_equal(predict(stored, at = 0.5), predict(fit, at = 0.5))
+  expect_refused(quick(curves, above = 1), "`above` is for the likelihood")
+  pdf(NULL)
+  on.exit(dev.off())
+  expect_silent(plot(fit, "mean"))
+})
+
+test_that("wrong values are listed for the fit and for new subjects", {
+  slipped <- transform(curves, value = replace(value, 41, 100))
+  expect_warning(fit <- roughcov(slipped, grid = 21), "on row 41", class = "roughcov_warning")
+  expect_equal(fit$wrong_values[1:3], slipped[41, ], ignore_attr = TRUE)
+  expect_identical(fit$wrong_values$location, "row 41")
+  expect_equal(quietly(predict(fit, slipped, type = "wrong_values")), fit$wrong_values)
+  expect_identical(dim(quietly(roughcov(slipped, tails = "normal"))$wrong_values), c(0L, 5L))
+})
+
+test_that("subjects have scales, and predictions can be assessed", {
+  erratic <- simulate_curves(n = 100, r = 8, paths = "student-t(3)", noise_sd = 0.05, seed = 1)
+  fit <- quietly(roughcov(erratic, grid = 21))
+  expect_lt(fit$tails$subject_df, 10)
+  expect_identical(names(fit$scales), rownames(fit$scores))
+  expect_equal(quietly(predict(fit, erratic, type = "scales")), fit$scales)
+  found <- quietly(predict(fit, erratic[-(2:3), ], at = erratic[2:3, ], assess = TRUE))
+  expect_identical(found$observed, erratic$value[2:3])
+  expect_true(all(is.finite(found$log_density)))
+  expect_refused(predict(fit, at = 0.5, assess = TRUE), "needs a data frame")
+  expect_refused(predict(fit, at = erratic[1:2], assess = TRUE), "no column \"value\"")
+})

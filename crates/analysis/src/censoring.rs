@@ -1,0 +1,85 @@
+//! Values that are known only to lie at or beyond a limit.
+
+use anyhow::Result;
+use itertools::izip;
+use roughcov_base::advice::Advice;
+use roughcov_base::bad_input;
+use roughcov_base::text::count;
+use roughcov_estimator::{Censoring, Curve, Error};
+
+/// A time, a number, and what that says of the value.
+pub type Observation = (f64, f64, Censoring);
+
+pub fn observations(curve: &Curve) -> impl Iterator<Item = Observation> {
+    let sides = curve
+        .censoring()
+        .iter()
+        .copied()
+        .chain(std::iter::repeat(Censoring::Exact));
+    izip!(curve.times(), curve.values(), sides).map(|(&time, &value, side)| (time, value, side))
+}
+
+/// The times and values of the observations that are no limits.
+pub fn exact(curve: &Curve) -> impl Iterator<Item = (f64, f64)> {
+    observations(curve)
+        .filter_map(|(time, value, side)| (side == Censoring::Exact).then_some((time, value)))
+}
+
+pub fn curve_of(observations: impl IntoIterator<Item = Observation>) -> Result<Curve, Error> {
+    let (times, values, sides): (Vec<_>, Vec<_>, Vec<_>) = observations.into_iter().collect();
+    Curve::censored(&times, &values, &sides)
+}
+
+pub fn count_on<'a>(side: Censoring, curves: impl IntoIterator<Item = &'a Curve>) -> usize {
+    let sides = curves.into_iter().flat_map(Curve::censoring);
+    sides.filter(|&&own| own == side).count()
+}
+
+/// The limits that a user gave for all values, on the scale of the data.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Limits {
+    pub below: Option<f64>,
+    pub above: Option<f64>,
+}
+
+impl Limits {
+    /// A cell's own limit stays, unless this one says less.
+    pub fn apply(self, value: f64, side: Censoring) -> (f64, Censoring) {
+        match (self.below, self.above) {
+            (Some(limit), _) if value <= limit && side != Censoring::Above => {
+                (limit, Censoring::Below)
+            }
+            (_, Some(limit)) if value >= limit && side != Censoring::Below => {
+                (limit, Censoring::Above)
+            }
+            _ => (value, side),
+        }
+    }
+
+    pub fn check(self) -> Result<()> {
+        let (below, above) = (Advice::name("below"), Advice::name("above"));
+        for (name, limit) in [(&below, self.below), (&above, self.above)] {
+            if let Some(limit) = limit.filter(|limit| !limit.is_finite()) {
+                return Err(bad_input!("{name} must be a finite number, but is {limit}"));
+            }
+        }
+        match (self.below, self.above) {
+            (Some(low), Some(high)) if low >= high => Err(bad_input!(
+                "{below} must be less than {above}, but they are {low} and {high}"
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A smoother would take each limit for the value.
+pub fn refuse_for_smoother(curves: &[Curve], source: &str) -> Result<()> {
+    match count_on(Censoring::Below, curves) + count_on(Censoring::Above, curves) {
+        0 => Ok(()),
+        censored => Err(bad_input!(
+            "{source} has {}, known only to lie beyond a limit, which a smoother cannot allow for; fit with {}",
+            count(censored, "censored value"),
+            Advice::set("estimator", "likelihood")
+        )),
+    }
+}
