@@ -72,6 +72,17 @@ impl Limits {
     }
 }
 
+pub fn refuse_if_only_limits(curves: &[Curve], source: &str) -> Result<()> {
+    if curves.iter().all(Curve::is_empty) || curves.iter().flat_map(exact).next().is_some() {
+        return Ok(());
+    }
+    Err(bad_input!(
+        "cannot fit {source}: every value is censored; check its cells, and any {} or {}",
+        Advice::name("below"),
+        Advice::name("above")
+    ))
+}
+
 /// A smoother would take each limit for the value.
 pub fn refuse_for_smoother(curves: &[Curve], source: &str) -> Result<()> {
     match count_on(Censoring::Below, curves) + count_on(Censoring::Above, curves) {

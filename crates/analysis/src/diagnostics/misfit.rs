@@ -23,7 +23,8 @@ pub fn all(fit: &StoredFit) -> Vec<String> {
 
 /// How to judge a doubtful fit by likelihood.
 pub fn second_opinion(fit: &StoredFit) -> String {
-    if fit.has_selective_dropout() {
+    // A smoother would then estimate something else, or refuse.
+    if fit.has_selective_dropout() || fit.censored() > 0 {
         format!(
             "see whether they hold on a shorter stretch of time, with {}",
             Advice::name("trim")

@@ -47,6 +47,7 @@ impl Analysis {
         }
         notes.warnings.extend(discrete::warning(&subjects));
         subjects.censor(settings.limits())?;
+        censoring::refuse_if_only_limits(&subjects.curves, &notes.source)?;
         subjects.transform(settings.transform, &notes.source)?;
 
         let ordered = Ordered::new(&subjects.curves);

@@ -76,7 +76,10 @@ fn smoothers_and_impossible_limits_are_refused() {
             "fit data.csv --out no --below nan",
             "--below must be a finite number",
         ),
-        ("fit data.csv --out no --below 1e9", "cannot fit"),
+        (
+            "fit data.csv --out no --below 1e9",
+            "every value is censored",
+        ),
         (
             "fit cells.csv --out no --estimator triangle",
             "1 censored value",
