@@ -83,6 +83,8 @@ pub(crate) const FINEST_CLOCK: usize = 40;
 pub(crate) const HOLE: f64 = 0.25;
 /// A corner is where the time between visits changes by more than this factor.
 pub(crate) const CORNER: f64 = 2.5;
+/// The least share of a variance's squared change across a hole whose timing is taken as open.
+pub(crate) const OPEN_VARIANCE: f64 = 0.25;
 /// A clock that strays from time by this share of the domain is worth telling from it.
 pub(crate) const UNEVEN: f64 = 0.15;
 /// As normal scores: the misfit that starts a search for detail in the mean, and that at which

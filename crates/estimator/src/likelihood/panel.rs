@@ -198,6 +198,7 @@ impl<'a> Panel<'a> {
             known: self.data.known.clone(),
             merges_copies: self.data.copies > 0,
             tails,
+            holes: Vec::new(),
         };
         Model::try_from(stored).map_err(|_| NO_MAXIMUM)
     }

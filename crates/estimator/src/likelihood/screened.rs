@@ -22,7 +22,8 @@ pub(super) struct Screened<'a> {
     /// How many rows were left out as copies.
     pub copies: usize,
     pub rounding_sd: f64,
-    /// The shortest lag between a subject's visits that is at all common, on the clock.
+    /// The shortest lag between a subject's visits that is at all common, on the clock: in its earlier
+    /// half or its later one, whichever has the longer.
     pub short_lag: f64,
 }
 
@@ -100,11 +101,15 @@ fn short_lag(curves: &[Cow<Curve>], grid: Grid, clock: &Clock) -> f64 {
     const MOST_CURVES: usize = 1000;
     let reading = |time: f64| grid.to_unit(time).map_or(0.0, |time| clock.at(time));
     let sample = curves.iter().step_by(curves.len().div_ceil(MOST_CURVES));
-    let neighbours = sample.flat_map(|curve| curve.times().windows(2));
-    let mut lags: Vec<f64> = neighbours
-        .map(|ends| reading(ends[1]) - reading(ends[0]))
-        .chain([1.0])
-        .collect();
-    let rank = (COMMON_LAG * lags.len() as f64) as usize;
-    *lags.select_nth_unstable_by(rank, f64::total_cmp).1
+    let mut halves = [vec![1.0], vec![1.0]];
+    for ends in sample.flat_map(|curve| curve.times().windows(2)) {
+        let (from, to) = (reading(ends[0]), reading(ends[1]));
+        halves[usize::from(from + to > 1.0)].push(to - from);
+    }
+    let common = |mut lags: Vec<f64>| {
+        let rank = (COMMON_LAG * lags.len() as f64) as usize;
+        *lags.select_nth_unstable_by(rank, f64::total_cmp).1
+    };
+    let [earlier, later] = halves.map(common);
+    earlier.max(later)
 }

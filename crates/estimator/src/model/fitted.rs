@@ -6,6 +6,7 @@ use super::member::Member;
 use super::process::Process;
 use super::tails::Tails;
 use crate::numerics::spline::evaluate;
+use crate::observations::Hole;
 use crate::{Curve, Error, Grid};
 
 /// The mean, covariance and noise of a fit by likelihood, at any times and in the data's units.
@@ -39,6 +40,9 @@ pub(crate) struct Stored {
     /// `None` for the Gaussian model, in which no value is wrong.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tails: Option<Tails>,
+    /// Where the mean is less sure than any spline could say, in the data's units.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub holes: Vec<Hole>,
 }
 
 impl TryFrom<Stored> for Model {
@@ -80,6 +84,11 @@ impl TryFrom<Stored> for Model {
             stored.tails.iter().all(Tails::is_valid),
             "each number of the tails",
             "in range",
+        )?;
+        require(
+            stored.holes.iter().all(Hole::is_valid),
+            "each hole",
+            "in order and finite",
         )?;
         let weight: f64 = members.iter().map(|member| member.weight).sum();
         require(
@@ -163,19 +172,45 @@ impl Model {
     }
 
     pub(crate) fn mean_at(&self, unit_time: f64) -> f64 {
+        self.stored
+            .known
+            .tie(|time| self.spline_mean_at(time), 1.0, unit_time)
+    }
+
+    fn spline_mean_at(&self, unit_time: f64) -> f64 {
         let Stored {
             offset,
             scale,
             knots,
             mean,
-            known,
             ..
         } = &self.stored;
-        known.tie(
-            |time| offset + scale * evaluate(mean, knots.mean.at(time)),
-            1.0,
-            unit_time,
-        )
+        offset + scale * evaluate(mean, knots.mean.at(unit_time))
+    }
+
+    /// Records how far the mean is in doubt within the holes of a design, and beside known values.
+    pub(crate) fn with_holes(mut self, holes: &[Hole]) -> Self {
+        let change = |hole: &Hole| self.spline_mean_at(hole.end) - self.spline_mean_at(hole.start);
+        let mut open = self.stored.known.holes(|time| self.spline_mean_at(time));
+        open.extend(holes.iter().map(|hole| hole.with_change(change(hole))));
+        // A dose or a birth may start a quick change, which no earlier visit gives a scale for. So
+        // what the first gap has beyond the slope of the second is open too.
+        let measured = holes
+            .iter()
+            .skip_while(|hole| self.stored.known.value_at(hole.start).is_some());
+        if let [first, second] = measured.take(2).collect::<Vec<_>>()[..] {
+            let foretold = change(second) * (first.end - first.start) / (second.end - second.start);
+            open.push(
+                Hole {
+                    open: 1.0,
+                    ..*first
+                }
+                .with_change((change(first) - foretold).abs().min(change(first).abs())),
+            );
+        }
+        open.retain(|hole| hole.open > 0.0);
+        self.stored.holes = open;
+        self
     }
 
     pub(crate) fn squared_diffusion_at(&self, unit_time: f64) -> f64 {

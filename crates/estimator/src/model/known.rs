@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::observations::Hole;
 use crate::observations::grid::SAME_TIME;
 
 /// In order of time. Times are in [0, 1], and values in the data's units.
@@ -57,6 +58,23 @@ impl Known {
             .iter()
             .find(|pin| (pin.time - time).abs() <= SAME_TIME);
         pin.map(|pin| pin.value)
+    }
+
+    /// The gaps beside each known value, with how far that lies from a mean that was fitted without it.
+    pub fn holes(&self, mean: impl Fn(f64) -> f64) -> Vec<Hole> {
+        let sides = |pin: &Pin| {
+            let sides = [(pin.between.0, pin.time), (pin.time, pin.between.1)];
+            sides.map(|(start, end)| Hole {
+                start,
+                end,
+                open: (pin.value - mean(pin.time)).powi(2),
+            })
+        };
+        self.0
+            .iter()
+            .flat_map(sides)
+            .filter(Hole::is_valid)
+            .collect()
     }
 
     /// The share of the variance that is left at a time.

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use super::Hole;
 use super::grid::SAME_TIME;
 use crate::tuning::{CLOCK_WINDOW, CORNER, FINEST_CLOCK, HOLE};
 
@@ -78,15 +79,20 @@ impl Clock {
         gaps.filter(|&gap| gap > HOLE).sum::<f64>() > HOLE * self.visits()
     }
 
-    /// The holes that are far longer than the time between the visits beside them.
-    pub fn long_holes(&self) -> impl Iterator<Item = LongHole> {
+    /// The gaps between scheduled visits. What the visits say of smoothness does not reach across
+    /// one that is far longer than those beside it, so its change is open.
+    pub fn holes(&self) -> impl Iterator<Item = Hole> {
         let last = self.times.len() - 2;
-        (0..=last).filter_map(move |gap| {
+        let is_hole = |&gap: &usize| self.readings[gap + 1] - self.readings[gap] > HOLE;
+        (0..=last).filter(is_hole).map(move |gap| {
             let (start, end) = (self.times[gap], self.times[gap + 1]);
             let beside =
                 [gap.saturating_sub(1), last.min(gap + 1)].map(|gap| self.time_per_visit(gap));
-            let weight = 1.0 - CORNER * beside[0].min(beside[1]) / (end - start);
-            (weight > 0.0).then_some(LongHole { start, end, weight })
+            Hole {
+                start,
+                end,
+                open: (1.0 - CORNER * beside[0].min(beside[1]) / (end - start)).max(0.0),
+            }
         })
     }
 
@@ -130,24 +136,6 @@ impl Clock {
             knots.push(times[ends[1]]);
         }
         knots
-    }
-}
-
-/// What the visits say of smoothness does not reach across such a hole: the change from one side to
-/// the other may have come at any time within it.
-pub(crate) struct LongHole {
-    pub start: f64,
-    pub end: f64,
-    /// From 0, for a hole no longer than a corner allows, towards 1.
-    weight: f64,
-}
-
-impl LongHole {
-    /// The standard deviation of the share of that change that has come by a time, if it comes as a
-    /// Dirichlet process of unit concentration does.
-    pub fn timing_sd(&self, time: f64) -> f64 {
-        let share = ((time - self.start) / (self.end - self.start)).clamp(0.0, 1.0);
-        (self.weight * share * (1.0 - share) / 2.0).sqrt()
     }
 }
 

@@ -139,7 +139,8 @@ pub(crate) fn common_values(curves: &[&Curve]) -> Result<Vec<(f64, f64)>, Error>
     if agreeing.is_empty() {
         return Ok(Vec::new());
     }
-    // How likely two subjects are to tie: the share of equal neighbours in time, at other times.
+    // How likely two subjects are to tie: the share of equal pairs at other times, or of equal
+    // neighbours where times are not shared.
     let mut others: Vec<(f64, f64)> = (curves.iter())
         .flat_map(|curve| {
             curve
@@ -150,15 +151,28 @@ pub(crate) fn common_values(curves: &[&Curve]) -> Result<Vec<(f64, f64)>, Error>
         })
         .filter(|(time, _)| !matches!(seen[&(time + 0.0).to_bits()], (_, 3.., true)))
         .collect();
-    others.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let ties = others
-        .windows(2)
-        .filter(|pair| pair[0].1 == pair[1].1)
-        .count();
-    let chance = (ties + 1) as f64 / (others.len() + 2) as f64;
-    let is_sure = |subjects: usize| shared * chance.powf(subjects as f64 - 1.0) < BEYOND_CHANCE;
+    others.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    let pairs_in = |group: &[(f64, f64)]| (group.len() * (group.len() - 1) / 2) as f64;
+    let (mut ties, mut pairs, mut before) = (1.0, 2.0, f64::NAN);
+    for visit in others.chunk_by(|a, b| a.0 == b.0) {
+        ties += visit.chunk_by(|a, b| a.1 == b.1).map(pairs_in).sum::<f64>()
+            + f64::from(visit[0].1 == before);
+        (pairs, before) = (pairs + pairs_in(visit) + 1.0, visit[0].1);
+    }
+    // A common start is no surprise, and needs no allowance for the search over times.
+    let first = curves
+        .iter()
+        .fold(f64::MAX, |first, curve| first.min(curve.times()[0]));
+    let is_sure = |time: f64, subjects: usize| {
+        let allowed = if time == first {
+            10.0 * BEYOND_CHANCE
+        } else {
+            BEYOND_CHANCE / shared
+        };
+        f64::powf(ties / pairs, subjects as f64 - 1.0) < allowed
+    };
     let mut known: Vec<_> = (agreeing.into_iter())
-        .filter_map(|(time, value, subjects)| is_sure(subjects).then_some((time, value)))
+        .filter_map(|(time, value, subjects)| is_sure(time, subjects).then_some((time, value)))
         .collect();
     known.sort_by(|a, b| a.0.total_cmp(&b.0));
     Ok(known)

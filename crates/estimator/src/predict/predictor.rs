@@ -271,6 +271,14 @@ impl Conditional<'_> {
             .as_ref()
             .map_err(Error::clone)?;
         let (mut values, mut variance) = (Vec::with_capacity(rivals.len()), 0.0);
+        if let Engine::Exact(model) = &self.predictor.engine {
+            let time = model.clock.to_unit(time)?;
+            variance = model
+                .stored
+                .holes
+                .iter()
+                .fold(0.0, |sum, hole| sum + hole.variance_at(time));
+        }
         for (rival, given) in rivals.iter().zip(givens) {
             let [own, ..] = given.at(time)?;
             let other: f64 = rival.against.map_or(value, |earlier| values[earlier]);

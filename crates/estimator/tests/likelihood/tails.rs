@@ -7,6 +7,7 @@ use roughcov_estimator::{Censoring, Curve, Error, LikelihoodFit, TailChoice};
 
 use crate::on_unit_domain;
 use crate::support::{assert_close, gaussian, mapped, rng};
+use crate::trials::Trial;
 
 fn fitted(curves: &[Curve]) -> LikelihoodFit {
     on_unit_domain().fit(curves).unwrap()
@@ -230,6 +231,18 @@ fn wrong_values_are_named_and_do_not_count() {
             .noise_sd()
             > 5.0
     );
+}
+
+#[test]
+fn a_visit_of_few_subjects_is_not_wrong_for_lying_far_from_the_others() {
+    for jitter in [0.0, 0.2] {
+        let trial = Trial {
+            subjects: 5,
+            jitter,
+            ..Trial::new(&[0.0, 0.2, 0.4, 0.6, 1.0], &|t| 50.0 * f64::from(t > 0.8))
+        };
+        assert_close(&fitted(&trial.draw(1)).mean()[20..], &[50.0], 0.5, "mean");
+    }
 }
 
 #[test]

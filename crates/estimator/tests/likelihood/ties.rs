@@ -68,7 +68,9 @@ fn a_common_value_is_known_and_disturbs_nothing_else() {
 fn the_mean_runs_from_a_known_value_to_the_next_visit() {
     let curves = Trial::new(DRUG, &|t| 5.0 + t.sqrt()).draw(1);
     let curves = mapped(&curves, |t| t, |t, y| if t == 0.0 { 0.0 } else { y });
-    let fit = Likelihood::new().intervals(false).fit(&curves).unwrap();
+    let fit = Likelihood::new().grid_size(289).fit(&curves).unwrap();
+    // At a quarter of an hour, all of the rise may have come or none.
+    assert!(fit.intervals().unwrap().mean.upper[1] > 5.5);
     let mean = |hours| fit.model().mean(hours).unwrap();
     assert_close(&[mean(0.25)], &[mean(0.5) / 2.0], 0.05, "mean");
 }

@@ -32,6 +32,8 @@ struct Seen {
     subject: usize,
     index: usize,
     centre: f64,
+    /// How near two other subjects come to the value at about its time, unless they share that time.
+    company: f64,
 }
 
 /// A limit begins as a value with much noise.
@@ -58,15 +60,20 @@ pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatm
             subject,
             index,
             centre,
+            company,
             ..
         } in stretch
         {
             let curve = &data.curves[subject];
             let site = match curve.censoring_at(index) {
-                Censoring::Exact if allow_wrong && (value - centre).abs() > FAR * sd => Site {
-                    extra: NO_WEIGHT * sd * sd,
-                    ..Site::exact(centre)
-                },
+                Censoring::Exact
+                    if allow_wrong && (value - centre).abs().min(company) > FAR * sd =>
+                {
+                    Site {
+                        extra: NO_WEIGHT * sd * sd,
+                        ..Site::exact(centre)
+                    }
+                }
                 Censoring::Exact => continue,
                 _ => Site {
                     extra: sd * sd,
@@ -85,7 +92,7 @@ pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatm
     treatments
 }
 
-/// In order of time. All who share a time get one median.
+/// In order of time. A visit that several share has a median of its own.
 fn with_centres(curves: &[Cow<Curve>]) -> Vec<Seen> {
     let mut all = Vec::new();
     for (subject, curve) in curves.iter().enumerate() {
@@ -95,6 +102,7 @@ fn with_centres(curves: &[Cow<Curve>]) -> Vec<Seen> {
             subject,
             index,
             centre: 0.0,
+            company: f64::INFINITY,
         };
         all.extend(
             curve
@@ -113,14 +121,33 @@ fn with_centres(curves: &[Cow<Curve>]) -> Vec<Seen> {
                 .iter()
                 .take_while(|one| one.time == all[start].time)
                 .count();
-        let reach = REACH.saturating_sub((end - start) / 2);
-        let width = (end - start + 2 * reach).min(all.len());
-        let near = &all[start.saturating_sub(reach).min(all.len() - width)..][..width];
-        let centre = quantile(near.iter().map(|one| one.value).collect(), 0.5);
-        all[start..end]
-            .iter_mut()
-            .for_each(|one| one.centre = centre);
+        if end - start > 2 {
+            let centre = quantile(all[start..end].iter().map(|one| one.value).collect(), 0.5);
+            all[start..end]
+                .iter_mut()
+                .for_each(|one| one.centre = centre);
+        } else {
+            (start..end)
+                .for_each(|own| (all[own].centre, all[own].company) = among_neighbours(&all, own));
+        }
         start = end;
     }
     all
+}
+
+/// The median may reach into the next visit, so a value's nearest neighbours can vouch for it.
+fn among_neighbours(all: &[Seen], own: usize) -> (f64, f64) {
+    let around = |reach: usize| {
+        let width = (2 * reach + 1).min(all.len());
+        all[own.saturating_sub(reach).min(all.len() - width)..][..width].iter()
+    };
+    let others = around(2).filter(|other| other.subject != all[own].subject);
+    let mut distances: Vec<f64> = others
+        .map(|other| (other.value - all[own].value).abs())
+        .collect();
+    distances.sort_by(f64::total_cmp);
+    (
+        quantile(around(REACH).map(|one| one.value).collect(), 0.5),
+        *distances.get(1).unwrap_or(&f64::INFINITY),
+    )
 }

@@ -25,6 +25,8 @@ pub(in crate::likelihood) struct Average<'a> {
     pub mean: MeanEstimate,
     pub model: Model,
     pub variances: Variances,
+    /// Quantiles of the times, each with the share of the observations that it stands for.
+    pub noise_times: Vec<(f64, f64)>,
 }
 
 /// A candidate as it enters the average.
@@ -57,10 +59,9 @@ impl<'a> Average<'a> {
                 .sum(),
         };
         let mean = MeanEstimate::new(panel, &problem, &members).ok_or(NO_MAXIMUM)?;
-        let (grid, model) = (
-            panel.data.grid,
-            panel.model(&mean.coefficients, members, ensemble.tails)?,
-        );
+        let model = panel.model(&mean.coefficients, members, ensemble.tails)?;
+        let holes: Vec<_> = panel.data.clock.holes().collect();
+        let (grid, model) = (panel.data.grid, model.with_holes(&holes));
         let noise_times = condensed(&panel.data.times, MOST_NOISE_TIMES);
         Ok(Self {
             panel,
@@ -68,6 +69,7 @@ impl<'a> Average<'a> {
             shares,
             mean,
             variances: variances_of(&model, grid, &noise_times),
+            noise_times,
             model,
         })
     }

@@ -11,7 +11,6 @@ use crate::likelihood::solver::MeanProblem;
 use crate::model::basis::{BENDS, Basis, Smoothness};
 use crate::model::{Member, Process};
 use crate::numerics::cholesky::square_root;
-use crate::numerics::spline::evaluate;
 
 /// Spline coefficients, and in each column of `errors` one independent error in them.
 pub(in crate::likelihood) struct MeanEstimate {
@@ -59,22 +58,7 @@ impl MeanEstimate {
                 let apart = &one.coefficients - &coefficients;
                 (&one.covariance + &apart * apart.transpose()) * weight
             });
-        let mut covariance: DMatrix<f64> = terms.sum();
-        let knots = &bases.mean.knots;
-        let at = |time| match panel.data.known.value_at(time) {
-            Some(value) => (value - panel.pilot.offset) / panel.pilot.scale,
-            None => evaluate(coefficients.as_slice(), knots.at(time)),
-        };
-        for hole in panel.data.clock.long_holes() {
-            let timing = DVector::from_vec(knots.centres()).map(|time| hole.timing_sd(time));
-            covariance.ger(
-                (at(hole.end) - at(hole.start)).powi(2),
-                &timing,
-                &timing,
-                1.0,
-            );
-        }
-        let errors = square_root(&covariance)?;
+        let errors = square_root(&terms.sum())?;
         Some(Self {
             coefficients,
             errors,

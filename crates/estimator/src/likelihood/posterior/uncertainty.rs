@@ -47,6 +47,11 @@ pub(in crate::likelihood) fn uncertainty<'a>(
     for source in average.mean.errors.column_iter() {
         errors.add_to_mean(on_grid(source.as_slice()));
     }
+    for hole in &average.model.stored.holes {
+        errors.add_to_mean(DVector::from_fn(points.len(), |point, _| {
+            hole.variance_at(points[point]).sqrt()
+        }));
+    }
     for share in &average.credible(ensemble) {
         let root = share.weight.sqrt();
         errors.add_to_mean(on_grid(

@@ -2,8 +2,10 @@
 //! curvature of a likelihood cannot show that, since there the model's form stands in for data.
 
 use super::average::Average;
-use super::roughness::{Roughness, Verdict, largest_rough_parts};
+use super::roughness::{Roughness, largest_rough_parts};
 use crate::likelihood::fitting::Ensemble;
+use crate::observations::Hole;
+use crate::tuning::OPEN_VARIANCE;
 use crate::{Error, Interval, Intervals};
 
 pub(super) fn widen(
@@ -26,16 +28,27 @@ pub(super) fn widen(
     }
     if roughness.confounded {
         // All the noise may be a diffusion that is forgotten by the next visit: one of variance v
-        // that reverts at a rate of 2 over the lag has sigma^2 = 4 v / lag.
+        // that reverts at a rate of 2 over the lag has sigma^2 = 4 v / lag. And all that the
+        // diffusion adds over that lag may be the noise of two visits.
         let (start, end) = average.grid.domain();
+
         for (point, &time) in points.iter().enumerate() {
             let lag = data.short_lag * data.clock.pace(time) * (end - start);
-            diffusion.upper[point] =
-                diffusion.upper[point].hypot(2.0 * noise.upper[point] / lag.sqrt());
+            let as_diffusion = 2.0 * noise.upper[point] / lag.sqrt();
+            diffusion.upper[point] = diffusion.upper[point].hypot(as_diffusion);
+            if noise.upper[point] > 0.0 {
+                let as_noise = (average.variances.squared_diffusion[point] * lag / 2.0).sqrt();
+                noise.upper[point] = noise.upper[point].hypot(as_noise);
+            }
         }
-        if roughness.verdict != Verdict::Rough {
-            diffusion.lower.fill(0.0);
-        }
+        let each = |&(time, share): &(f64, f64)| {
+            share * average.model.squared_diffusion_at(time) * data.clock.pace(time)
+        };
+        let as_noise =
+            average.noise_times.iter().map(each).sum::<f64>() * data.short_lag * (end - start)
+                / 2.0;
+        intervals.noise_sd.upper[0] = intervals.noise_sd.upper[0].hypot(as_noise.sqrt());
+        diffusion.lower.fill(0.0);
         let lowers = noise.lower.iter_mut().chain(&mut intervals.noise_sd.lower);
         lowers.for_each(|lower| *lower = lower.min(data.rounding_sd));
     }
@@ -60,19 +73,23 @@ pub(super) fn widen(
     Ok(())
 }
 
-/// Allows for a change at any time in a long hole, and for noise that may belong to the curves.
+/// Allows for a change at any time in a hole, and for noise that may belong to the curves.
 fn widen_variance(ends: &mut Interval, average: &Average, confounded: bool) {
     let (model, variances) = (&average.model, &average.variances);
-    let at = |time| model.in_squared_units(model.process.path(vec![time]).variances()[0]);
-    let holes = average.panel.data.clock.long_holes();
-    let holes: Vec<_> = holes
-        .map(|hole| (at(hole.end) - at(hole.start), hole))
-        .collect();
+    let at = |time| model.process.path(vec![time]).variances()[0];
+    let holes = average.panel.data.clock.holes();
+    // Few splines describe a variance, so its timing is partly open in every hole.
+    let changing = |hole: Hole| {
+        Hole {
+            open: hole.open.max(OPEN_VARIANCE),
+            ..hole
+        }
+        .with_change(at(hole.end) - at(hole.start))
+    };
+    let holes: Vec<Hole> = holes.map(changing).collect();
     for (point, &time) in average.grid.unit_points().iter().enumerate() {
-        let reach: f64 = holes
-            .iter()
-            .map(|(change, hole)| 2.0 * change * hole.timing_sd(time))
-            .sum();
+        let open: f64 = holes.iter().map(|hole| hole.variance_at(time)).sum();
+        let reach = model.in_squared_units(2.0 * open.sqrt());
         let variance = variances.covariance[(point, point)];
         let noise = if confounded {
             variances.noise_curve[point]
