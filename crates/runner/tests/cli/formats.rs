@@ -94,8 +94,9 @@ fn only_a_study_with_keys_that_version_2_lacks_is_written_in_version_3() {
 }
 
 #[test]
-fn version_2_fits_predict_and_score_as_they_did() {
+fn stored_fits_predict_and_score_as_they_did() {
     for (folder, fits) in [
+        ("v3", ["tails", "limits"]),
         ("v2", ["likelihood", "bootstrap"]),
         (RELEASE_0_2, ["likelihood", "triangle"]),
     ] {

@@ -6,7 +6,7 @@
 //! decides which of the meshes is kept.
 
 use super::candidate::Candidate;
-use super::search::first_candidate;
+use super::newton::Task;
 use crate::Error;
 use crate::inference::strata::normal_score;
 use crate::likelihood::panel::{Panel, Treatment};
@@ -29,7 +29,12 @@ pub(super) fn resolve_mean<'a>(
 ) -> Result<(Panel<'a>, Candidate), Error> {
     let fit = |bases| {
         let panel = Panel::new(data, treatments, bases)?;
-        first_candidate(&panel, on_step).map(|first| (panel, first))
+        let first = Task {
+            panel: &panel,
+            on_step,
+        }
+        .first();
+        first.map(|first| (panel, first))
     };
     let evidence = |(panel, first): &(Panel, Candidate)| {
         first.evidence - (data.times.len() - 2) as f64 * panel.pilot.scale.ln()

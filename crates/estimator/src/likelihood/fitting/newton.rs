@@ -8,7 +8,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::candidate::Candidate;
 use super::mean::Mean;
-use super::start::Start;
+use super::start::{FIRST, Start};
 use crate::Error;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{Derivatives, FactorScores, Point};
@@ -39,6 +39,12 @@ pub(super) struct Task<'a> {
 pub(super) const BREAKDOWN: Error = Error::Numerical("the likelihood could not be computed");
 
 impl Task<'_> {
+    /// The model from which every search starts.
+    pub fn first(&self) -> Result<Candidate, Error> {
+        self.climb(Start::fresh(self.panel, FIRST), f64::MIN)?
+            .ok_or(BREAKDOWN)
+    }
+
     /// Fits a candidate of another panel to this one.
     pub fn resume(self, candidate: &Candidate) -> Result<Candidate, Error> {
         let start = Start::from(candidate, self.panel, candidate.layout.structure);

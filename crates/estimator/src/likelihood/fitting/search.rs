@@ -7,22 +7,12 @@
 use super::candidate::Candidate;
 use super::newton::{BREAKDOWN, Task};
 use super::settle::Settled;
-use super::start::Start;
-use crate::likelihood::panel::Panel;
+use super::start::{FIRST, Start};
 use crate::model::layout::{Rough, Structure};
 use crate::model::state::MOST_FACTORS;
 use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PLAUSIBLE, PROMISING_FACTOR};
 use crate::{Error, Tails};
 
-/// Every model has a line. Without one, slow drift is easily taken for Brownian motion, which
-/// understates the variance and spoils forecasts.
-const FIRST: Structure = Structure {
-    local: true,
-    on_the_clock: false,
-    rough: Rough::Brownian,
-    lines: 1,
-    factors: 0,
-};
 /// A second start. Where a line explains the curves exactly, the other parts compete with it for
 /// the same shape, and the climb stalls on the ridge between them.
 const PLAINEST: Structure = Structure {
@@ -36,15 +26,6 @@ pub(in crate::likelihood) struct Ensemble {
     pub tails: Option<Tails>,
     /// Whether the sites of the limits came to rest.
     pub settled: bool,
-}
-
-pub(super) fn first_candidate(
-    panel: &Panel,
-    on_step: &dyn Fn() -> Result<(), Error>,
-) -> Result<Candidate, Error> {
-    let task = Task { panel, on_step };
-    task.climb(Start::fresh(panel, FIRST), f64::MIN)?
-        .ok_or(BREAKDOWN)
 }
 
 impl Ensemble {

@@ -6,10 +6,20 @@ use super::candidate::Candidate;
 use super::mean::Mean;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{FactorScores, Point};
-use crate::model::layout::{Layout, Structure};
+use crate::model::layout::{Layout, Rough, Structure};
 use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, eigenpairs};
 use crate::tuning::{FIRST_LINE, NEW_FACTOR_STIFFNESS, NEW_FACTOR_VARIANCE};
+
+/// Every model has a line. Without one, slow drift is easily taken for Brownian motion, which
+/// understates the variance and spoils forecasts.
+pub(super) const FIRST: Structure = Structure {
+    local: true,
+    on_the_clock: false,
+    rough: Rough::Brownian,
+    lines: 1,
+    factors: 0,
+};
 
 pub(super) struct Start {
     pub layout: Layout,
