@@ -14,9 +14,9 @@ use crate::text::shell_word;
 /// Unicode sets these aside for a program's own use.
 const MARKS: [char; 2] = ['\u{fdd0}', '\u{fdd1}'];
 /// Arguments whose values are text, even if they look like numbers.
-const TEXTS: &[&str] = &["id", "time", "value", "sheet"];
+const TEXTS: &[&str] = &["id", "time", "value", "sheet", "where", "ignore"];
 /// Arguments whose flag is repeated for each value, and not given them with commas.
-const REPEATED: &[&str] = &["missing"];
+const REPEATED: &[&str] = &["missing", "where", "ignore"];
 
 /// A language that calls the libraries.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -7,7 +7,8 @@ use roughcov_analysis::{
 };
 use roughcov_base::{Monitor, bad_input};
 use roughcov_data::{
-    Data, DateOrder, Decimal, Delimiter, Format, Input, ReadOptions, Shape, Target, parse_bound,
+    Condition, Data, DateOrder, Decimal, Delimiter, Format, Input, ReadOptions, Selection, Shape,
+    Target, parse_bound,
 };
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 use serde::Serialize;
@@ -24,6 +25,8 @@ const BYTES_PER_TARGET: usize = size_of::<Target>() + 3 * 32;
 pub struct FitArguments {
     /// How to read the data.
     pub reading: ReadOptions,
+    /// Which of their rows and columns to read.
+    pub selection: Selection,
     from_first_visit: bool,
     settings: Settings,
 }
@@ -34,6 +37,7 @@ impl FitArguments {
         let mut arguments = Arguments::new(arguments)?;
         let parsed = Self {
             reading: read_options(&mut arguments)?,
+            selection: selection(&mut arguments)?,
             from_first_visit: arguments.take("from_first_visit", flag)?.unwrap_or(false),
             settings: settings(&mut arguments)?,
         };
@@ -48,6 +52,10 @@ impl FitArguments {
         input: impl Into<Input>,
         monitor: &dyn Monitor,
     ) -> Result<(Analysis, Vec<usize>)> {
+        let input = match self.selection == Selection::default() {
+            true => input.into(),
+            false => input.into().selecting(self.selection.clone()),
+        };
         let data = Data::read(input, &self.reading, self.from_first_visit)?;
         let positions = Positions::of(&data);
         let analysis = Analysis::new(data, &self.settings, monitor)?;
@@ -61,6 +69,13 @@ pub fn reading(arguments: Value) -> Result<ReadOptions> {
     let mut arguments = Arguments::new(arguments)?;
     let options = read_options(&mut arguments)?;
     arguments.finish().map(|()| options)
+}
+
+/// As [`reading`], with `where`, `ignore` and `header_row` too, for [`Input::selecting`].
+pub fn reading_and_selection(arguments: Value) -> Result<(ReadOptions, Selection)> {
+    let mut arguments = Arguments::new(arguments)?;
+    let both = (read_options(&mut arguments)?, selection(&mut arguments)?);
+    arguments.finish().map(|()| both)
 }
 
 /// Hands a fit more subjects. With them come their [`Data::positions`].
@@ -174,7 +189,9 @@ fn read_options(arguments: &mut Arguments) -> Result<ReadOptions> {
     let delimiters = [Tab, Semicolon, Pipe, Delimiter::Comma, Space];
     let decimals = [Decimal::Point, Decimal::Comma];
     Ok(ReadOptions {
-        id: arguments.take("id", written)?,
+        id: arguments
+            .take("id", list(written))?
+            .map(|columns| columns.join(",")),
         time: arguments.take("time", written)?,
         value: arguments.take("value", written)?,
         layout: arguments.take("layout", one_of(&[Long, Wide, Columns], stored_name))?,
@@ -186,6 +203,39 @@ fn read_options(arguments: &mut Arguments) -> Result<ReadOptions> {
             .unwrap_or_default(),
         sheet: arguments.take("sheet", text)?,
     })
+}
+
+fn selection(arguments: &mut Arguments) -> Result<Selection> {
+    let mut selection = Selection::default();
+    selection.conditions = arguments.take("where", conditions)?.unwrap_or_default();
+    selection.ignore = arguments.take("ignore", list(written))?.unwrap_or_default();
+    let header_row = arguments.take("header_row", whole(1..=u32::MAX.into()))?;
+    selection.header_row = header_row.map(|row| row as u32);
+    Ok(selection)
+}
+
+/// Texts such as `"EVID=0"`, or an object of columns, each with a value or a list of them.
+fn conditions(value: &Value) -> Checked<Vec<Condition>> {
+    let Value::Object(columns) = value else {
+        return list(|one| text(one).unwrap_or_default().parse())(value);
+    };
+    let cell = |value: &Value| match value {
+        Value::Null => Ok(String::new()),
+        Value::Bool(_) => Ok(value.to_string()),
+        Value::Number(whole) if !whole.is_f64() => Ok(whole.to_string()),
+        other => written(other),
+    };
+    let mut all = Vec::new();
+    for (column, values) in columns {
+        let values = list(cell)(values)?;
+        if values.is_empty() {
+            return Err("columns, each with at least one value".to_owned());
+        }
+        for value in values {
+            all.push(format!("{column}={value}").parse()?);
+        }
+    }
+    Ok(all)
 }
 
 fn stored_name(choice: impl Serialize) -> String {

@@ -27,7 +27,9 @@ mod simulate;
 
 pub use call::{Failure, News, Progress, call};
 pub use estimates::{curve_columns, estimates, panel, prediction_columns, wrong_values};
-pub use fitting::{FitArguments, at_fit_times, at_rows, at_times, given, on_grid, reading};
+pub use fitting::{
+    FitArguments, at_fit_times, at_rows, at_times, given, on_grid, reading, reading_and_selection,
+};
 pub use item::{Item, record};
 pub use roughcov_data::Language;
 pub use simulate::{Simulated, simulate};

@@ -42,7 +42,11 @@ pub fn of(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Vec<String
             sheet.place(layout.header_row)
         ));
     }
-    let repeats = sheet.rows() - layout.header_row - 1 - subjects.rows;
+    account.extend_from_slice(&source.notes);
+    let selected = layout
+        .data_rows(sheet)
+        .filter(|&row| source.is_selected(row));
+    let repeats = selected.count() - subjects.rows;
     if repeats > 0 {
         account.push(format!(
             "Skipped {} of the header.",
@@ -90,16 +94,14 @@ fn limits(source: &Source, subjects: &Subjects) -> Option<String> {
 fn columns(source: &Source) -> (&'static str, String) {
     let layout = &source.layout;
     let name = |column: usize| layout.list([column]);
+    let ids = layout.id_columns().into_iter().map(name).join(" with ");
     let (shape, mut roles) = match &layout.columns {
-        &Columns::Long { id, time, value } => {
-            let roles = ["id", "time", "value"]
-                .iter()
-                .zip([id, time].into_iter().chain(value));
-            let mut roles = roles.map(|(role, column)| format!("{role} {}", name(column)));
-            ("long", roles.join(", "))
+        &Columns::Long { time, value, .. } => {
+            let value = value.map_or(String::new(), |value| format!(", value {}", name(value)));
+            ("long", format!("id {ids}, time {}{value}", name(time)))
         }
         Columns::Wide { id, times } => {
-            let id = id.map_or("by row".to_owned(), name);
+            let id = id.map_or("by row", |_| &ids);
             let times = count(times.columns.len(), "time");
             ("wide", format!("id {id}, and {times} in the header"))
         }
@@ -114,6 +116,9 @@ fn columns(source: &Source) -> (&'static str, String) {
     let unused = layout.list(layout.unused());
     if !unused.is_empty() {
         roles += &format!("; not used: {}", shortened(&unused, 200));
+    }
+    if !layout.ignored.is_empty() {
+        roles += &format!("; ignored: {}", layout.list(layout.ignored.iter().copied()));
     }
     (shape, roles)
 }

@@ -54,11 +54,7 @@ impl Data {
         options: &ReadOptions,
         from_first_visit: bool,
     ) -> Result<Self> {
-        let request = Request {
-            options,
-            earlier: None,
-            needs_values: true,
-        };
+        let request = Request::new(options, None, true);
         Self::gather(input.into(), request, from_first_visit)
     }
 
@@ -72,11 +68,7 @@ impl Data {
         options: &ReadOptions,
         format: &Format,
     ) -> Result<Self> {
-        let request = Request {
-            options,
-            earlier: Some(format),
-            needs_values: true,
-        };
+        let request = Request::new(options, Some(format), true);
         Self::gather(input.into(), request, format.from_first_visit)
     }
 
@@ -140,8 +132,10 @@ fn format(
     let (given, columns) = (request.options, &source.layout.columns);
     let earlier = request.earlier_options().cloned().unwrap_or_default();
     let name = |column: Option<usize>| column.map(|column| source.layout.names[column].clone());
+    let ids = source.layout.id_columns().into_iter();
+    let ids: Vec<_> = ids.filter_map(|column| name(Some(column))).collect();
     let options = ReadOptions {
-        id: name(columns.id()),
+        id: columns.id().map(|_| ids.join(",")),
         time: name(columns.time()),
         value: match columns {
             Columns::Long { value, .. } => name(*value),
@@ -162,10 +156,18 @@ fn format(
         Some(fit) => (fit.dates, fit.unit.clone()),
         None => (cells.times.are_dates(), cells.times.unit.map(str::to_owned)),
     };
+    let label = |column: Option<usize>| source.sheet.variables.get(column?)?.label.clone();
     Format {
+        time_label: label(columns.time()),
+        value_label: match columns {
+            Columns::Long { value, .. } => label(*value),
+            _ => None,
+        },
         options,
         dates,
         from_first_visit,
         unit,
+        selection: source.selection.clone(),
+        id_columns: if ids.len() > 1 { ids } else { Vec::new() },
     }
 }

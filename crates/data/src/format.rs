@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::options::{DateOrder, ReadOptions, Shape};
+use crate::selection::Selection;
 use crate::written::dates;
 
 /// How a fit's data were read, so that later files are read alike.
@@ -17,6 +18,17 @@ pub struct Format {
     /// The unit of the times, where the table showed one: "hours" for 08:30, "nm" for 410nm.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
+    /// The rows and columns that were chosen.
+    #[serde(flatten)]
+    pub selection: Selection,
+    /// The columns that make an id together, if there are several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub id_columns: Vec<String>,
+    /// What the table calls its times and its values, apart from the names of their columns.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) time_label: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) value_label: Option<String>,
 }
 
 impl Format {
@@ -42,6 +54,11 @@ impl Format {
             || (self.shape() == Shape::Wide && options.value.is_some())
     }
 
+    /// The same, for a program that knows only versions 1 and 2.
+    pub fn needs_version_3(&self) -> bool {
+        self.selection != *Selection::ALL || !self.id_columns.is_empty()
+    }
+
     /// The time that figures count from, for a domain that begins at `start`.
     pub fn axis_origin(&self, start: f64) -> f64 {
         if self.is_calendar() {
@@ -54,9 +71,13 @@ impl Format {
     /// What to call an axis of times that count from [`axis_origin`](Self::axis_origin).
     pub fn axis_label(&self, start: f64) -> String {
         let column = self.options.time.as_deref().filter(|name| !name.is_empty());
-        let name = match (column.unwrap_or("time"), &self.unit) {
+        let name = self.time_label.as_deref().or(column);
+        let name = match (name.unwrap_or("time"), &self.unit) {
             _ if self.dates => "days".to_owned(),
-            (name, Some(unit)) if !unit.starts_with(&name.to_lowercase()) => {
+            (name, Some(unit))
+                if !unit.starts_with(&name.to_lowercase())
+                    && !name.ends_with(&format!("({unit})")) =>
+            {
                 format!("{name} ({unit})")
             }
             (name, _) => name.to_owned(),
@@ -91,12 +112,15 @@ impl Format {
     pub fn with_times_of(&self, fit: &Self) -> Self {
         Self {
             options: self.options.clone(),
+            selection: self.selection.clone(),
+            id_columns: self.id_columns.clone(),
             ..fit.clone()
         }
     }
 
     /// What to call the values.
     pub fn value_label(&self) -> &str {
-        self.options.value.as_deref().unwrap_or("value")
+        let name = self.value_label.as_ref().or(self.options.value.as_ref());
+        name.map_or("value", String::as_str)
     }
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[cfg_attr(feature = "clap", command(next_help_heading = "Reading the data"))]
 #[serde(default)]
 pub struct ReadOptions {
-    /// The column that names the subject
+    /// The column that names the subject; or several that do so together, as in site,id
     #[cfg_attr(feature = "clap", arg(long, value_name = "COL"))]
     pub id: Option<String>,
     /// The column of times: numbers, dates, timestamps or times of day

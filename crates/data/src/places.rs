@@ -31,11 +31,7 @@ pub struct Placed {
 impl Placed {
     /// The observations that [`Data::read`](crate::Data::read) finds, row by row.
     pub fn read_all(input: impl Into<Input>, options: &ReadOptions) -> Result<Vec<Self>> {
-        let request = Request {
-            options,
-            earlier: None,
-            needs_values: true,
-        };
+        let request = Request::new(options, None, true);
         let source = input.into().open(request)?;
         let cells = Cells::new(&source, request)?;
         let header = source.header_times().into_iter();
@@ -59,7 +55,7 @@ impl Placed {
         let layout = &source.layout;
         let cell = |column| source.cell((row, column));
         let id = match (&layout.columns, layout.columns.id()) {
-            (_, Some(id)) => cells.id(cell(id)).map(String::from),
+            (_, Some(_)) => cells.id(source.sheet.row(row)).map(String::from),
             (Columns::Transposed { .. }, _) => Some(layout.names[column].clone()),
             _ => Some((row - layout.header_row).to_string()),
         };

@@ -6,6 +6,7 @@ use crate::format::Format;
 use crate::layout::{Columns, Layout};
 use crate::options::{ReadOptions, Shape};
 use crate::request::Request;
+use crate::selection::Selection;
 use crate::sheet::{Origin, Sheet, TextRows};
 
 /// The columns that reading a [`Table`](crate::Table) will use, counted from 0.
@@ -14,12 +15,17 @@ use crate::sheet::{Origin, Sheet, TextRows};
 pub struct Roles {
     /// What the rows and columns stand for.
     pub shape: Shape,
-    /// The column of ids, if there is one.
+    /// The column of ids, if there is one; of several, the last.
     pub id: Option<usize>,
     /// The column of times, if there is one.
     pub time: Option<usize>,
-    /// All that are looked at. Any other may be [`Column::Unread`](crate::Column::Unread).
+    /// All that must be given. Any other may be [`Column::Unread`](crate::Column::Unread).
     pub needed: Vec<usize>,
+    /// All the columns that make an id, whose cells it joins with `/`.
+    pub id_columns: Vec<usize>,
+    /// A few more, which are checked for signs of mixed variables or subjects. Give each whose type
+    /// has a [`Column`](crate::Column), and leave the others unread.
+    pub checked: Vec<usize>,
 }
 
 impl Roles {
@@ -33,7 +39,28 @@ impl Roles {
         options: &ReadOptions,
         fit: Option<&Format>,
     ) -> Result<Self> {
-        Self::find(table, names, options, fit, true)
+        Self::of_selection(table, names, (options, Selection::ALL), fit)
+    }
+
+    /// As [`of_data`](Self::of_data), for an input with a selection.
+    ///
+    /// # Errors
+    /// Also if the selection names a column that the table lacks.
+    pub fn of_selection(
+        table: &str,
+        names: &[String],
+        (options, selection): (&ReadOptions, &Selection),
+        fit: Option<&Format>,
+    ) -> Result<Self> {
+        let request = Request::new(options, fit, true);
+        Self::find(
+            table,
+            names,
+            Request {
+                selection,
+                ..request
+            },
+        )
     }
 
     /// For [`Target::read_all`](crate::Target::read_all).
@@ -41,25 +68,16 @@ impl Roles {
     /// # Errors
     /// As for [`of_data`](Self::of_data).
     pub fn of_targets(table: &str, names: &[String], format: &Format) -> Result<Self> {
-        Self::find(table, names, &ReadOptions::default(), Some(format), false)
+        let options = ReadOptions::default();
+        Self::find(table, names, Request::new(&options, Some(format), false))
     }
 
-    fn find(
-        table: &str,
-        names: &[String],
-        options: &ReadOptions,
-        earlier: Option<&Format>,
-        needs_values: bool,
-    ) -> Result<Self> {
-        let request = Request {
-            options,
-            earlier,
-            needs_values,
-        };
+    fn find(table: &str, names: &[String], request: Request<'_>) -> Result<Self> {
         let mut sheet = Sheet::new(table, false);
         let header = TextRows::header(names.iter().map(String::as_str));
         sheet.push(header, Origin::default());
-        let columns = Layout::find(&sheet, request)?.columns;
+        let layout = Layout::find(&sheet, request)?;
+        let columns = &layout.columns;
         Ok(Self {
             shape: match columns {
                 Columns::Long { .. } => Shape::Long,
@@ -68,7 +86,9 @@ impl Roles {
             },
             id: columns.id(),
             time: columns.time(),
-            needed: [columns.used(), columns.neighbours(names.len())].concat(),
+            needed: [layout.used(), layout.neighbours()].concat(),
+            id_columns: layout.id_columns(),
+            checked: layout.checked(),
         })
     }
 }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::layout::{Columns, Layout};
 use crate::options::Delimiter;
+use crate::selection::Selection;
 use crate::sheet::{Cell, Row, Sheet};
 
 /// A row and a column of the sheet.
@@ -24,6 +25,11 @@ pub struct Source {
     pub delimiter: Option<Delimiter>,
     /// Doubts about the file, apart from what its cells hold.
     pub warnings: Vec<String>,
+    /// Sentences for the account, on what was left out.
+    pub notes: Vec<String>,
+    pub selection: Selection,
+    /// For each row of the sheet, whether a condition leaves it out. Empty without conditions.
+    pub is_left_out: Vec<bool>,
 }
 
 impl Source {
@@ -34,7 +40,14 @@ impl Source {
             kind: kind.into(),
             delimiter: None,
             warnings: Vec::new(),
+            notes: Vec::new(),
+            selection: Selection::default(),
+            is_left_out: Vec::new(),
         }
+    }
+
+    pub fn is_selected(&self, row: usize) -> bool {
+        self.is_left_out.get(row) != Some(&true)
     }
 
     /// Runs `work` on stretches of the data rows in parallel, and gives its results in their order.
@@ -42,32 +55,33 @@ impl Source {
         &'a self,
         work: impl Fn(&mut dyn Iterator<Item = Row<'a>>) -> T + Sync,
     ) -> Vec<T> {
-        let repeats_header = self.header_test();
-        let stretches = self.sheet.stretches(self.layout.header_row + 1);
+        let is_data = self.data_test();
+        let stretches = self.sheet.stretches(self.layout.data_rows(&self.sheet));
         stretches
             .into_par_iter()
-            .map(|rows| work(&mut rows.filter(|&row| !repeats_header(row))))
+            .map(|rows| work(&mut rows.filter(|&row| is_data(row))))
             .collect()
     }
 
     /// The data rows, on one thread.
     pub fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        let repeats_header = self.header_test();
-        let stretches = self.sheet.stretches(self.layout.header_row + 1);
+        let is_data = self.data_test();
+        let stretches = self.sheet.stretches(self.layout.data_rows(&self.sheet));
         let rows = stretches.into_iter().flatten();
-        rows.filter(move |&row| !repeats_header(row))
+        rows.filter(move |&row| is_data(row))
     }
 
-    /// Tells the rows that repeat the header, as they do where files were joined.
-    fn header_test<'a>(&'a self) -> impl Fn(Row<'a>) -> bool + Sync {
+    /// Tells the selected rows that do not repeat the header, as some do where files were joined.
+    fn data_test<'a>(&'a self) -> impl Fn(Row<'a>) -> bool + Sync {
         let header = self.sheet.row(self.layout.header_row);
         let columns = &self.layout.columns;
         // Without a column of ids or times, a row of values could equal the header by chance.
         let probe = columns.id().or(columns.time());
         let probe = probe.map(|column| (column, header.cell(column)));
         move |row| {
-            probe.is_some_and(|(column, name)| row.cell(column) == name)
-                && row.cells().eq(header.cells())
+            let repeats = probe.is_some_and(|(column, name)| row.cell(column) == name)
+                && row.cells().eq(header.cells());
+            !repeats && self.is_selected(row.index)
         }
     }
 
@@ -96,7 +110,7 @@ impl Source {
         visit: impl Fn(&mut T, Place, Cell<'a>) + Sync,
     ) -> Vec<T> {
         let columns = match (role, self.layout.columns.time()) {
-            (Role::Id, _) => Vec::from_iter(self.layout.columns.id()),
+            (Role::Id, _) => self.layout.id_columns(),
             (Role::Value, _) => self.layout.columns.values(),
             (Role::Time, Some(column)) => vec![column],
             (Role::Time, None) => {

@@ -16,7 +16,7 @@ use roughcov_estimator::Censoring;
 use crate::cells::{Cells, Fault, Reading};
 use crate::layout::Columns;
 use crate::locations::Spot;
-use crate::sheet::{Cell, Row};
+use crate::sheet::Row;
 use crate::source::{Place, Role, Source};
 
 /// One subject's observations, in the order of the table.
@@ -187,14 +187,14 @@ fn long<'a>(
     columns: [usize; 3],
 ) -> Result<Batch<'a>, Fault> {
     let mut batch = Batch::default();
-    let (mut last, mut has_id) = (Cell::EMPTY, false);
+    let (mut last, mut has_id) = (None, false);
     for row in rows {
         let places = columns.map(|column| (row.index, column));
-        let [id, time, value] = columns.map(|column| row.cell(column));
+        let [_, time, value] = columns.map(|column| row.cell(column));
         // Rows of one subject usually come together, which saves looking it up.
-        if id != last {
-            last = id;
-            has_id = cells.id(id).map(|id| batch.start(id, row.index)).is_some();
+        if !last.is_some_and(|last| cells.ids.are_alike(last, row)) {
+            last = Some(row);
+            has_id = cells.id(row).map(|id| batch.start(id, row.index)).is_some();
         }
         let value = cells.reading(places[2], value)?;
         batch.add(has_id, cells.time(places[1], time)?, value, places);
@@ -213,7 +213,7 @@ fn wide<'a>(
     let mut batch = Batch::default();
     for row in rows {
         let name = match id {
-            Some(column) => cells.id(row.cell(column)),
+            Some(_) => cells.id(row),
             None => Some((row.index - header_row).to_string().into()),
         };
         let has_id = name.map(|name| batch.start(name, row.index)).is_some();

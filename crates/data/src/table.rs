@@ -2,12 +2,16 @@
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 
 use crate::layout::{Columns, Layout, WideTimes};
 use crate::limits;
 use crate::request::Request;
-use crate::sheet::{Block, Cell, Origin, Sheet, TextRows, Texts, TypedColumn, TypedColumns};
+use crate::selection::Selection;
+use crate::sheet::{
+    Block, Cell, Origin, Sheet, TextRows, Texts, TypedColumn, TypedColumns, Variable,
+};
 use crate::source::Source;
 
 /// The cells of one column of a [`Table`]. NaN, or an empty text, is a missing one.
@@ -77,6 +81,7 @@ pub struct Table {
     name: String,
     names: Vec<String>,
     columns: Vec<Column>,
+    variables: Vec<Variable>,
     /// For a matrix: the time of each column after the ids.
     times: Option<Column>,
 }
@@ -88,6 +93,7 @@ impl Table {
             name: name.into(),
             names: Vec::new(),
             columns: Vec::new(),
+            variables: Vec::new(),
             times: None,
         }
     }
@@ -97,6 +103,17 @@ impl Table {
     pub fn column(mut self, name: impl Into<String>, cells: Column) -> Self {
         self.names.push(name.into());
         self.columns.push(cells);
+        self.variables.push(Variable::default());
+        self
+    }
+
+    /// Gives the column that was added last a label, which may be empty, and names for its codes,
+    /// as a Stata or SPSS file does. A code is written as its cell would be, such as `"1"`.
+    #[must_use]
+    pub fn labelled(mut self, label: &str, levels: Vec<(String, String)>) -> Self {
+        if let Some(last) = self.variables.last_mut() {
+            *last = Variable::new(label, levels);
+        }
         self
     }
 
@@ -115,6 +132,7 @@ impl Table {
             name: name.into(),
             names: Vec::new(),
             columns: [ids].into_iter().chain(values).collect(),
+            variables: Vec::new(),
             times: Some(times),
         }
     }
@@ -135,6 +153,7 @@ impl Table {
             rows * self.columns.iter().filter(is_read).count(),
         )?;
         let mut sheet = Sheet::new(name, false);
+        sheet.variables = self.variables;
         let layout = match self.times {
             Some(times) => {
                 let header = MatrixHeader(TypedColumns {
@@ -142,7 +161,7 @@ impl Table {
                     columns: vec![times.typed(name)?],
                 });
                 sheet.push(header, Origin::default());
-                matrix_layout(&sheet)?
+                matrix_layout(&sheet, request)?
             }
             None => {
                 let header = TextRows::header(self.names.iter().map(String::as_str));
@@ -157,7 +176,14 @@ impl Table {
     }
 }
 
-fn matrix_layout(sheet: &Sheet) -> Result<Layout> {
+fn matrix_layout(sheet: &Sheet, request: Request<'_>) -> Result<Layout> {
+    if request.selection != Selection::ALL {
+        let [rows, columns, header] = ["where", "ignore", "header-row"].map(Advice::name);
+        return Err(bad_input!(
+            "{} is a matrix, so {rows}, {columns} and {header} do not apply; pass only the part to be read",
+            sheet.file
+        ));
+    }
     let cells = sheet.row(0).cells();
     let names = cells.map(|cell| cell.text().into_owned()).collect_vec();
     if let Some(column) = names.iter().position(String::is_empty) {
@@ -168,10 +194,8 @@ fn matrix_layout(sheet: &Sheet) -> Result<Layout> {
         ..WideTimes::default()
     };
     Ok(Layout {
-        header_row: 0,
-        names,
-        columns: Columns::Wide { id: Some(0), times },
         id_is_named: true,
+        ..Layout::new(0, names, Columns::Wide { id: Some(0), times })
     })
 }
 

@@ -66,17 +66,13 @@ impl Target {
             missing: options.missing.clone(),
             ..ReadOptions::default()
         };
-        let request = Request {
-            options: &options,
-            earlier: Some(format),
-            needs_values,
-        };
+        let request = Request::new(&options, Some(format), needs_values);
         let source = input.open(request)?;
         let sheet = &source.sheet;
         let Columns::Long {
-            id,
             time: column,
             value,
+            ..
         } = source.layout.columns
         else {
             let last = if needs_values {
@@ -90,7 +86,7 @@ impl Target {
         let target = |row: Row<'_>| {
             let time = cells.time((row.index, column), row.cell(column));
             let time = time.map_err(|fault| cells.explain(fault))?;
-            let (Some(id), Some(time)) = (cells.id(row.cell(id)), time) else {
+            let (Some(id), Some(time)) = (cells.id(row), time) else {
                 return Err(sheet.error(row.index, "a prediction needs both an id and a time"));
             };
             let written = row.cell(column).text();

@@ -58,6 +58,7 @@ pub fn stored(
         && !input.needs_version_2();
     let fit = StoredFit {
         format_version: match smoother {
+            Some(_) if input.needs_version_3() => 3,
             Some(_) if is_version_1 => 1,
             Some(_) => 2,
             None => 3,

@@ -2,6 +2,7 @@
 
 mod date_order;
 mod decimal;
+mod ids;
 mod missing;
 mod times;
 
@@ -12,11 +13,12 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_estimator::Censoring;
 
+use ids::Ids;
 pub use missing::Missing;
 pub use times::{TimeKind, Times};
 
 use crate::request::Request;
-use crate::sheet::Cell;
+use crate::sheet::{Cell, Row};
 use crate::source::{Place, Role, Source};
 use crate::written::censored;
 use crate::written::numbers::{NOT_A_NUMBER, NumberStyle, OTHER_MARK, in_range};
@@ -30,6 +32,7 @@ pub type Reading = (f64, Censoring);
 
 pub struct Cells<'a> {
     source: &'a Source,
+    pub ids: Ids<'a>,
     pub missing: Missing,
     pub numbers: NumberStyle,
     pub times: Times,
@@ -49,6 +52,7 @@ impl<'a> Cells<'a> {
         });
         Ok(Self {
             source,
+            ids: Ids::new(source, &mut warnings),
             missing,
             numbers,
             times,
@@ -56,9 +60,9 @@ impl<'a> Cells<'a> {
         })
     }
 
-    /// `None` if the cell is missing.
-    pub fn id(&self, cell: Cell<'a>) -> Option<Cow<'a, str>> {
-        Some(cell.text()).filter(|id| !self.missing.is_id(id))
+    /// `None` if the id is missing.
+    pub fn id(&self, row: Row<'a>) -> Option<Cow<'a, str>> {
+        self.ids.of(row, &self.missing)
     }
 
     /// A limit stands for the value.

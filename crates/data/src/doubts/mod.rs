@@ -33,15 +33,19 @@ const CHECKS: &[Check] = &[
     times::clock,
 ];
 
-/// What can be told before any cell is read.
-pub fn about_rows(source: &Source) -> Result<Vec<String>> {
+/// What can be told of all the rows, selected or not.
+pub fn about_lines(source: &Source) -> Result<Vec<String>> {
     header::like_the_ids(source)?;
-    let mut warnings = rows::lengths(source)?;
+    rows::lengths(source)
+}
+
+/// What can be told of the selected rows before any cell is read.
+pub fn about_rows(source: &Source) -> Result<Vec<String>> {
     rows::summaries(source)?;
-    if let Columns::Wide { times, .. } = &source.layout.columns {
-        warnings.extend_from_slice(&times.warnings);
-    }
-    Ok(warnings)
+    Ok(match &source.layout.columns {
+        Columns::Wide { times, .. } => times.warnings.clone(),
+        _ => Vec::new(),
+    })
 }
 
 /// All the warnings about a table, those of its earlier stages included.

@@ -40,7 +40,7 @@ pub fn lengths(source: &Source) -> Result<Vec<String>> {
         .rposition(|name| !name.is_empty())
         .map_or(0, |last| last + 1);
     let is_long = matches!(layout.columns, Columns::Long { .. });
-    let needed = match layout.columns.used().last() {
+    let needed = match layout.used().last() {
         Some(last) if is_long => last + 1,
         _ => 2.min(expected),
     };
@@ -162,7 +162,10 @@ pub fn summaries(source: &Source) -> Result<()> {
     let column = layout.columns.id().or(layout.columns.time()).unwrap_or(0);
     let is_summary =
         |&row: &usize| SUMMARIES.contains(&key(&sheet.row(row).cell(column).text()).as_str());
-    let last_rows = (layout.header_row + 1..sheet.rows()).rev();
+    let last_rows = layout
+        .data_rows(sheet)
+        .rev()
+        .filter(|&row| source.is_selected(row));
     match last_rows.take(5).find(is_summary) {
         Some(row) => Err(bad_input!(
             "{} looks like a summary, not a subject; remove the row, or rename the subject",

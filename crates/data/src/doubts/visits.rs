@@ -49,7 +49,7 @@ pub fn left_out(source: &Source, cells: &Cells<'_>, _: &Subjects) -> Result<Opti
     let (prefix, suffix) = layout.names[*first]
         .rsplit_once(time.as_str())
         .unwrap_or_default();
-    let neighbours = layout.columns.neighbours(layout.names.len());
+    let neighbours = layout.neighbours();
     let is_visit = |&column: &usize| {
         let name = &layout.names[column];
         let shares_name = match &times.variable {

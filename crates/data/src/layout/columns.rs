@@ -47,26 +47,4 @@ impl Columns {
             Self::Transposed { subjects, .. } => subjects.clone(),
         }
     }
-
-    /// In increasing order.
-    pub fn used(&self) -> Vec<usize> {
-        let mut used = self.values();
-        used.extend(self.id().into_iter().chain(self.time()));
-        used.sort_unstable();
-        used
-    }
-
-    /// The unused columns beside and between the times of a wide table, which could be visits.
-    pub fn neighbours(&self, width: usize) -> Vec<usize> {
-        let (used, values) = (self.used(), self.values());
-        let (Self::Wide { times, .. }, Some(first), Some(last)) =
-            (self, values.first(), values.last())
-        else {
-            return Vec::new();
-        };
-        (first.saturating_sub(1)..width.min(last + 2))
-            .filter(|column| used.binary_search(column).is_err())
-            .filter(|column| times.of_other_variables.binary_search(column).is_err())
-            .collect()
-    }
 }

@@ -29,14 +29,21 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
         );
     }
     // If one role and one column are left over, they belong together.
-    let spare = header
-        .positions(|column| !found.contains(&Some(column)) && !header.holds_row_names(column));
+    let joint = header.joint_id()?;
+    let is_taken = |column| found.contains(&Some(column)) || joint.contains(&column);
+    let spare = header.positions(|column| !is_taken(column) && !header.holds_row_names(column));
+    let spare = header.without_conditions(spare);
     let open = found.iter_mut().filter(|column| column.is_none());
     if let (Ok(open), &[column]) = (open.exactly_one(), &spare[..]) {
         *open = Some(column);
     }
     match found[..] {
-        _ if !found.iter().flatten().all_unique() => {
+        _ if !found
+            .iter()
+            .flatten()
+            .chain(joint.iter().rev().skip(1))
+            .all_unique() =>
+        {
             let [id, time, value] = [ID, TIME, VALUE].map(|role| Advice::name(role.0));
             Err(format!(
                 "the id, time and value must be different columns; name them with {id}, {time} and {value}"

@@ -66,6 +66,38 @@ pub const ROW_NAMES: &[&str] = &["", "rownames", "unnamed0", "indexlevel0"];
 /// What spreadsheets put below or beside a table.
 pub const SUMMARIES: &[&str] = &["total", "totals", "grandtotal", "sum", "mean", "average"];
 
+/// What the name of an unused column says that it is for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// It says which variable a row holds, as `LBTESTCD` and `PARAMCD` do in CDISC.
+    Variable,
+    /// It is 0 on the rows that are measurements, as in NONMEM.
+    Event,
+    /// It is empty on the rows that are measurements, and not derived from them, as in ADaM.
+    Derivation,
+    /// It holds the groups within which subjects may be numbered.
+    Site,
+}
+
+impl Purpose {
+    pub fn of(name: &str) -> Option<Self> {
+        let key = key(name);
+        let is_cdisc = |end: &str| key.len() == end.len() + 2 && key.ends_with(end);
+        Some(match key.as_str() {
+            "evid" | "mdv" | "amt" => Self::Event,
+            "dtype" => Self::Derivation,
+            "param" | "paramcd" | "parameter" | "analyte" | "variable" | "indicator" | "dvid"
+            | "ytype" | "testcd" | "testcode" | "testname" | "biomarker" | "itemid" | "loinc" => {
+                Self::Variable
+            }
+            _ if is_cdisc("testcd") => Self::Variable,
+            "site" | "siteid" | "centre" | "center" | "clinic" | "hospital" | "study"
+            | "studyid" | "cohort" | "school" | "plate" | "country" => Self::Site,
+            _ => return None,
+        })
+    }
+}
+
 /// A name without its case, spaces, punctuation, or a unit in brackets.
 pub fn key(name: &str) -> String {
     let bare = name

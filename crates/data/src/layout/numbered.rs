@@ -150,8 +150,8 @@ fn families<'a>(header: &Header<'a>, variable: Option<&str>, fewest: usize) -> V
             .filter(move |cut| variable.is_some() || !is_bare(cut))
     };
     let group = |accepts: fn(&str) -> bool| {
-        let names = header.names.iter().enumerate();
-        names
+        header
+            .in_use()
             .flat_map(|(column, name)| cuts(name).map(move |cut| (column, cut)))
             .filter(|(_, cut)| accepts(cut.suffix))
             .into_group_map_by(|(_, cut)| (key(cut.prefix), cut.singular_suffix().to_lowercase()))

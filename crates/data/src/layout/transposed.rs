@@ -31,11 +31,13 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
         ));
     }
     let is_named = options.time.is_some() || header.request.earlier.is_some();
+    let first = header.without_conditions(header.positions(|_| true));
+    let first = first.first().copied().unwrap_or(0);
     let time = match header.time() {
         // A subject may be called T, and a second clock may stand beside the first.
         Err(_) if !is_named && header.usual(&TIME).contains(&0) => 0,
         Ok(Some(column)) if !is_named && column > 0 && header.keys[column].len() == 1 => 0,
-        found => found?.unwrap_or(0),
+        found => found?.unwrap_or(first),
     };
     if options.time.is_none() && looks_like_time(&header.names[time]) {
         return Err(
@@ -51,7 +53,10 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     let subjects = header.positions(|column| {
         let key = header.keys[column].as_str();
         let is_clock = key.len() > 1 && (key == TIME.0 || TIME.1.contains(&key));
-        let is_other = is_clock || header.holds_row_names(column) || SUMMARIES.contains(&key);
+        let is_other = is_clock
+            || header.holds_row_names(column)
+            || SUMMARIES.contains(&key)
+            || header.has_condition(column);
         column != time && start.map_or(!is_other, |start| starts(column, start))
     });
     let mut seen = HashMap::new();

@@ -21,6 +21,7 @@ pub fn columns(header: &Header<'_>, asked_for: bool) -> Result<Columns, String> 
     // Only the first column can hold ids without having a name.
     let others = header
         .positions(|column| (column == 0 || !header.names[column].is_empty()) && !is_time[column]);
+    let others = header.without_conditions(others);
     let id = match (header.id()?, &others[..]) {
         (Some(column), _) | (None, &[column]) => Some(column),
         (None, []) if asked_for => None,
@@ -41,7 +42,10 @@ pub fn columns(header: &Header<'_>, asked_for: bool) -> Result<Columns, String> 
         }
     };
     let mut times = times;
-    times.columns.retain(|(column, _)| Some(*column) != id);
+    let joint = header.joint_id()?;
+    times
+        .columns
+        .retain(|(column, _)| Some(*column) != id && !joint.contains(column));
     let was_named = |column: &usize| {
         let earlier = header.request.earlier_options();
         header.request.options.id.is_some()
@@ -67,7 +71,7 @@ pub fn plain_times(header: &Header<'_>) -> Vec<(usize, String)> {
         let text = noted.map_or(name.as_str(), |(time, _)| time.trim_end());
         looks_like_time(text).then(|| (column, text.to_owned()))
     };
-    header.names.iter().enumerate().filter_map(time).collect()
+    header.in_use().filter_map(time).collect()
 }
 
 fn times(header: &Header<'_>, fewest: usize) -> Result<WideTimes, String> {
@@ -113,6 +117,10 @@ fn few_times(header: &Header<'_>) -> Option<WideTimes> {
     header.request.earlier?;
     header.id().ok()??;
     let times = times(header, 1).ok()?;
-    let accounted_for = times.columns.len() + times.of_other_variables.len() + 1;
-    (times.variable.is_some() || accounted_for == header.names.len()).then_some(times)
+    let ids = header.joint_id().ok()?.len().max(1);
+    let accounted_for = times.columns.len() + times.of_other_variables.len() + ids;
+    let all = header
+        .positions(|column| !header.has_condition(column))
+        .len();
+    (times.variable.is_some() || accounted_for >= all).then_some(times)
 }

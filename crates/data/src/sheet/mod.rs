@@ -3,13 +3,16 @@
 mod block;
 mod cell;
 mod names;
+mod variable;
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::ops::Range;
 
 pub use block::{Block, TextRows, Texts, TypedColumn, TypedColumns};
 pub use cell::Cell;
 pub use names::RowNames;
+pub use variable::Variable;
 
 use anyhow::Error;
 use itertools::Itertools;
@@ -25,6 +28,8 @@ pub struct Sheet {
     pub is_text: bool,
     /// How many empty columns were cut off on the left.
     pub columns_before: usize,
+    /// One for each column, or none if the source has no labels.
+    pub variables: Vec<Variable>,
     blocks: Vec<Placed>,
     rows: usize,
 }
@@ -50,6 +55,7 @@ impl Sheet {
             file: file.to_owned(),
             is_text,
             columns_before: 0,
+            variables: Vec::new(),
             blocks: Vec::new(),
             rows: 0,
         }
@@ -79,12 +85,29 @@ impl Sheet {
         self.placed(index).row(index)
     }
 
-    /// The rows from `first` on, cut in a way that depends on the table alone.
-    pub fn stretches(&self, first: usize) -> Vec<Stretch<'_>> {
+    /// The value label of a cell's code.
+    pub fn level(&self, column: usize, cell: Cell<'_>) -> Option<&str> {
+        self.variables.get(column)?.level(cell)
+    }
+
+    /// A cell's value label, or else its text.
+    pub fn named<'a>(&'a self, column: usize, cell: Cell<'a>) -> Cow<'a, str> {
+        self.level(column, cell)
+            .map_or_else(|| cell.text(), Cow::from)
+    }
+
+    /// The number of a row in its file, or 0 for a header that is no row.
+    pub fn number(&self, row: usize) -> usize {
+        let placed = self.placed(row);
+        placed.origin.numbers_before + placed.number(row)
+    }
+
+    /// Some rows, cut in a way that depends on the table alone.
+    pub fn stretches(&self, rows: Range<usize>) -> Vec<Stretch<'_>> {
         let mut stretches = Vec::new();
         for placed in &self.blocks {
-            let end = placed.start + placed.block.rows();
-            for start in (placed.start.max(first)..end).step_by(STRETCH_ROWS) {
+            let end = rows.end.min(placed.start + placed.block.rows());
+            for start in (placed.start.max(rows.start)..end).step_by(STRETCH_ROWS) {
                 let rows = start..end.min(start + STRETCH_ROWS);
                 stretches.push(Stretch { placed, rows });
             }

@@ -1,20 +1,9 @@
 //! Tables that are read for an earlier fit take its options.
 
-use anyhow::Result;
 use itertools::Itertools;
-use roughcov_data::{Data, Format, Target};
+use roughcov_data::Target;
 
 use crate::support::*;
-
-/// The format of a fit, after it has been stored.
-fn format_of(content: impl AsRef<[u8]>, flags: &str) -> Format {
-    let stored = serde_json::to_string(&read(content, flags).unwrap().format).unwrap();
-    serde_json::from_str(&stored).unwrap()
-}
-
-fn read_like(content: impl AsRef<[u8]>, flags: &str, fit: &Format) -> Result<Data> {
-    Data::read_like(Saved::new(content).path(), &options(flags), fit)
-}
 
 #[test]
 fn a_fits_own_file_needs_no_flags() {

@@ -7,6 +7,7 @@ mod doubts;
 mod later;
 mod packed;
 mod parquet;
+mod selection;
 mod support;
 mod tables;
 mod text;

@@ -4,7 +4,7 @@ use anyhow::Result;
 use clap::Parser;
 use itertools::Itertools;
 use roughcov_base::BadInput;
-use roughcov_data::{Data, ReadOptions};
+use roughcov_data::{Data, Format, Input, ReadOptions, Selection};
 use tempfile::TempDir;
 
 /// Thirty subjects, each on five of the days 0 to 10.
@@ -67,12 +67,18 @@ pub fn beside(table: &str, names: &str, cells: impl Fn(usize) -> String) -> Stri
     table.lines().enumerate().map(line).collect()
 }
 
-/// The options that the program makes of these flags, which are split at spaces outside quotes.
 pub fn options(flags: &str) -> ReadOptions {
+    parsed(flags).0
+}
+
+/// What the program makes of these flags, which are split at spaces outside quotes.
+fn parsed(flags: &str) -> (ReadOptions, Selection) {
     #[derive(Parser)]
     struct Line {
         #[command(flatten)]
         options: ReadOptions,
+        #[command(flatten)]
+        selection: Selection,
     }
     let mut is_quoted = false;
     let words = flags.split(|c| {
@@ -81,9 +87,8 @@ pub fn options(flags: &str) -> ReadOptions {
     });
     let words = words.filter(|word| !word.is_empty());
     let words = words.map(|word| word.replace('\'', ""));
-    Line::try_parse_from([String::new()].into_iter().chain(words))
-        .unwrap()
-        .options
+    let line = Line::try_parse_from([String::new()].into_iter().chain(words)).unwrap();
+    (line.options, line.selection)
 }
 
 pub fn fixture(name: &str) -> PathBuf {
@@ -108,11 +113,31 @@ impl Saved {
 }
 
 pub fn read(content: impl AsRef<[u8]>, flags: &str) -> Result<Data> {
-    Data::read(Saved::new(content).path(), &options(flags), false)
+    read_input(Saved::new(content).path(), flags)
 }
 
 pub fn read_fixture(name: &str, flags: &str) -> Result<Data> {
-    Data::read(fixture(name), &options(flags), false)
+    read_input(fixture(name), flags)
+}
+
+pub fn read_input(input: impl Into<Input>, flags: &str) -> Result<Data> {
+    let (options, selection) = parsed(flags);
+    Data::read(input.into().selecting(selection), &options, false)
+}
+
+/// The format of a fit, after it has been stored.
+pub fn format_of(content: impl AsRef<[u8]>, flags: &str) -> Format {
+    let stored = serde_json::to_string(&read(content, flags).unwrap().format).unwrap();
+    serde_json::from_str(&stored).unwrap()
+}
+
+pub fn read_like(content: impl AsRef<[u8]>, flags: &str, fit: &Format) -> Result<Data> {
+    let (saved, (options, selection)) = (Saved::new(content), parsed(flags));
+    Data::read_like(
+        Input::from(saved.path()).selecting(selection),
+        &options,
+        fit,
+    )
 }
 
 #[track_caller]

@@ -5,7 +5,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
 use roughcov_analysis::{Analysis, Components, Method, Settings, Transform};
-use roughcov_data::{Data, ReadOptions, parse_bound};
+use roughcov_data::{Data, Input, ReadOptions, Selection, parse_bound};
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 
 use super::options::{FigureOptions, ThreadOption};
@@ -38,6 +38,8 @@ pub struct Fit {
     threads: ThreadOption,
     #[command(flatten)]
     reading: ReadOptions,
+    #[command(flatten)]
+    selection: Selection,
     /// Count each subject's times from its first observation
     #[arg(long)]
     from_first_visit: bool,
@@ -140,7 +142,8 @@ impl Fit {
     pub fn execute(self, command_line: &str) -> Result<()> {
         self.threads.apply()?;
         self.settings(false).check()?;
-        let data = Data::read(&self.file, &self.reading, self.from_first_visit)?;
+        let file = Input::from(&self.file).selecting(self.selection.clone());
+        let data = Data::read(file, &self.reading, self.from_first_visit)?;
         let settings = self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()));
         let started = Instant::now();
         let analysis = Analysis::new(data, &settings, &Terminal)?;

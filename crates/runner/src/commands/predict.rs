@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use roughcov_analysis::Analysis;
-use roughcov_data::{Data, ReadOptions, Target};
+use roughcov_data::{Data, Input, ReadOptions, Selection, Target};
 
 use super::options::ThreadOption;
 use crate::console;
@@ -28,6 +28,8 @@ pub struct Predict {
     threads: ThreadOption,
     #[command(flatten)]
     reading: ReadOptions,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 impl Predict {
@@ -35,7 +37,8 @@ impl Predict {
         self.threads.apply()?;
         let analysis = Analysis::open_fit(&self.dir)?;
         let input = &analysis.fit().input;
-        let data = Data::read_like(&self.file, &self.reading, input)?;
+        let file = Input::from(&self.file).selecting(self.selection.clone());
+        let data = Data::read_like(file, &self.reading, input)?;
         let format = data.format.with_times_of(input);
         let read = |table: &PathBuf| {
             let (targets, outcomes) = match self.assess {

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use roughcov_analysis::Analysis;
-use roughcov_data::{Data, ReadOptions};
+use roughcov_data::{Data, Input, ReadOptions, Selection};
 
 use super::options::ThreadOption;
 use crate::console;
@@ -18,13 +18,16 @@ pub struct Scores {
     threads: ThreadOption,
     #[command(flatten)]
     reading: ReadOptions,
+    #[command(flatten)]
+    selection: Selection,
 }
 
 impl Scores {
     pub fn execute(self) -> Result<()> {
         self.threads.apply()?;
         let analysis = Analysis::open_fit(&self.dir)?;
-        let data = Data::read_like(&self.file, &self.reading, &analysis.fit().input)?;
+        let file = Input::from(&self.file).selecting(self.selection.clone());
+        let data = Data::read_like(file, &self.reading, &analysis.fit().input)?;
         let given = analysis.given(data)?;
         console::about(&given);
         let scores = given.scores()?;

@@ -58,8 +58,8 @@ pub fn open(file: &str, parts: &[Part], request: Request<'_>) -> Result<Source> 
             .filter_map(|column| column.checked_sub(key_names.len()))
             .collect_vec()
     };
-    let used = among_fields(layout.columns.used());
-    let neighbours = among_fields(layout.columns.neighbours(layout.names.len()));
+    let used = among_fields(layout.used());
+    let neighbours = among_fields(layout.neighbours());
     let mut groups = Vec::new();
     let (mut rows, mut cells, mut bytes) = (0_usize, 0_usize, 0_u64);
     for (part, parquet) in parts
