@@ -144,3 +144,29 @@ fn a_shared_schedule_cannot_tell_diffusion_from_noise() {
         !scattered.roughness().confounded && scattered.intervals().unwrap().noise_sd.lower[0] > 0.2
     );
 }
+
+#[test]
+fn few_subjects_leave_a_changing_variance_in_doubt() {
+    let (size, schedule) = (
+        |t: f64| 0.3 + (3.0 * t).sin(),
+        [0.0, 0.2, 0.4, 0.6, 0.8, 1.0],
+    );
+    let covariance = |s: f64, t: f64| size(s) * size(t) * (-3.0 * (s - t).abs()).exp();
+    let trial = Trial {
+        subjects: 8,
+        covariance: &covariance,
+        ..Trial::new(&schedule, &|t| t)
+    };
+    let covered = |seed| {
+        let fit = Likelihood::new()
+            .grid_size(6)
+            .fit(&trial.draw(seed))
+            .unwrap();
+        coverage(
+            &fit.intervals().unwrap().variance,
+            &schedule.map(|t| covariance(t, t)),
+        )
+    };
+    let share = (0..60).map(covered).sum::<f64>() / 60.0;
+    assert!(share >= 0.9, "{share}");
+}

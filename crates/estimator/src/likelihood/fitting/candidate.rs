@@ -10,7 +10,7 @@ use crate::likelihood::solver::{Derivatives, Innovation, Point};
 use crate::model::Member;
 use crate::model::layout::{Layout, Rough, Structure};
 use crate::model::prior::Prior;
-use crate::numerics::cholesky::Spread;
+use crate::numerics::cholesky::{Cholesky, Spread};
 
 impl Structure {
     /// Minus the log of the prior probability, up to a constant. The two rough forms together are
@@ -83,6 +83,32 @@ impl Candidate {
         let penalty = values.dot(&precisions.rows_range(factor.clone()).component_mul(&values));
         let information = values.dot(&(self.curvature.view_range(factor.clone(), factor) * values));
         penalty / (penalty + information).max(f64::MIN_POSITIVE)
+    }
+
+    /// The covariance that doubt about the learned penalties adds to that of the parameters.
+    pub fn doubt_of_penalties(&self) -> Option<DMatrix<f64>> {
+        // The penalties have moved since `spread` was found.
+        let precisions = self.prior.precisions();
+        let whole = &self.curvature * (1.0 + 1e-12) + DMatrix::from_diagonal(&precisions);
+        let spread = Cholesky::new(whole)?.spread().block(0..self.layout.size);
+        let away = &self.parameters - self.prior.centres();
+        let top = &self.parameters
+            + &spread * (&self.derivatives.gradient - away.component_mul(&precisions));
+        let mut doubt = DMatrix::zeros(self.layout.size, self.layout.size);
+        for group in &self.prior.groups {
+            let (Some(hyperprior), range) = (group.hyperprior, &group.range) else {
+                continue;
+            };
+            let own = spread.view_range(range.clone(), range.clone()).into_owned();
+            let marginal =
+                hyperprior.learn(group.precision, top.rows_range(range.clone()), &own)?;
+            // The other parameters follow the group's, by their regression on them.
+            let inverse = Cholesky::new(own)?.spread().block(0..range.len());
+            let errors =
+                spread.columns_range(range.clone()) * inverse * marginal.errors(group.precision);
+            doubt += &errors * errors.transpose();
+        }
+        Some(doubt)
     }
 
     /// How much more the subjects' gradients scatter than those of Gaussian curves would.

@@ -101,6 +101,7 @@ impl Mean {
         let Marginal {
             precision,
             evidence,
+            ..
         } = ladder.learn(
             self.precision,
             coordinates.rows_range(bends.clone()),

@@ -13,11 +13,38 @@ use crate::tuning::Hyperprior;
 /// The step in log s between rungs.
 const RUNG: f64 = 0.25;
 
+/// The posterior of s.
 pub(super) struct Marginal {
     /// One over s^2, at the posterior mean of log s.
     pub precision: f64,
     /// What integrating over s adds to the log evidence at the present precision.
     pub evidence: f64,
+    /// Each rung's precision and probability.
+    rungs: Vec<(f64, f64)>,
+    /// The principal axes as rows, and for each [`Axis`].
+    directions: DMatrix<f64>,
+    axes: Vec<Axis>,
+}
+
+/// The data's information, the prior's share of the whole, and the squared z-score.
+type Axis = [f64; 3];
+
+impl Marginal {
+    /// As columns, the independent errors that holding s at its present value leaves out (Kass and
+    /// Steffey, 1989). They are large where few data allow both a constant and a steep change.
+    pub fn errors(&self, precision: f64) -> DMatrix<f64> {
+        let mut errors = self.directions.transpose();
+        for (mut error, &[information, _, square]) in errors.column_iter_mut().zip(&self.axes) {
+            let whole = precision + information;
+            let squared_error = |&(trial, probability): &(f64, f64)| {
+                let ratio = whole / (trial + information);
+                probability * (ratio + square * (ratio - 1.0).powi(2))
+            };
+            let expected: f64 = self.rungs.iter().map(squared_error).sum();
+            error *= ((expected - 1.0).max(0.0) / whole).sqrt();
+        }
+        errors
+    }
 }
 
 impl Hyperprior {
@@ -29,10 +56,10 @@ impl Hyperprior {
         spread: &DMatrix<f64>,
     ) -> Option<Marginal> {
         let (least, usual) = (self.least * self.unit, self.usual * self.unit);
-        let (variances, axes) = eigenpairs(spread)?;
+        let (variances, directions) = eigenpairs(spread)?;
         let least_variance = 1e-14 * variances.iter().fold(0.0, |most, &v| v.max(most));
-        // For each axis: the data's information, its share of the whole, and the squared z-score.
-        let axes: Vec<[f64; 3]> = (variances.iter().zip(&(axes * estimate)))
+
+        let axes: Vec<Axis> = (variances.iter().zip(&(&directions * estimate)))
             .map(|(variance, estimate)| {
                 let whole = variance.max(least_variance).recip().max(precision);
                 [
@@ -43,10 +70,10 @@ impl Hyperprior {
             })
             .collect();
 
-        let rungs = ((4.0 * usual / least).ln() / RUNG) as usize;
+        let count = ((4.0 * usual / least).ln() / RUNG) as usize;
         let (mut trial, narrowing) = (least.powi(-2), (-2.0 * RUNG).exp());
-        let (mut merits, mut prior_mass) = (Vec::with_capacity(rungs), 0.0);
-        for _ in 0..rungs {
+        let (mut rungs, mut prior_mass) = (Vec::with_capacity(count), 0.0);
+        for _ in 0..count {
             let (mut fit, mut volume) = (0.0, 0.0);
             for some in axes.chunks(8) {
                 let mut product = 1.0;
@@ -59,19 +86,23 @@ impl Hyperprior {
             }
             let prior = -0.5 / (trial * usual * usual);
             prior_mass += prior.exp();
-            merits.push(prior + (fit + volume) / 2.0);
+            rungs.push((trial, prior + (fit + volume) / 2.0));
             trial *= narrowing;
         }
-        let best = merits.iter().fold(f64::MIN, |best, &merit| merit.max(best));
+        let best = rungs.iter().fold(f64::MIN, |best, rung| rung.1.max(best));
         let (mut mass, mut height) = (0.0, 0.0);
-        for (rung, merit) in merits.iter().enumerate() {
-            let weight = (merit - best).exp();
-            mass += weight;
-            height += weight * rung as f64;
+        for (index, (_, weight)) in rungs.iter_mut().enumerate() {
+            *weight = (*weight - best).exp();
+            mass += *weight;
+            height += *weight * index as f64;
         }
+        rungs.iter_mut().for_each(|rung| rung.1 /= mass);
         Some(Marginal {
             precision: least.powi(-2) * (-2.0 * RUNG * height / mass).exp(),
             evidence: best + (mass / prior_mass).ln(),
+            rungs,
+            directions,
+            axes,
         })
         .filter(|marginal| marginal.precision.is_finite())
     }

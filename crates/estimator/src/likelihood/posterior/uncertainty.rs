@@ -103,9 +103,9 @@ fn kurtosis(panel: &Panel, tails: Option<Tails>) -> f64 {
     ((1.0 - 2.0 * inverse) / (1.0 - 4.0 * inverse).max(0.0)).min(MOST_KURTOSIS)
 }
 
-/// Independent errors of a candidate's parameters, as columns. Where tails are heavy, they are
-/// widened further in each direction in which the subjects' gradients scatter more than the tails
-/// explain: a sandwich (White, 1982).
+/// Independent errors of a candidate's parameters, as columns. Unless the tails are declared normal,
+/// they are widened in each direction in which the subjects' gradients scatter more than the fitted
+/// tails explain: a sandwich (White, 1982). It also covers tails that the evidence just misses.
 fn sources_of_error(panel: &Panel, candidate: &Candidate, tails: Option<Tails>) -> DMatrix<f64> {
     let (spread, derivatives, kurtosis) = (
         &candidate.spread,
@@ -113,16 +113,23 @@ fn sources_of_error(panel: &Panel, candidate: &Candidate, tails: Option<Tails>) 
         kurtosis(panel, tails),
     );
     let plain = spread.root.transpose() * overfit(panel, candidate).sqrt();
-    if !tails.is_some_and(Tails::are_heavy) {
-        return plain;
+    // All in the coordinates in which the plain errors are standard.
+    let mut covariance = DMatrix::identity(plain.nrows(), plain.nrows());
+    if let (Some(doubt), Some(inverse)) = (
+        candidate.doubt_of_penalties(),
+        spread.root.clone().try_inverse(),
+    ) {
+        covariance += inverse.transpose() * doubt * inverse;
     }
-    // What the prior holds in place does not vary with the sample.
-    let sampled = spread.standardise(&derivatives.information) * (kurtosis - 1.0);
-    let excess = &derivatives.scatter - &derivatives.information * kurtosis;
-    let identity = DMatrix::identity(plain.nrows(), plain.nrows());
-    let widened = square_root(&spread.standardise(&excess))
-        .and_then(|root| square_root(&(identity + sampled + &root * &root)));
-    match widened {
+    if tails.is_some() {
+        // What the prior holds in place does not vary with the sample.
+        covariance += spread.standardise(&derivatives.information) * (kurtosis - 1.0);
+        let excess = &derivatives.scatter - &derivatives.information * kurtosis;
+        if let Some(root) = square_root(&spread.standardise(&excess)) {
+            covariance += &root * &root;
+        }
+    }
+    match square_root(&covariance) {
         Some(widening) => plain * widening,
         None => plain,
     }

@@ -2,7 +2,8 @@
 //!
 //! For s <= t, C(s, t) = g(s) g(t) v(s) exp(-beta (t - s)), with v the variance of R, and with
 //! log sigma^2 and log g^2 splines. Brownian motion has beta = 0 and g = 1; otherwise this is an
-//! Ornstein-Uhlenbeck process.
+//! Ornstein-Uhlenbeck process. The parameters describe g and g sigma, so that the drift, g' / g - beta,
+//! and the diffusion each have a prior of their own.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -79,11 +80,23 @@ impl Rough {
         let own = &parameters[self.of_variance.clone()];
         let growth = [&[0.0], &parameters[self.log_growth.clone()]].concat();
         Fitted {
-            log_diffusion: bases.scale.coefficients(&own[..START]),
+            log_diffusion: bases.scale.coefficients(&self.log_diffusion(parameters)),
             start_variance: own[START].exp(),
             reversion: self.reversion_at(parameters),
             log_growth: bases.scale.coefficients(&growth),
         }
+    }
+
+    /// The coordinates of log sigma^2.
+    fn log_diffusion(&self, parameters: &[f64]) -> [f64; SCALE_SIZE] {
+        let mut own: [f64; SCALE_SIZE] = from_fn(|k| parameters[self.of_variance.start + k]);
+        for (own, growth) in own[1..]
+            .iter_mut()
+            .zip(&parameters[self.log_growth.clone()])
+        {
+            *own -= growth;
+        }
+        own
     }
 
     fn reversion_at(&self, parameters: &[f64]) -> f64 {
@@ -164,8 +177,9 @@ impl Part for Rough {
         let Passage { kept, added } = Passage::new(reversion, width);
         let mut variance = [0.0; ROUGH_PARAMETERS];
         variance[START] = parameters[self.of_variance.start + START].exp();
+        let log_diffusion = self.log_diffusion(parameters);
         let cell = |scale: &[f64; SCALE_SIZE]| {
-            let terms = scale.iter().zip(&parameters[self.of_variance.start..]);
+            let terms = scale.iter().zip(&log_diffusion);
             let square = terms.map(|(a, b)| a * b).sum::<f64>().exp();
             let diffusion = scale.map(|value| value * square);
             let cell = Cell {
@@ -233,6 +247,12 @@ impl Part for Rough {
         }
         if reverts {
             self.apply_growth(to, rows, width);
+            for row in rows.chunks_exact_mut(width).take(to.steps.len()) {
+                for (growth, diffusion) in self.log_growth.clone().zip(first + 1..) {
+                    let by_diffusion = row[diffusion];
+                    row[growth] -= by_diffusion;
+                }
+            }
         }
     }
 
@@ -246,6 +266,12 @@ impl Part for Rough {
         );
         if let Some(slopes) = at.rough {
             subtract(scores, &self.of_variance, at.by_rough_variance, slopes);
+            subtract(
+                scores,
+                &self.log_growth,
+                Four::ZERO - at.by_rough_variance,
+                &slopes[1..],
+            );
         }
         if let Some(score) = scores[self.of_variance.clone()].get_mut(REVERSION) {
             *score -= at.by_rough_lag * at.step.rough_lag;
