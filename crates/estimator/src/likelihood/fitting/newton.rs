@@ -179,6 +179,7 @@ impl Climb<'_> {
             layout,
             prior,
             parameters,
+            learns,
             ..
         } = &mut self.now;
         let occam = prior.half_log_determinant() - whole.half_log_determinant();
@@ -195,7 +196,7 @@ impl Climb<'_> {
                 &spread.block(group.range.clone()),
             )?;
             evidence += marginal.evidence;
-            if steps <= LEARNING_STEPS {
+            if *learns && steps <= LEARNING_STEPS {
                 let change = (marginal.precision / group.precision).ln();
                 group.precision *= change.clamp(-2.0 * LONGEST_STEP, LONGEST_STEP).exp();
             }

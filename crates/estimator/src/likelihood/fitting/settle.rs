@@ -9,7 +9,8 @@ use rayon::prelude::*;
 
 use super::candidate::Candidate;
 use super::detail::resolve_mean;
-use super::newton::Task;
+use super::newton::{BREAKDOWN, Task};
+use super::start::Start;
 
 use super::suspects::first_treatments;
 use super::tails::{FittedTails, fit_tails};
@@ -25,6 +26,8 @@ use crate::{Censoring, Curve, Error, Model};
 /// Values may come and go on the edge of being wrong, so the passes that look for them are few.
 const MOST_PASSES: usize = 6;
 const MOST_LIMIT_ROUNDS: usize = 60;
+/// After so many the penalties are held, since they can swing between two values for ever.
+const LEARNING_ROUNDS: usize = 6;
 /// The sites of limits have settled when they move the fit by this little, as a log-likelihood.
 const SETTLED: f64 = 0.01;
 
@@ -189,14 +192,16 @@ impl<'a> Settled<'a> {
         let at_first =
             (self.choice != TailChoice::Normal).then(|| self.with_wrong_values(Tails::NORMAL));
         let tails = self.tails.or(at_first);
-        for _ in 0..MOST_LIMIT_ROUNDS {
+        for round in 0..MOST_LIMIT_ROUNDS {
             self.treatments = self.treat(tails, |_| false)?;
             self.panel = self.panel.with(&self.treatments, false)?;
-            let again = Task {
+            let task = Task {
                 panel: &self.panel,
                 on_step,
-            }
-            .resume(&self.first)?;
+            };
+            let mut start = Start::from(&self.first, &self.panel, self.first.layout.structure);
+            start.learns = round < LEARNING_ROUNDS;
+            let again = task.climb(start, f64::MIN)?.ok_or(BREAKDOWN)?;
             self.converged = again.distance_from(&self.first) < SETTLED;
             self.first = again;
             if self.converged {

@@ -26,6 +26,8 @@ pub(super) struct Start {
     pub prior: Prior,
     pub parameters: DVector<f64>,
     pub mean_precision: f64,
+    /// Whether the penalties of the covariance may move.
+    pub learns: bool,
 }
 
 impl Start {
@@ -44,6 +46,7 @@ impl Start {
             mean_precision: Mean::first_precision(&panel.pilot.coordinates),
             layout,
             prior,
+            learns: true,
         }
     }
 
