@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::Monitor;
-use roughcov_estimator::{Curve, Error, Predictor, TailChoice};
+use roughcov_estimator::{Curve, Error, Predictor};
 use statrs::statistics::Statistics;
 
 use super::estimators::{likelihood, smoother};
@@ -48,8 +48,6 @@ pub fn compare(
         domain: settings.domain.or(times.minmax().into_option()),
         grid: settings.grid.min(MOST_GRID_POINTS),
         intervals: Some(false),
-        // Only the Gaussian model gives a whole curve a density, as a smoother does.
-        tails: Some(TailChoice::Normal),
         ..settings.clone()
     };
     let folds = (0..FOLDS).into_par_iter();

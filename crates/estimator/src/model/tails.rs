@@ -9,6 +9,7 @@ use std::f64::consts::PI;
 use serde::{Deserialize, Serialize};
 use statrs::function::gamma::ln_gamma;
 
+use crate::Censoring;
 use crate::numerics::student;
 
 /// A wrong value lies from 1 to about 20,000 standard deviations away, evenly in the logarithm. Its
@@ -118,6 +119,21 @@ impl Tails {
     /// The density of a wrong value at a distance from what was expected, times their share.
     pub(crate) fn wrong_density(&self, distance: f64, sd: f64) -> f64 {
         self.wrong_share * WRONG_DENSITY / distance.abs().max(sd)
+    }
+
+    /// The log density of an error, which may be that of a wrong value; or for a limit, the log
+    /// probability beyond it.
+    pub(crate) fn log_density(&self, sound: Predictive, error: f64, censoring: Censoring) -> f64 {
+        match censoring {
+            Censoring::Above => sound.above(error).ln(),
+            Censoring::Below => sound.above(-error).ln(),
+            Censoring::Exact => {
+                let variance = sound.scale.expected_variance() * (sound.curve + sound.noise);
+                let wrong = self.wrong_density(error, variance.sqrt()).ln();
+                let sound = sound.log_density(error);
+                sound.max(wrong) + (-(sound - wrong).abs()).exp().ln_1p() - self.wrong_share.ln_1p()
+            }
+        }
     }
 }
 

@@ -40,12 +40,7 @@ impl Engine {
             .map(|&index| curve.times()[index])
             .collect();
         let posterior = Posterior::new(model, &times, other.posterior.sites.clone())?;
-        Ok(Given::Exact(Box::new(Robust {
-            posterior,
-            counted: Vec::new(),
-            wrong: Vec::new(),
-            scale: other.scale,
-        })))
+        Ok(Given::Exact(Box::new(other.with(posterior))))
     }
 }
 

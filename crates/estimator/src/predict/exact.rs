@@ -1,7 +1,6 @@
 //! A model given one subject's observations. A Kalman filter gives V^-1 (y - mu) in time linear in
 //! their number.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use crate::model::path::{Path, dot};
@@ -100,12 +99,15 @@ impl Posterior {
             + extra / self.model.stored.scale / self.model.stored.scale
     }
 
-    /// The Gaussian log density of the sites.
-    pub fn log_density(&self) -> f64 {
-        let constant = self.model.stored.scale.ln() + TAU.ln() / 2.0;
-        (self.normalised.iter().zip(&self.precisions)).fold(0.0, |sum, (white, precision)| {
-            sum + precision.ln() - white * white / 2.0 - constant
-        })
+    /// What the earlier sites say of one observation.
+    pub fn foretold(&self, index: usize) -> Cavity {
+        let (unit, sd) = (self.model.stored.scale, self.precisions[index].recip());
+        Cavity {
+            expected: self.sites[index].value - unit * sd * self.normalised[index],
+            curve: unit * unit * (sd * sd - self.site_noise(index)).max(0.0),
+            noise: unit * unit * self.seen.noise[index],
+            standardised: self.normalised[index],
+        }
     }
 
     /// From the diagonal of the inverse of V, which a backward pass gives.

@@ -152,18 +152,9 @@ impl Prediction {
     /// The log density of a new observation; or for a limit, the log probability beyond it. It is NaN
     /// at a time whose value is known.
     pub fn log_density(&self, value: f64, censoring: Censoring) -> f64 {
-        let (nodes, error) = (self.tails.nodes(), value - self.value);
-        let predictive = self.predictive(&nodes);
-        match censoring {
-            Censoring::Above => predictive.above(error).ln(),
-            Censoring::Below => predictive.above(-error).ln(),
-            Censoring::Exact => {
-                let sound = predictive.log_density(error);
-                let wrong = self.tails.wrong_density(error, self.observation_se).ln();
-                sound.max(wrong) + (-(sound - wrong).abs()).exp().ln_1p()
-                    - self.tails.wrong_share.ln_1p()
-            }
-        }
+        let nodes = self.tails.nodes();
+        self.tails
+            .log_density(self.predictive(&nodes), value - self.value, censoring)
     }
 
     fn predictive<'a>(&self, nodes: &'a [(f64, f64)]) -> Predictive<'a> {
@@ -248,12 +239,12 @@ impl Conditional<'_> {
         }
     }
 
-    /// The log density of the subject's observations, for comparing fits on new curves. With heavy
-    /// tails, limits or wrong values it is the Gaussian density of what stands in for them.
+    /// The log density of the subject's observations, for comparing fits on new curves. It follows
+    /// the fitted tails, and a limit gives the log probability beyond it.
     pub fn log_density(&self) -> f64 {
         match &self.given {
             Given::Gridded(given) => given.log_density,
-            Given::Exact(robust) => robust.posterior.log_density(),
+            Given::Exact(robust) => robust.log_density(),
         }
     }
 

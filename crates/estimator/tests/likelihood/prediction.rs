@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use nalgebra::{DMatrix, DVector};
-use roughcov_estimator::{Curve, FitError, LikelihoodFit, Model, Predictor};
+use roughcov_estimator::{Curve, FitError, LikelihoodFit, Model, Predictor, TailChoice};
 
 use crate::on_unit_domain;
 use crate::support::{assert_close, gaussian, matern, ragged};
@@ -11,7 +11,10 @@ use crate::support::{assert_close, gaussian, matern, ragged};
 fn mixed_fit() -> LikelihoodFit {
     let mixed = |s: f64, t: f64| s.min(t) + matern(s, t) / 4.0 + (9.0 * s).sin() * (9.0 * t).sin();
     let curves = gaussian(1, (80, 7), mixed, |t| 0.2 + 0.2 * t);
-    on_unit_domain().fit(&curves).unwrap()
+    on_unit_domain()
+        .tails(TailChoice::Normal)
+        .fit(&curves)
+        .unwrap()
 }
 
 #[test]

@@ -328,3 +328,29 @@ fn a_ceiling_over_most_late_values_leaves_the_mean_and_the_noise() {
         Error::OnlyLimits
     );
 }
+
+#[test]
+fn a_wrong_last_value_costs_a_curve_what_its_prediction_says() {
+    let fit = on_unit_domain()
+        .intervals(false)
+        .fit(&plain(100, 5))
+        .unwrap();
+    let predictor = fit.predictor().unwrap();
+    let (times, values) = ([0.1, 0.3, 0.5, 0.8], [0.4, 0.9, 1.1, 500.0]);
+    let given = |count| {
+        predictor
+            .given(&Curve::new(&times[..count], &values[..count]).unwrap())
+            .unwrap()
+    };
+    let last = given(3)
+        .at(0.8)
+        .unwrap()
+        .log_density(500.0, Censoring::Exact);
+    assert_eq!(given(4).wrong_values().len(), 1);
+    assert_close(
+        &[given(4).log_density()],
+        &[given(3).log_density() + last],
+        1e-6,
+        "density",
+    );
+}

@@ -31,6 +31,9 @@ pub(crate) struct Robust {
     pub counted: Vec<usize>,
     pub wrong: Vec<WrongValue>,
     pub scale: Scale,
+    /// The observations that are counted.
+    curve: Curve,
+    tails: Tails,
 }
 
 impl Robust {
@@ -51,6 +54,8 @@ impl Robust {
             posterior,
             counted,
             wrong: Vec::new(),
+            curve: Curve::default(),
+            tails,
         };
         this.settle_limits(&curve, &tails);
         if tails.wrong_share > 0.0 {
@@ -63,7 +68,47 @@ impl Robust {
             this.settle_limits(&curve, &tails);
         }
         this.scale = this.scale_without(&tails)(None);
-        Ok(this)
+        Ok(Self { curve, ..this })
+    }
+
+    /// Only for predicting: the same subject under another model.
+    pub fn with(&self, posterior: Posterior) -> Self {
+        Self {
+            posterior,
+            counted: Vec::new(),
+            wrong: Vec::new(),
+            curve: Curve::default(),
+            ..*self
+        }
+    }
+
+    /// The sum of each observation's log density given the earlier ones, whose sites stand in for them.
+    pub fn log_density(&self) -> f64 {
+        let (nodes, mut count, mut squares, mut sum) = (self.tails.nodes(), 0, 0.0, 0.0);
+        for (index, value) in self.curve.values().iter().enumerate() {
+            let Cavity {
+                expected,
+                curve,
+                noise,
+                standardised,
+            } = self.posterior.foretold(index);
+            let scale = self.tails.scale(count, squares);
+            let predictive = Predictive {
+                scale,
+                curve,
+                noise,
+                nodes: &nodes,
+            };
+            sum += self.tails.log_density(
+                predictive,
+                value - expected,
+                self.curve.censoring_at(index),
+            );
+            if self.posterior.sites[index].is_exact() {
+                (count, squares) = (count + 1, squares + standardised * standardised);
+            }
+        }
+        sum
     }
 
     /// The normalised residual of one of the observations that are counted, if it is exact.
