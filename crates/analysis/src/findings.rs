@@ -12,6 +12,8 @@ use crate::wording::{about_when, percent, short, telling_apart, when, with_inter
 const KNOWN_VALUES_NAMED: usize = 3;
 /// A smaller share of the variance is not given as a number.
 const TINY_SHARE: f64 = 0.001;
+/// A stretch with no visit is named if it is this share of the domain, and this many times the usual gap.
+const LONG_GAP: (f64, f64) = (0.2, 2.5);
 
 impl Analysis {
     /// What was found, in a few plain sentences.
@@ -28,6 +30,7 @@ impl Analysis {
             known_values(fit),
             censored(fit),
             Some(mean(fit)),
+            unseen(fit),
             dropout(fit),
             Some(spread(fit)),
             tails(fit),
@@ -160,9 +163,14 @@ pub fn dropout(fit: &StoredFit) -> Option<String> {
     };
     let shown = telling_apart(fit.value_range?);
     let averages = format!(
-        "{} the observed values average {}, and the fitted mean {}",
+        "{} the observed values average {}{}, and the fitted mean {}",
         about_when(fit, (dropout.late_from, fit.domain().1)),
         shown(dropout.late_observed),
+        if fit.censored() > 0 {
+            " with each limit as its value"
+        } else {
+            ""
+        },
         shown(dropout.late_fitted)
     );
     let meaning = match fit.estimator.region() {
@@ -208,6 +216,30 @@ fn mean(fit: &StoredFit) -> String {
         at(0),
         at(fit.mean.len() - 1)
     )
+}
+
+/// The longest stretch in which nobody was observed, if the visits say little of it.
+pub fn unseen(fit: &StoredFit) -> Option<String> {
+    let length = |(from, to): &(f64, f64)| to - from;
+    let by_length = |a: &(f64, f64), b: &(f64, f64)| length(a).total_cmp(&length(b));
+    let own = fit
+        .visits
+        .iter()
+        .flat_map(|times| times.iter().copied().tuple_windows());
+    let own = own
+        .filter(|gap| length(gap) > 0.0)
+        .sorted_by(by_length)
+        .collect_vec();
+    let times = fit.visits.concat().into_iter().sorted_by(f64::total_cmp);
+    let gap = times.tuple_windows().max_by(by_length)?;
+    let least =
+        (LONG_GAP.0 * length(&fit.domain())).max(LONG_GAP.1 * length(own.get(own.len() / 2)?));
+    (fit.model.is_some() && length(&gap) > least).then(|| {
+        format!(
+            "The design has no visit {}. The estimates there are interpolated, and even their intervals would miss a peak that came and went.",
+            about_when(fit, gap)
+        )
+    })
 }
 
 fn spread(fit: &StoredFit) -> String {

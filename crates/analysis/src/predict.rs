@@ -11,9 +11,10 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::{Outcome, Target};
-use roughcov_estimator::{Curve, Prediction};
+use roughcov_estimator::{Censoring, Curve, Prediction};
 
 use crate::analysis::Analysis;
+use crate::censoring::observations;
 use crate::given::Given;
 use crate::output::write_table;
 use crate::settings::Transform;
@@ -43,6 +44,8 @@ const PLAIN_COLUMNS: &[&str] = &[
 const ASSESSMENT: usize = 2;
 /// Of the intervals.
 pub const LEVEL: f64 = 0.95;
+/// An outcome is named if it lies this many standard errors from its prediction.
+const WILD_OUTCOME: f64 = 8.0;
 
 /// A table of predictions, on the scale of the fit.
 #[non_exhaustive]
@@ -65,6 +68,32 @@ impl Predictions {
             .step_by(self.columns.len())
     }
 
+    fn wild_outcomes(
+        &self,
+        targets: &[Target],
+        outcomes: &[Outcome],
+        table: &str,
+    ) -> Option<String> {
+        let all = itertools::izip!(
+            targets,
+            outcomes,
+            self.column("prediction"),
+            self.column("observation_se")
+        );
+        let mut wild = all.filter_map(|(target, outcome, prediction, se)| {
+            let (value, side) = (*outcome)?;
+            let is_wild = side == Censoring::Exact
+                && se > 0.0
+                && (value - prediction).abs() > WILD_OUTCOME * se;
+            is_wild.then_some(&target.place)
+        });
+        let first = wild.next()?;
+        Some(format!(
+            "{table} has {} over {WILD_OUTCOME} standard errors from the prediction, the first on {first}; a wrong one would dominate an average of the errors",
+            count(1 + wild.count(), "value")
+        ))
+    }
+
     fn row(&self, row: usize) -> &[f64] {
         &self.values[row * self.columns.len()..][..self.columns.len()]
     }
@@ -80,7 +109,7 @@ pub struct Fitted {
     pub times: Vec<f64>,
     /// The predicted curve, on the scale of the fit.
     pub fitted: Vec<f64>,
-    /// The observed value, on that scale, less the predicted curve.
+    /// The observed value, on that scale, less the predicted curve. It is NaN for a limit.
     pub residuals: Vec<f64>,
 }
 
@@ -165,7 +194,10 @@ impl Given<'_> {
             outcome => Ok(outcome.map(|(value, side)| (fit.transform.apply(value), side))),
         };
         let outcomes: Vec<_> = targets.iter().zip(outcomes).map(as_fitted).try_collect()?;
-        self.at_targets(targets, Some(&outcomes), table)
+        let mut assessed = self.at_targets(targets, Some(&outcomes), table)?;
+        let wild = assessed.wild_outcomes(targets, &outcomes, table);
+        assessed.warnings.extend(wild);
+        Ok(assessed)
     }
 
     fn at_targets(
@@ -276,11 +308,15 @@ impl Given<'_> {
         let predicted: Vec<Vec<f64>> = predicted.collect::<Result<_>>()?;
         let mut all = Fitted::default();
         for (&(subject, _, curve), fitted) in observed.iter().zip(predicted) {
-            for (time, value, fitted) in itertools::izip!(curve.times(), curve.values(), fitted) {
+            for ((time, value, side), fitted) in observations(curve).zip(fitted) {
                 all.subjects.push(subject);
                 all.times.push(time + self.subjects.origins[subject]);
                 all.fitted.push(fitted);
-                all.residuals.push(value - fitted);
+                all.residuals.push(if side == Censoring::Exact {
+                    value - fitted
+                } else {
+                    f64::NAN
+                });
             }
         }
         Ok(all)

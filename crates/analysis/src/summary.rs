@@ -24,6 +24,7 @@ impl Analysis {
             findings::known_values,
             findings::censored,
             findings::tails,
+            findings::unseen,
             findings::dropout,
             findings::entangled,
             findings::roughness,

@@ -95,7 +95,11 @@ pub fn warning(fit: &StoredFit, all: &[WrongValue], source: &str) -> Option<Stri
         format!("on {location}, subject {id:?} has the value {value} at time {time}, where about {expected} was expected")
     });
     let rest = (all.len() > NAMED).then(|| format!("and {} more", all.len() - NAMED));
-    let code = all.iter().all(|wrong| wrong.value == first.value).then(|| {
+    // A code is one number, which sound values never take.
+    let is_unusual = |(low, high)| !(low..=high).contains(&fit.transform.apply(first.value));
+    let is_code = all.iter().all(|wrong| wrong.value == first.value)
+        && fit.value_range.is_none_or(is_unusual);
+    let code = is_code.then(|| {
         let missing = Advice::set("missing", first.value);
         format!(", or if that is a code for a missing value, give {missing}")
     });

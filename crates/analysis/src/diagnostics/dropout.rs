@@ -26,7 +26,8 @@ const DUE: f64 = 0.8;
 /// The share of the observations that are late.
 const LATE: f64 = 0.1;
 
-pub fn find(fit: &StoredFit, curves: &Ordered<'_>) -> Option<Dropout> {
+/// `measured` are the same curves, without what the fit does not count.
+pub fn find(fit: &StoredFit, curves: &Ordered<'_>, measured: &Ordered<'_>) -> Option<Dropout> {
     let lasts = curves.all().iter().map(|curve| last_time(curve));
     let lasts = lasts.sorted_unstable_by(f64::total_cmp).collect_vec();
     let sample = curves.sample(SUBJECTS, OBSERVATIONS);
@@ -39,11 +40,19 @@ pub fn find(fit: &StoredFit, curves: &Ordered<'_>) -> Option<Dropout> {
     let times = sample.iter().flat_map(|curve| curve.times()).copied();
     let late_from = quantile(times, 1.0 - LATE);
     let late = || {
-        let all = curves
+        let all = measured
             .all()
             .iter()
             .flat_map(|curve| curve.times().iter().zip(curve.values()));
         all.filter(|(time, _)| **time >= late_from)
+    };
+    // The late values may all be known ones.
+    let or_known = |mean: f64| {
+        if mean.is_nan() {
+            fit.mean_at(late_from)
+        } else {
+            mean
+        }
     };
     let rounding = SAME_TIME * (fit.domain().1 - fit.domain().0);
     let remaining =
@@ -53,8 +62,8 @@ pub fn find(fit: &StoredFit, curves: &Ordered<'_>) -> Option<Dropout> {
         z,
         depends_on_values,
         late_from,
-        late_observed: late().map(|(_, value)| value).mean(),
-        late_fitted: late().map(|(&time, _)| fit.mean_at(time)).mean(),
+        late_observed: or_known(late().map(|(_, value)| value).mean()),
+        late_fitted: or_known(late().map(|(&time, _)| fit.mean_at(time)).mean()),
     })
 }
 

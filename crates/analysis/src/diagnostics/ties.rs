@@ -42,7 +42,11 @@ pub fn repeated_times(evidence: &Evidence<'_>) -> Option<String> {
     }
     (copies > 0 || repeats * RARE_REPEAT > evidence.fit.observations).then(|| {
         let repeats = count(repeats, "observation");
-        format!("a subject's time is repeated in {repeats}, {copies} with the same value too; each counts as a measurement of its own")
+        let effect = match copies > 0 && !evidence.is_smoother() {
+            true => ", so any that are copies make the noise far too small",
+            false => "",
+        };
+        format!("a subject's time is repeated in {repeats}, {copies} with the same value too; each counts as a measurement of its own{effect}")
     })
 }
 
@@ -134,9 +138,12 @@ fn heap(evidence: &Evidence<'_>, end: f64) -> Option<usize> {
     (!is_apart && unexplained >= least.max(OVER_NEIGHBOURS * neighbours)).then_some(tied)
 }
 
-/// How many values equal `value`, other than a common start and at times when all subjects do.
+/// How many values equal `value`, other than a usual start and at times when all subjects do.
 fn tied_by_no_design(evidence: &Evidence<'_>, value: f64) -> usize {
-    let is_start = first_value(evidence) == Some(value);
+    // Most subjects start at zero before a dose, and that is no limit of the assay.
+    let starts = evidence.subjects.observed();
+    let starts = starts.filter(|(.., curve)| curve.values()[0] == value);
+    let is_start = 2 * starts.count() > evidence.fit.curves;
     let mut by_time: HashMap<u64, (usize, usize)> = HashMap::new();
     for curve in &evidence.subjects.curves {
         for (time, &own) in curve

@@ -20,7 +20,7 @@ pub fn dominant_value(evidence: &Evidence<'_>) -> Option<String> {
     (evidence.fit.observations >= 50 && share > 0.25).then(|| {
         let shown = evidence.fit.transform.as_read(extreme);
         let missing = Advice::set("missing", &shown);
-        format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give {missing}", 100.0 * share)
+        format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give {missing}{}", 100.0 * share, robust_alternative(evidence))
     })
 }
 
@@ -48,18 +48,26 @@ pub fn outlying_subjects(evidence: &Evidence<'_>) -> Option<String> {
     if outliers.len() > OUTLIERS_NAMED {
         named += &format!(" and {} more", outliers.len() - OUTLIERS_NAMED);
     }
-    let percent = 100.0 * share.min(1.0);
+    let (percent, robust) = (100.0 * share.min(1.0), robust_alternative(evidence));
     Some(match &outliers[..] {
         [only] => format!(
             "subject {named} is an outlier: it varies {:.0} times as much as a typical subject, and alone gives {percent:.0}% of the variation; \
-             check its rows, and fit again without them to see what depends on it",
+             check its rows, and fit again without them to see what depends on it{robust}",
             only.distance.max(only.steps)
         ),
         _ => format!(
             "subjects {named} are outliers, and give {percent:.0}% of the variation between them; \
-             check their rows, and fit again without them to see what depends on them"
+             check their rows, and fit again without them to see what depends on them{robust}"
         ),
     })
+}
+
+fn robust_alternative(evidence: &Evidence<'_>) -> String {
+    let likelihood = Advice::set("estimator", "likelihood");
+    match evidence.is_smoother() {
+        true => format!(". To have wrong values named and given no weight, use {likelihood}"),
+        false => String::new(),
+    }
 }
 
 pub fn no_variation(evidence: &Evidence<'_>) -> Option<String> {

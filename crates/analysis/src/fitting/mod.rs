@@ -66,30 +66,30 @@ impl Analysis {
         let estimates = estimates.map_err(|error| explain(&error, &notes))?;
         let (mut fit, predictor) = record::stored(estimates, &ordered, settings, data.format)?;
         fit.comparison = comparison;
-        let check = |model| Checks::new(model, &subjects.curves);
-        let (checks, dropout) = rayon::join(
-            || fit.model.as_ref().map(check),
-            || dropout::find(&fit, &ordered),
-        );
-        (fit.checks, fit.dropout) = (checks.transpose()?, dropout);
-
         // Only the fit tells which observations are no measurements.
         let wrong = wrong_values::find(&fit, &predictor, &subjects, &data.locations)?;
-        let measured;
-        let survey = if fit.copies > Some(0) || !fit.known_values.is_empty() || !wrong.is_empty() {
+        let (measured, in_order);
+        let has_others = fit.copies > Some(0) || !fit.known_values.is_empty() || !wrong.is_empty();
+        let (survey, counted) = if has_others {
             measured = subjects.counted_by(&predictor)?;
+            in_order = Ordered::new(&measured.curves);
             let values = measured.curves.iter().flat_map(Curve::values).copied();
             let known = fit.known_values.iter().map(|&(_, value)| value);
             fit.value_range = values.chain(known).minmax().into_option();
-            Survey::new(
-                &subjects,
-                &measured,
-                &Ordered::new(&measured.curves),
-                settings.transform,
+            (
+                Survey::new(&subjects, &measured, &in_order, settings.transform),
+                &in_order,
             )
         } else {
-            survey
+            (survey, &ordered)
         };
+        let check = |model| Checks::new(model, &subjects.curves);
+        let (checks, dropout) = rayon::join(
+            || fit.model.as_ref().map(check),
+            || dropout::find(&fit, &ordered, counted),
+        );
+        (fit.checks, fit.dropout) = (checks.transpose()?, dropout);
+
         let named = wrong_values::warning(&fit, &wrong, &notes.source);
         notes
             .warnings

@@ -201,6 +201,10 @@ fn assessing_gives_the_density_of_a_value_and_the_probability_beyond_a_limit() {
         let chance = |row: usize| number(&rows[row], "log_density").exp();
         assert_close(&[chance(1) + chance(3)], &[1.0], 1e-6);
         assert!(chance(2).is_nan() && rows[2]["scale"] == "log");
+        sandbox.write("at.csv", "id,time,value\n9,0.5,40\n9,0.6,4e9\n");
+        sandbox
+            .succeed("predict fit data.csv --at at.csv --assess")
+            .says("1 value over 8 standard errors from the prediction, the first on line 3");
         sandbox.write("at.csv", "id,time,value\n9,0.5,0\n");
         sandbox
             .run("predict fit data.csv --at at.csv --assess")
@@ -220,4 +224,38 @@ fn binary_values_and_small_counts_are_told_that_the_model_is_not_for_them() {
             .stderr
             .contains("not made")
     );
+}
+
+#[test]
+fn a_smoother_is_told_that_the_likelihood_copes_with_wrong_values() {
+    let mut visits = changed(&draw(scattered(6), 100, 1), |visit| 20.0 + visit.2);
+    visits
+        .iter_mut()
+        .step_by(100)
+        .for_each(|visit| visit.2 *= 10.0);
+    fit(&visits, "--no-figures")
+        .1
+        .says("The likelihood scores clearly better");
+}
+
+#[test]
+fn zeros_before_a_dose_are_no_limit_and_a_long_gap_is_named() {
+    let hours = [0.0, 1.0, 2.0, 4.0, 8.0, 24.0];
+    let visits = draw(scattered(6), 20, 1)
+        .into_iter()
+        .zip(hours.into_iter().cycle());
+    let dosed = visits.map(|((id, _, value), hour)| match hour {
+        0.0 => (
+            id,
+            hour,
+            if id % 4 == 0 {
+                f64::from(id) / 50.0
+            } else {
+                0.0
+            },
+        ),
+        _ => (id, hour, 5.0 + value),
+    });
+    let (_, ran) = fit(&Vec::from_iter(dosed), LIKELIHOOD);
+    assert!(!ran.says("no visit from 8 to 24").stderr.contains("--below"));
 }
