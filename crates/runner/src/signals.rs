@@ -29,6 +29,9 @@ static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
                 .and_then(|_| flag::register(signal, flags.fatal.clone()))
                 .and_then(|_| flag::register(signal, flags.received.clone()));
     }
+    // Caught, a limit on the size of files is an error like a full disk, and is cleared up after.
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     flags
 });
 

@@ -3,6 +3,7 @@
 mod bytes;
 mod curves;
 mod folder;
+mod mixture;
 
 use anyhow::{Result, bail, ensure};
 use roughcov_estimator::{Grid, Predictor};

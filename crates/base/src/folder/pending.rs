@@ -1,7 +1,9 @@
 //! Files that appear whole or not at all.
 
-use std::fs::{self, File};
-use std::io::Write;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+#[cfg(unix)]
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -31,6 +33,51 @@ pub fn remove_abandoned(folder: &Path, locked: bool) {
     }
 }
 
+pub fn is_temporary(name: &str) -> bool {
+    name.starts_with(PREFIX) && !name.contains(std::path::is_separator)
+}
+
+/// Puts a folder's list of names on the disk, where the system allows that.
+pub fn sync_folder(folder: &Path) {
+    let _ = File::open(or_here(folder)).and_then(|folder| folder.sync_all());
+}
+
+fn or_here(folder: &Path) -> &Path {
+    if folder.as_os_str().is_empty() {
+        Path::new(".")
+    } else {
+        folder
+    }
+}
+
+/// Fails unless files can be made in `folder`, or it can be made itself. Leaves nothing behind.
+pub fn try_writing(folder: &Path) -> io::Result<()> {
+    let mut folders = folder.ancestors().map(or_here);
+    let nearest = folders.find(|path| path.symlink_metadata().is_ok());
+    create_in(nearest.unwrap_or(folder), None).map(drop)
+}
+
+/// Only those may read it who may read its predecessor; without one, the umask decides.
+fn create_in(folder: &Path, predecessor: Option<Metadata>) -> io::Result<NamedTempFile> {
+    let mut options = File::options();
+    options.read(true).write(true).create_new(true);
+    #[cfg(unix)]
+    if predecessor.is_some() {
+        options.mode(0o600);
+    }
+    let created = tempfile::Builder::new()
+        .prefix(&own_prefix())
+        .make_in(folder, |path| options.open(path))?;
+    #[cfg(unix)]
+    if let Some(old) = predecessor {
+        // Some file systems have no owners or modes, and only root may give a file away.
+        let _ = fchown(created.as_file(), None, Some(old.gid()));
+        let _ = created.as_file().set_permissions(old.permissions());
+        let _ = fchown(created.as_file(), Some(old.uid()), None);
+    }
+    Ok(created)
+}
+
 /// A file under a temporary name, which is removed unless it is committed.
 pub struct PendingFile {
     temporary: NamedTempFile,
@@ -40,17 +87,10 @@ pub struct PendingFile {
 impl PendingFile {
     /// Starts the file that will be `path`, and any folders above it.
     pub fn new(path: &Path) -> Result<Self> {
-        let folder = path
-            .parent()
-            .filter(|folder| folder != &Path::new(""))
-            .unwrap_or(Path::new("."));
-        // Opened as an ordinary file, so that the umask decides who may read it.
+        let folder = or_here(path.parent().unwrap_or(Path::new("")));
+        let predecessor = fs::metadata(path).ok().filter(Metadata::is_file);
         let temporary = fs::create_dir_all(folder)
-            .and_then(|()| {
-                tempfile::Builder::new()
-                    .prefix(&own_prefix())
-                    .make_in(folder, |path| File::create_new(path))
-            })
+            .and_then(|()| create_in(folder, predecessor))
             .with_context(|| format!("cannot write {}", path.display()))?;
         Ok(Self {
             temporary,
@@ -73,25 +113,35 @@ impl PendingFile {
 
     /// Writes `content`, and commits.
     pub fn commit_with(self, content: &[u8]) -> Result<()> {
-        self.temporary
-            .as_file()
-            .write_all(content)
-            .with_context(|| self.failure())?;
-        self.commit()
+        self.finish_with(content)?;
+        let failure = self.failure();
+        let placed = self.temporary.persist(&self.path);
+        placed.map_err(|error| error.error).context(failure)?;
+        self.path.parent().into_iter().for_each(sync_folder);
+        Ok(())
     }
 
     /// Puts the file in its place.
     pub fn commit(self) -> Result<()> {
-        let failure = self.failure();
-        self.temporary
-            .as_file()
-            .sync_data()
-            .context(failure.clone())?;
-        self.temporary
-            .persist(&self.path)
-            .map(drop)
-            .map_err(|error| error.error)
-            .context(failure)
+        self.commit_with(&[])
+    }
+
+    /// Writes the last of the content, and waits until all of it is on the disk.
+    pub(super) fn finish_with(&self, content: &[u8]) -> Result<()> {
+        let mut file = self.temporary.as_file();
+        let written = file.write_all(content).and_then(|()| file.sync_all());
+        written.with_context(|| self.failure())
+    }
+
+    /// The temporary one.
+    pub(super) fn name(&self) -> String {
+        let name = self.temporary.path().file_name().unwrap_or_default();
+        name.to_string_lossy().into_owned()
+    }
+
+    /// Leaves the file under its temporary name.
+    pub(super) fn keep(mut self) {
+        self.temporary.disable_cleanup(true);
     }
 }
 

@@ -44,6 +44,13 @@ pub(super) struct Rival {
 
 impl FitError {
     pub(super) fn rivals(&self) -> Result<Vec<Rival>, Error> {
+        if self.0.is_empty() {
+            return Err(Error::invalid(
+                "the fit's error",
+                "one variant or more",
+                "empty",
+            ));
+        }
         let rival = |(index, variant): (usize, &Variant)| {
             let Variant {
                 weight, against, ..

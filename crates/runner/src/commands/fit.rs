@@ -142,6 +142,7 @@ impl Fit {
     pub fn execute(self, command_line: &str) -> Result<()> {
         self.threads.apply()?;
         self.settings(false).check()?;
+        Analysis::check_destination(&self.out, self.figures.formats().is_some())?;
         let file = Input::from(&self.file).selecting(self.selection.clone());
         let data = Data::read(file, &self.reading, self.from_first_visit)?;
         let settings = self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()));

@@ -8,6 +8,8 @@ mod data_files;
 mod designs;
 mod drift;
 mod fit;
+#[cfg(unix)]
+mod folders;
 mod formats;
 mod generators;
 mod inference;

@@ -16,6 +16,8 @@ use super::reader::{Checked, Section, number, profile, whole};
 const MAX_N: u64 = 10_000_000;
 const MAX_R: u64 = 100_000;
 const MAX_R_FACTORED: u64 = 2_000;
+/// Drawing one subject of a factored process takes a matrix with this many rows and columns.
+const MAX_VISITS_FACTORED: u64 = 10_000;
 const MAX_OBSERVATIONS: u64 = 50_000_000;
 const MAX_CELLS: usize = 10_000;
 const KEYS: &[&str] = &[
@@ -271,7 +273,14 @@ impl Choice {
             }
             None => {
                 let advice = "is \"fit\", but that fit does not list its visits; fit the data again, or give a value such as \"uniform\"";
-                let visits = own("times")?.visits.clone();
+                let fit = own("times")?;
+                let (visits, longest) = (fit.visits.clone(), fit.most_visits * r / fit.r.max(1));
+                if process.factored && longest > MAX_VISITS_FACTORED {
+                    let message = format!(
+                        "is \"fit\", which gives one subject {longest} visits, and at most {MAX_VISITS_FACTORED} can be drawn; give a value such as \"uniform\", or a smaller `r`"
+                    );
+                    return Err(section.error("times", message));
+                }
                 (
                     design.visits(visits.ok_or_else(|| section.error("times", advice))?),
                     FIT.to_owned(),

@@ -21,6 +21,8 @@ pub struct FitDesign {
     pub noise_scale: Option<Profile>,
     /// Fits by release 0.1 have none.
     pub visits: Option<Arc<Visits>>,
+    /// The most visits that one of those subjects has.
+    pub most_visits: u64,
 }
 
 pub struct Fitted {
@@ -117,6 +119,7 @@ fn design(fit: &StoredFit) -> Result<FitDesign> {
         noise_sd: format!("{:.3e}", fit.noise_sd).parse()?,
         noise_scale: uneven.map(relative).transpose()?,
         visits: visits.map(Arc::new),
+        most_visits: fit.visits.iter().map(Vec::len).max().unwrap_or(0) as u64,
     })
 }
 
