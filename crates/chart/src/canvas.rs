@@ -191,7 +191,7 @@ impl Canvas {
     pub fn text(&mut self, at: Point, text: &str, size: f64, align: Align) {
         self.shapes.push(Shape::Text {
             at,
-            text: text.to_owned(),
+            text: text.chars().map(printable).collect(),
             size,
             align,
             colour: BLACK,
@@ -208,5 +208,15 @@ impl Canvas {
             .find(|text| text_width(text, size) <= room * 1.02)
             .unwrap_or_default();
         self.text(at, &text, size, align);
+    }
+}
+
+/// No font has a control character, and XML forbids most, like the last two of the plane.
+fn printable(character: char) -> char {
+    match character {
+        _ if character.is_control() && character.is_whitespace() => ' ',
+        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        '\u{fffe}' | '\u{ffff}' => char::REPLACEMENT_CHARACTER,
+        _ => character,
     }
 }

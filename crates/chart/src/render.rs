@@ -193,3 +193,19 @@ fn stroke(from: Point, to: Point, width: f64) -> [Point; 6] {
         (to.0 - dy, to.1 + dx),
     ]
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_label_holds_only_characters_that_xml_allows() {
+        let mut canvas = Canvas {
+            size: (100.0, 20.0),
+            shapes: Vec::new(),
+        };
+        canvas.text((0.0, 10.0), "a\0b\x1b\tc\u{ffff}<é", 10.0, Align::Left);
+        let text = svg(&canvas).unwrap();
+        assert!(text.contains("a\u{fffd}b\u{fffd} c\u{fffd}&lt;é"), "{text}");
+    }
+}
