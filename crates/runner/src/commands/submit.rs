@@ -44,6 +44,8 @@ impl Submit {
             return console::print(submission.describe(self.wait));
         }
         let array = submission.submit_shards(&Terminal)?;
+        let said = array.as_ref().map_or(&[][..], |id| &id.warnings);
+        said.iter().for_each(console::warn);
         console::print(match &array {
             Some(id) => format!(
                 "Submitted job array {id}: {} of {} to run.",
@@ -53,6 +55,8 @@ impl Submit {
             None => "Every fit is done already.".to_owned(),
         })?;
         let id = submission.submit_assembly(array.as_ref(), self.wait)?;
+        let is_news = |warning: &&String| !said.contains(warning);
+        id.warnings.iter().filter(is_news).for_each(console::warn);
         let out = submission.out.display();
         console::print(if self.wait {
             format!("Job {id} assembled {out}.")

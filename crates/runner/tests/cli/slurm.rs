@@ -123,6 +123,29 @@ fn a_job_that_was_taken_is_never_called_refused() {
 }
 
 #[test]
+fn what_sbatch_warns_of_is_passed_on_once() {
+    let script =
+        "echo 'time limit lowered' >&2; case $* in *assemble*) echo 'no GPU' >&2;; esac; echo 12";
+    let ran = submit_to(script, "--wait").0.exits(0).says("no GPU");
+    assert_eq!(ran.stderr.matches("time limit lowered").count(), 1);
+}
+
+#[test]
+fn a_failed_assembly_quotes_the_log_that_the_user_chose() {
+    for (options, log) in [
+        ("--output=mine-%j.txt", "mine-12.txt"),
+        ("-o a -Ho %x-%4j%%.txt --job-name n", "n-0012%.txt"),
+        ("--err e%A --output=o", "e12"),
+        ("-Dbin --out x", "bin/x"),
+    ] {
+        let script =
+            format!("echo 'out of time' > {log}; echo 12; case $* in *--wait*) exit 1;; esac");
+        let (ran, _) = submit_to(&script, &format!("--wait -- {options}"));
+        ran.exits(1).says(&format!("; {log} ends:\nout of time"));
+    }
+}
+
+#[test]
 fn a_task_uses_only_the_cpus_that_slurm_grants() {
     let sandbox = Sandbox::with_study(STUDY);
     Ran::of(

@@ -72,6 +72,7 @@ impl Submission {
         let id = array.as_ref().map(|_| JobId {
             number: "ARRAY_ID".to_owned(),
             cluster: None,
+            warnings: Vec::new(),
         });
         let assembly = self.jobs.assembly(id.as_ref(), wait);
         array
@@ -94,15 +95,19 @@ impl Submission {
 
     /// Submits the job that follows `array`, and returns its id; with `wait`, once it has ended.
     pub fn submit_assembly(&self, array: Option<&JobId>, wait: bool) -> Result<JobId> {
-        let (id, succeeded) = self.jobs.assembly(array, wait).submit()?;
+        let job = self.jobs.assembly(array, wait);
+        let (id, succeeded) = job.submit()?;
         if !succeeded {
-            let log = self.jobs.logs.join(format!("assemble-{}.log", id.number));
-            let text = std::fs::read_to_string(&log).unwrap_or_default();
-            bail!(
-                "job {id} did not end well; {} ends:\n{}",
-                log.display(),
-                text.lines().last().unwrap_or_default()
-            )
+            let log = job.log(&id);
+            let ending = match std::fs::read(&log) {
+                Ok(bytes) => {
+                    let text = String::from_utf8_lossy(&bytes);
+                    format!("ends:\n{}", text.lines().last().unwrap_or_default())
+                }
+                Err(error) => format!("is its log, but cannot be read here: {error}"),
+            };
+            let failure = format!("job {id} did not end well; {} {ending}", log.display());
+            bail!([&failure].into_iter().chain(&id.warnings).join("\n"))
         }
         Ok(id)
     }

@@ -1,6 +1,7 @@
 //! Batch scripts for a study, and `sbatch`.
 
 mod jobs;
+mod log;
 mod options;
 mod sbatch;
 

@@ -56,6 +56,29 @@ fn split(option: &str) -> (Option<String>, Option<&str>) {
     ((!kept.is_empty()).then(|| format!("-{kept}")), array)
 }
 
+/// What the last use of an option sets it to, by its long name, a start of that, or its letter.
+pub fn last_value(
+    options: &[String],
+    (long, shortest): (&str, &str),
+    letter: char,
+) -> Option<String> {
+    let value = |(position, option): (usize, &String)| {
+        let attached = if option.starts_with("--") {
+            let (name, value) = option.split_once('=').unwrap_or((option, ""));
+            (long.starts_with(name) && name.starts_with(shortest)).then_some(value)?
+        } else {
+            let letters = option.strip_prefix('-')?;
+            let rest = letters.trim_start_matches(|letter| SWITCHES.contains(letter));
+            rest.strip_prefix(letter)?
+        };
+        match attached {
+            "" => options.get(position + 1).cloned(),
+            _ => Some(attached.to_owned()),
+        }
+    };
+    options.iter().enumerate().rev().find_map(value)
+}
+
 /// The limit in `0-99%10` or `%10`.
 fn limit(array: &str, shards: u32) -> Result<Option<u32>> {
     let (indices, limit) = array

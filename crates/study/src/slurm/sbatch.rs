@@ -13,6 +13,8 @@ pub struct JobId {
     pub number: String,
     /// The cluster that took the job, if `--clusters` was given.
     pub cluster: Option<String>,
+    /// Each line that `sbatch` wrote to standard error as it took the job.
+    pub warnings: Vec<String>,
 }
 
 impl JobId {
@@ -24,6 +26,7 @@ impl JobId {
         Some(Self {
             number,
             cluster: cluster.map(str::to_owned),
+            warnings: Vec::new(),
         })
     }
 }
@@ -80,7 +83,14 @@ impl Job {
         let stdout = String::from_utf8_lossy(&output.stdout);
         let stderr = String::from_utf8_lossy(&output.stderr);
         match stdout.lines().rev().find_map(JobId::parse) {
-            Some(id) => Ok((id, output.status.success())),
+            Some(mut id) => {
+                let lines = stderr
+                    .lines()
+                    .map(str::trim)
+                    .filter(|line| !line.is_empty());
+                id.warnings = lines.map(str::to_owned).collect();
+                Ok((id, output.status.success()))
+            }
             None if output.status.success() => bail!(
                 "`sbatch` succeeded but gave no job id, so nothing more was submitted; see with `squeue` whether a job was. It wrote: {}",
                 format!("{stdout} {stderr}").split_whitespace().join(" ")
