@@ -36,6 +36,7 @@ impl Analysis {
         let (mut account, texts, messages) = (data.account, data.warnings, data.messages);
         let mut warnings = Warnings { texts, messages };
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &fit.input);
+        subjects.snap_to(fit)?;
         if let Some(range) = fit.trim {
             let trimmed = subjects.restrict(range)?;
             account.extend((trimmed.observations > 0).then(|| {

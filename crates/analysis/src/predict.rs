@@ -225,7 +225,7 @@ impl Given<'_> {
                 None => (&nothing, 0.0),
             };
             // On one of the two clocks, rounding may put an end of the domain outside it.
-            let time = target.time - origin;
+            let time = fit.snapped(target.time - origin);
             if !(start..=end).contains(&time)
                 && !(start + origin..=end + origin).contains(&target.time)
             {

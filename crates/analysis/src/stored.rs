@@ -225,6 +225,16 @@ impl StoredFit {
         (end(self.grid.first()), end(self.grid.last()))
     }
 
+    /// An instant within a microsecond of the domain is its end: release 0.2.0 rounded the
+    /// timestamps of Python's frames otherwise than those of files.
+    pub(crate) fn snapped(&self, time: f64) -> f64 {
+        const MICROSECOND: f64 = 1e-6 / 86_400.0;
+        let (start, end) = self.domain();
+        let nearest = time.max(start).min(end);
+        let is_same = self.input.dates && (time - nearest).abs() < MICROSECOND;
+        if is_same { nearest } else { time }
+    }
+
     /// The diagonal of the covariance.
     pub fn variance(&self) -> Vec<f64> {
         let rows = self.covariance.iter().enumerate();

@@ -12,6 +12,7 @@ use roughcov_estimator::{Curve, Error, Predictor};
 use crate::censoring::{Limits, curve_of, observations};
 use crate::sample::counted;
 use crate::settings::Transform;
+use crate::stored::StoredFit;
 
 /// Subjects and their observations, on the clock and the scale of a fit.
 #[derive(Clone)]
@@ -102,6 +103,17 @@ impl Subjects {
             origins: self.origins.clone(),
             as_read: Vec::new(),
         })
+    }
+
+    /// See [`StoredFit::snapped`].
+    pub(crate) fn snap_to(&mut self, fit: &StoredFit) -> Result<()> {
+        for curve in &mut self.curves {
+            if curve.times().iter().any(|&time| fit.snapped(time) != time) {
+                let snapped = |(time, value, side)| (fit.snapped(time), value, side);
+                *curve = curve_of(observations(curve).map(snapped))?;
+            }
+        }
+        Ok(())
     }
 
     /// Keeps the observations from `start` to `end`.

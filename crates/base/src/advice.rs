@@ -18,6 +18,18 @@ const TEXTS: &[&str] = &["id", "time", "value", "sheet", "where", "ignore"];
 /// Arguments whose flag is repeated for each value, and not given them with commas.
 const REPEATED: &[&str] = &["missing", "where", "ignore"];
 
+/// The arguments that `FunctionalPCA` has, each with its name there.
+const OF_TRANSFORMER: &[(&str, &str)] = &[
+    ("components", "n_components"),
+    ("variance-explained", "n_components"),
+    ("estimator", "estimator"),
+    ("domain", "domain"),
+    ("grid", "grid"),
+    ("tails", "tails"),
+    ("below", "below"),
+    ("above", "above"),
+];
+
 /// A language that calls the libraries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -26,6 +38,9 @@ pub enum Language {
     Python,
     /// As in `layout = "wide"`.
     R,
+    /// Python's `FunctionalPCA`, which takes most arguments as in `fit_params={"seed": 1}`.
+    #[doc(hidden)]
+    ScikitLearn,
 }
 
 /// What a message says of arguments, which are named as their flags are, without the dashes.
@@ -73,6 +88,12 @@ impl Advice {
         match (self, language) {
             (Self::Name(name), None) => format!("--{name}"),
             (Self::OfFit(name), None) => format!("`fit --{name}`"),
+            (Self::Name(name) | Self::OfFit(name), Some(Language::ScikitLearn)) => {
+                match of_transformer(name) {
+                    Some(own) => format!("`{own}`"),
+                    None => format!("`fit_params[{:?}]`", name.replace('-', "_")),
+                }
+            }
             (Self::Name(name) | Self::OfFit(name), _) => format!("`{}`", name.replace('-', "_")),
             (Self::Give(all), None) => all.iter().map(flag).join(" "),
             (Self::Give(all), Some(language)) => {
@@ -94,7 +115,7 @@ fn flag((name, values): &(String, Vec<String>)) -> String {
 
 fn keyword((flag, values): &(String, Vec<String>), language: Language) -> String {
     let (equals, [yes, no], [open, close]) = match language {
-        Language::Python => ("=", ["True", "False"], ["[", "]"]),
+        Language::Python | Language::ScikitLearn => ("=", ["True", "False"], ["[", "]"]),
         Language::R => (" = ", ["TRUE", "FALSE"], ["c(", ")"]),
     };
     // Both languages read JSON's numbers and strings.
@@ -102,14 +123,24 @@ fn keyword((flag, values): &(String, Vec<String>), language: Language) -> String
         Ok(_) if !TEXTS.contains(&flag.as_str()) => value.clone(),
         _ => serde_json::Value::from(value.as_str()).to_string(),
     };
+    let assigned = |name: &str, value: &str| match (language, of_transformer(flag)) {
+        (Language::ScikitLearn, Some(own)) => format!("{own}={value}"),
+        (Language::ScikitLearn, None) => format!("fit_params={{{name:?}: {value}}}"),
+        _ => format!("{name}{equals}{value}"),
+    };
     let name = flag.replace('-', "_");
     let value = match (&values[..], name.strip_prefix("no_")) {
-        ([], Some(name)) => return format!("{name}{equals}{no}"),
+        ([], Some(name)) => return assigned(name, no),
         ([], None) => yes.to_owned(),
         ([value], _) => literal(value),
         _ => format!("{open}{}{close}", values.iter().map(literal).join(", ")),
     };
-    format!("{name}{equals}{value}")
+    assigned(&name, &value)
+}
+
+fn of_transformer(flag: &str) -> Option<&'static str> {
+    let found = OF_TRANSFORMER.iter().find(|(name, _)| *name == flag);
+    found.map(|(_, own)| *own)
 }
 
 /// Writes the advice into a draft.

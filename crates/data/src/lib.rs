@@ -60,7 +60,7 @@ pub use roughcov_base::advice::Language;
 pub use selection::{Condition, Selection};
 pub use table::{Column, Table};
 pub use targets::{Outcome, Target};
-pub use written::parse_bound;
+pub use written::{parse_bound, parse_wall_clock};
 
 /// A hash of this crate's source, which stored results are keyed by.
 #[doc(hidden)]

@@ -45,6 +45,7 @@ pub struct WrittenDate {
     /// Spellings such as 01.02.2020 and 01-Feb-20 have the day first unless something says otherwise.
     pub is_day_first_by_custom: bool,
     pub has_short_year: bool,
+    pub has_zone: bool,
 }
 
 impl WrittenDate {
@@ -96,12 +97,19 @@ impl WrittenDate {
             micros: 0,
             is_day_first_by_custom: false,
             has_short_year: false,
+            has_zone: false,
         })
     }
 
     fn at(self, time: &str) -> Option<Self> {
         let micros = clock::micros_in_utc(time)?;
-        Some(Self { micros, ..self })
+        let has_zone =
+            time.contains(['+', '-', 'Z']) || time.contains("UTC") || time.contains("GMT");
+        Some(Self {
+            micros,
+            has_zone,
+            ..self
+        })
     }
 
     fn of_day(parts: [Part<'_>; 3], gaps: [&str; 2]) -> Option<Self> {
@@ -138,6 +146,7 @@ impl WrittenDate {
             micros: 0,
             is_day_first_by_custom,
             has_short_year: matches!(parts[2], Digits(_, 2)),
+            has_zone: false,
         })
     }
 }

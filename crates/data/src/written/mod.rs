@@ -31,3 +31,11 @@ pub fn parse_bound(text: &str) -> Option<f64> {
         .or_else(|| WrittenDate::parse(text)?.certain_days())
         .or_else(|| clock::hours(text))
 }
+
+/// Reads a date that is written without a zone, for a caller that knows the zone. It is NaN if it
+/// could be read in two ways, and `None` for any other text.
+#[doc(hidden)]
+pub fn parse_wall_clock(text: &str) -> Option<f64> {
+    let date = WrittenDate::parse(text.trim()).filter(|date| !date.has_zone)?;
+    Some(date.certain_days().unwrap_or(f64::NAN))
+}
