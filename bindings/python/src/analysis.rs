@@ -98,8 +98,8 @@ pub fn findings(_: Python<'_>, Handle(analysis): Handle) -> PyResult<Vec<String>
     Ok(analysis.findings_in(Some(Language::Python)))
 }
 
-pub fn warnings(_: Python<'_>, Handle(analysis): Handle) -> PyResult<Vec<String>> {
-    Ok(analysis.warnings_in(Language::Python))
+pub fn warnings(_: Python<'_>, Handle(analysis): Handle, caller: Caller) -> PyResult<Vec<String>> {
+    Ok(analysis.warnings_in(caller.language))
 }
 
 /// Those of the subjects, or of the scores if the observations were not stored.

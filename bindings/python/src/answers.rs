@@ -18,8 +18,8 @@ const TARGETS: &str = "`at`";
 type More = Option<(Source, Json)>;
 
 /// Becomes a dictionary.
-#[derive(Default)]
 struct Answer {
+    language: Language,
     items: Vec<(String, Item)>,
     warnings: Vec<String>,
 }
@@ -53,7 +53,7 @@ impl Answer {
         let (given, positions) = roughcov_bridge::given(analysis, data)?;
         self.add_positions("positions", positions);
         self.add_item("ids", Item::Texts(given.subjects().ids.clone()));
-        self.warnings.extend(given.warnings_in(Language::Python));
+        self.warnings.extend(given.warnings_in(self.language));
         Ok((given, options, format))
     }
 }
@@ -63,8 +63,12 @@ fn answer(
     caller: Caller,
     fill: impl FnOnce(&mut Answer) -> Result<()> + Send + 'static,
 ) -> PyResult<Bound<'_, PyAny>> {
+    let mut answer = Answer {
+        language: caller.language,
+        items: Vec::new(),
+        warnings: Vec::new(),
+    };
     let items = caller.run(py, |_| {
-        let mut answer = Answer::default();
         fill(&mut answer)?;
         let warnings = std::mem::take(&mut answer.warnings);
         answer.add_item("warnings", Item::Texts(warnings));

@@ -7,18 +7,28 @@ use roughcov_base::Monitor;
 use roughcov_bridge::{Failure, Language, News};
 use serde_json::Value;
 
-/// How many threads a call may use, and the function that hears its news.
+/// How many threads a call may use, the function that hears its news, and whose arguments its
+/// messages name.
 pub struct Caller {
     threads: Option<usize>,
     listener: Option<Py<PyAny>>,
+    pub language: Language,
 }
 
 impl FromPyObject<'_, '_> for Caller {
     type Error = PyErr;
 
     fn extract(object: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
-        let (threads, listener) = object.extract()?;
-        Ok(Self { threads, listener })
+        let (threads, listener, is_transformer) = object.extract()?;
+        let language = match is_transformer {
+            true => Language::ScikitLearn,
+            false => Language::Python,
+        };
+        Ok(Self {
+            threads,
+            listener,
+            language,
+        })
     }
 }
 
@@ -39,6 +49,7 @@ impl Caller {
     pub const SERIAL: Self = Self {
         threads: Some(1),
         listener: None,
+        language: Language::Python,
     };
 
     pub fn run<T: Send + 'static>(
@@ -52,7 +63,7 @@ impl Caller {
             let heard = Python::attach(|py| self.hear(py, news));
             heard.map_err(|error| raised = Some(error)).is_ok()
         };
-        py.detach(|| roughcov_bridge::call(Language::Python, self.threads, carry_on, work))
+        py.detach(|| roughcov_bridge::call(self.language, self.threads, carry_on, work))
             .map_err(|failure| raised.unwrap_or_else(|| exception(failure)))
     }
 

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
-use roughcov_data::{Column, Input, Roles, Shape, Table};
+use roughcov_data::{Column, Input, Roles, Shape, Table, parse_wall_clock};
 
 use crate::call::{Caller, Json};
 use crate::handle::Handle;
+use crate::values::{Array, array};
 
 /// From a path; from a name and named columns; or from a name, ids, times and rows of values.
 pub struct Source(pub Input);
@@ -55,6 +56,20 @@ fn column((kind, content): Cells<'_>) -> PyResult<Column> {
         "text" => Column::Text(content.extract()?),
         _ => Column::Unread(content.extract()?),
     })
+}
+
+/// For each 32-bit float, the double nearest to its decimal digits, as a file gives it.
+pub fn widened(py: Python<'_>, singles: PyBackedBytes) -> PyResult<Array<'_>> {
+    let written = |&word: &[u8; 4]| f32::from_ne_bytes(word).to_string();
+    let texts = singles.as_chunks().0.iter().map(written);
+    array(
+        py,
+        &Vec::from_iter(texts.map(|text| text.parse().unwrap_or(f64::NAN))),
+    )
+}
+
+pub fn wall_clocks(_: Python<'_>, texts: Vec<String>) -> PyResult<Vec<Option<f64>>> {
+    Ok(texts.iter().map(|text| parse_wall_clock(text)).collect())
 }
 
 /// The layout, the columns of ids and of times, and all the columns that are needed.

@@ -13,6 +13,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import roughcov
 from roughcov.sklearn import FunctionalPCA, to_curves
@@ -98,3 +99,61 @@ def test_misuse_is_explained(curves: Any) -> None:
         FunctionalPCA().fit(curves)
     with pytest.raises(ValueError, match="row 3 has no id"):
         to_curves(curves.assign(id=curves.id.where(curves.index != 3)))
+
+
+@parametrize_with_checks([FunctionalPCA(grid=11)])
+def test_the_contract_of_scikit_learn(estimator: FunctionalPCA, check: Any) -> None:
+    check(estimator)
+
+
+def test_the_names_of_columns_are_checked(curves: Any) -> None:
+    wide = as_matrix(curves)
+    named = wide.set_axis(list("abcdefghijk"), axis=1)
+    for frame in (named, wide):
+        fitted = FunctionalPCA(2, times=list(wide.columns), grid=11).fit(frame)
+        with pytest.raises(ValueError, match="same order"):
+            fitted.transform(frame.iloc[:, ::-1])
+    assert not hasattr(fitted, "feature_names_in_")
+    assert list(fitted.fit(named).feature_names_in_) == list(named.columns)
+    with pytest.raises(ValueError, match="unseen at fit time"):
+        fitted.transform(named.rename(columns={"a": "z"}))
+
+
+@pytest.mark.parametrize(
+    "form", [to_curves, as_matrix, lambda long: to_curves(pl.from_pandas(long))[::-1]]
+)
+def test_warnings_name_ids_and_its_own_arguments(form: Any, curves: Any) -> None:
+    odd = curves.value + 40 * (curves.id == 7)
+    named = curves.assign(id=curves.id.map("p{}".format), value=odd)
+    with pytest.warns(roughcov.RoughcovWarning) as caught:
+        FunctionalPCA(2, estimator="triangle", grid=11).fit(form(named))
+    assert any('"p7"' in str(warning.message) for warning in caught)
+    with pytest.raises(ValueError, match='fit_params={"transform": "asinh"}'):
+        FunctionalPCA(fit_params={"transform": "log"}).fit(form(named))
+
+
+def test_ids_that_repeat_or_look_missing_keep_their_rows(curves: Any) -> None:
+    samples = to_curves(curves)
+    fitted = FunctionalPCA(2, grid=11).fit(samples)
+    odd = samples.iloc[:7].set_axis(["a", "a", " a", "NA", None, "", "."])
+    assert np.array_equal(fitted.transform(odd), fitted.transform(samples)[:7])
+
+
+def test_tails_and_limits_are_those_of_the_fit(curves: Any) -> None:
+    settings: dict[str, Any] = {"tails": "heavy", "below": -0.5, "above": 2.5, "grid": 11}
+    expected = roughcov.fit(curves, components=2, intervals=False, **settings)
+    fitted = clone(FunctionalPCA(2, **settings))
+    scores = fitted.fit_transform(to_curves(curves))
+    np.testing.assert_allclose(scores, expected.scores().set_index("id"), rtol=1e-9)
+    assert fitted.fit_.censored_below and fitted.fit_.censored_above
+
+
+def test_two_times_give_the_components_of_straight_lines() -> None:
+    ends = np.random.default_rng(1).normal(size=(300, 2)) @ np.array([[2, 1], [0, 1]])
+    with pytest.warns(roughcov.RoughcovWarning, match="straight line"):
+        fitted = FunctionalPCA(2).fit(ends)
+    inner_products = np.array([[2, 1], [1, 2]]) / 6
+    expected = np.sort(np.linalg.eigvals(np.cov(ends.T) @ inner_products))[::-1]
+    np.testing.assert_allclose(fitted.explained_variance_, expected, rtol=0.05)
+    drawn = fitted.inverse_transform(fitted.transform(ends))
+    np.testing.assert_allclose(drawn[:, [0, -1]], ends, atol=0.05)

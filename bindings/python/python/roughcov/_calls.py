@@ -11,13 +11,19 @@ import time
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._vectors import widened
 
 if TYPE_CHECKING:
     from ._lib import Caller
 
 _QUIET_SECONDS = 1.0
 _FOLDER = os.path.dirname(__file__) + os.sep
+_IS_TRANSFORMER = ContextVar("is_transformer", default=False)
 
 
 class RoughcovWarning(UserWarning):
@@ -41,6 +47,8 @@ def encode(arguments: Mapping[str, Any]) -> str:
 def _plain(value: Any) -> Any:
     if value is None or isinstance(value, str | bool):
         return value
+    if str(getattr(value, "dtype", "")).lower() in ("float16", "float32"):
+        return _plain(widened(np.asarray(value, np.float32)).tolist())
     if hasattr(value, "tolist"):
         listed = value.tolist()
         # A long double stays what it is.
@@ -86,6 +94,16 @@ def caller(threads: int | None, progress: bool = False) -> Iterator[Caller]:
             show("{}/{} {}".format(*stage) if stage else "")
 
     try:
-        yield positive("threads", threads), listen
+        yield positive("threads", threads), listen, _IS_TRANSFORMER.get()
     finally:
         show("")
+
+
+@contextmanager
+def as_transformer() -> Iterator[None]:
+    """Has messages name the arguments of `FunctionalPCA`."""
+    before = _IS_TRANSFORMER.set(True)
+    try:
+        yield
+    finally:
+        _IS_TRANSFORMER.reset(before)

@@ -13,11 +13,13 @@ import numpy as np
 
 from . import _lib
 from ._calls import caller, encode, warn
+from ._cells import cells, id_cells
+from ._clocks import Clock
 from ._estimates import Checks, Estimates
 from ._frames import Frame, Library, frame
 from ._plots import Plots
 from ._sources import Labels, Table, existing, ids_from_text, source
-from ._vectors import Clock, Floats, Vector, cells, is_a, is_sequence, plain, take, vector
+from ._vectors import Floats, Vector, is_a, is_sequence, plain, take, vector, zone_of
 
 if TYPE_CHECKING:
     from ._lib import Analysis, More
@@ -103,7 +105,8 @@ class Fit(Estimates):
     @property
     def warnings(self) -> list[str]:
         """The reasons not to take the data or the fit at face value."""
-        return _lib.warnings(self._analysis)
+        with caller(None) as calling:
+            return _lib.warnings(self._analysis, calling)
 
     @property
     def outliers(self) -> Frame:
@@ -214,8 +217,9 @@ class Fit(Estimates):
         times = None if at is None else vector(at if is_sequence(at) else [at], _TARGETS)
         targets = None
         if times is not None:
-            anyone = cells(np.zeros(len(times)))
-            targets = (_TARGETS, [("id", anyone), ("time", cells(times))])
+            anyone = cells(np.zeros(len(times)), _TARGETS)
+            when = self._zoned(labels).read(times, _TARGETS)
+            targets = (_TARGETS, [("id", anyone), ("time", when)])
         answer, labels = self._ask(_lib.predict, more, labels, targets, True, False)
         subjects, each = len(answer["origins"]), len(self.grid if times is None else times)
         if times is None:
@@ -280,7 +284,9 @@ class Fit(Estimates):
 
     def _column(self, name: Hashable, values: Vector) -> Vector:
         library = self._labels.library
-        return plain(values).copy() if library is None else frame({name: values}, library)[name]
+        if library is None and zone_of(values) is None:
+            return plain(values).copy()
+        return frame({name: values}, library)[name]
 
     def _own_times(self, times: Floats) -> Vector:
         clock = self._clock(self._labels)
@@ -293,6 +299,10 @@ class Fit(Estimates):
         is_date = labels.clock.kind in ("text", "numbers") and self._all["input"]["dates"]
         return Clock("dates") if is_date else labels.clock
 
+    def _zoned(self, labels: Labels) -> Clock:
+        """The clock that times without a zone are read by."""
+        return labels.clock if labels.clock.zone else self._labels.clock
+
     def _more(self, data: Any, reading: dict[str, Any]) -> tuple[More, Labels]:
         if data is None:
             if reading:
@@ -301,7 +311,7 @@ class Fit(Estimates):
                 )
             return None, self._labels
         times, ids = reading.pop("times", None), reading.pop("ids", None)
-        curves = source(data, times, ids, reading, self._analysis)
+        curves = source(data, times, ids, reading, self._analysis).on(self._labels.clock)
         labels = replace(curves.labels, library=curves.labels.library or self._labels.library)
         return (curves.table, encode(curves.reading)), labels
 
@@ -335,9 +345,9 @@ class Fit(Estimates):
         else:
             found = _lib.roles(_TARGETS, table.texts(), None, self._analysis)[1:3]
         ids, times = (table.column(at) for at in found)
-        columns = [("id", cells(ids)), ("time", cells(times))]
+        columns = [("id", id_cells(ids)), ("time", self._zoned(labels).read(times, _TARGETS))]
         if outcomes is not None:
-            columns.append(("value", cells(outcomes)))
+            columns.append(("value", cells(outcomes, _TARGETS)))
         targets = (_TARGETS, columns)
         answer, _ = self._ask(_lib.predict, more, labels, targets, False, outcomes is not None)
         keys = {table.names[found[0]]: ids, table.names[found[1]]: times}

@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
+import numpy as np
+
 from . import _lib
 from ._calls import caller, encode, warn
+from ._clocks import Clock
 from ._fit import Fit
 from ._sources import source
-from ._vectors import is_sequence, measured, objects
+from ._vectors import is_sequence, take, vector
 
 
 def fit(
@@ -75,7 +78,8 @@ def fit(
     transform
         Fit a function of the values. Every result is then on that scale.
     trim
-        Use only the observations from one time to another.
+        Use only the observations from one time to another. Here, as in `domain` and in
+        predictions, a time without a zone is in the zone of the data.
     domain, grid
         The ends of the grid, by default the range of the times, and its number of points.
     from_first_visit
@@ -139,13 +143,14 @@ def fit(
         "delimiter": delimiter,
         "sheet": sheet,
     }
+    curves = source(data, times, ids, reading)
     settings = {
         "estimator": estimator,
         "components": components,
         "variance_explained": variance_explained,
         "transform": transform,
-        "trim": _ends(trim),
-        "domain": _ends(domain),
+        "trim": _ends(trim, curves.labels.clock, "`trim`"),
+        "domain": _ends(domain, curves.labels.clock, "`domain`"),
         "grid": grid,
         "from_first_visit": from_first_visit,
         "keep_copies": keep_copies,
@@ -160,7 +165,6 @@ def fit(
         "centering": centering,
         "noise_free": noise_free,
     }
-    curves = source(data, times, ids, reading)
     with caller(threads, progress) as calling:
         analysis, positions = _lib.fit(curves.table, encode(curves.reading | settings), calling)
     labels = curves.labels.of_subjects(positions, lambda: _lib.ids(analysis))
@@ -169,6 +173,10 @@ def fit(
     return fitted
 
 
-def _ends(ends: Any) -> Any:
+def _ends(ends: Any, clock: Clock, name: str) -> Any:
     """Dates and durations become the numbers that the library counts them in."""
-    return [measured(objects([end]))[1][0] for end in ends] if is_sequence(ends) else ends
+    if not is_sequence(ends):
+        return ends
+    ends = vector(ends, name)
+    each: list[Any] = [clock.read(take(ends, np.array([at])), name)[1] for at in range(len(ends))]
+    return [(np.frombuffer(end) if isinstance(end, bytes) else end)[0] for end in each]

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from importlib.util import find_spec
 from typing import Any, Literal, TypeAlias
 
-from ._vectors import Vector, is_a, plain
+from ._vectors import Vector, is_a, plain, zone_of
 
 #: A pandas or polars DataFrame, or a dictionary of NumPy arrays.
 Frame: TypeAlias = Any
@@ -32,18 +32,29 @@ def frame(columns: Mapping[Hashable, Vector], library: Library | None, index: An
     module = importlib.import_module(library)
     if library == "polars":
         return module.DataFrame([_polars(module, str(name), one) for name, one in columns.items()])
-    made = module.DataFrame({name: _pandas(one) for name, one in columns.items()})
+    made = module.DataFrame({name: _pandas(module, one) for name, one in columns.items()})
     return made if index is None else made.set_axis(index)
 
 
-def _pandas(column: Vector) -> Vector:
-    return column.reset_index(drop=True) if is_a(column, "pandas", "Series") else plain(column)
+def _pandas(pandas: Any, column: Vector) -> Vector:
+    if is_a(column, "pandas", "Series"):
+        return column.reset_index(drop=True)
+    if zone := zone_of(column):
+        return pandas.Series(plain(column)).dt.tz_localize("UTC").dt.tz_convert(zone)
+    return plain(column)
 
 
 def _polars(polars: Any, name: str, column: Vector) -> Vector:
     if is_a(column, "polars", "Series"):
         return column.alias(name)
     array = plain(column)
+    if zone := zone_of(column):
+        named = str(getattr(zone, "key", None) or getattr(zone, "zone", None) or "UTC")
+        return (
+            polars.Series(name, array.astype("datetime64[us]"))
+            .dt.replace_time_zone("UTC")
+            .dt.convert_time_zone(named)
+        )
     if array.dtype == object:
         return polars.Series(name, array.tolist(), strict=False)
     return polars.Series(name, array, nan_to_null=True)

@@ -14,9 +14,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _lib
+from ._arrow import from_field
 from ._calls import encode
+from ._cells import cells, id_cells, measured
+from ._clocks import Clock
 from ._frames import Library, library_of
-from ._vectors import Clock, Vector, cells, is_a, is_sequence, objects, plain, take, vector
+from ._vectors import Floats, Vector, is_a, is_sequence, objects, plain, take, vector, widened
 
 if TYPE_CHECKING:
     from ._lib import Analysis, Cells
@@ -51,6 +54,24 @@ class Source:
     labels: Labels
     #: The arguments that say how to read the table.
     reading: dict[str, Any] = field(default_factory=dict)
+    #: Which of a table's columns holds the times.
+    time_at: int | None = None
+
+    def on(self, clock: Clock) -> Source:
+        """With any dates that lack a zone in that of a fit's `clock`."""
+        own = self.labels.clock
+        is_naive = own.zone is None and own.kind in ("dates", "text")
+        if clock.zone is None or not is_naive or not isinstance(self.table, tuple):
+            return self
+        table = self.table
+        if len(table) == 5:
+            table = (*table[:2], clock.localised(table[2], "`times`"), *table[3:])
+        elif self.time_at is not None:
+            columns = list(table[1])
+            name, times = columns[self.time_at]
+            columns[self.time_at] = name, clock.localised(times, _column(name))
+            table = (table[0], columns)
+        return replace(self, table=table, labels=replace(self.labels, clock=clock))
 
 
 def ids_from_text(texts: list[str]) -> Vector:
@@ -142,16 +163,18 @@ class Table:
         if is_a(data, "pandas", "DataFrame"):
             return cls._of_pandas(data)
         if is_a(data, "polars", "DataFrame"):
-            return cls(data.columns, data.to_series, "polars")
+            names = data.columns
+            return cls(names, lambda at: vector(data.to_series(at), _column(names[at])), "polars")
+        if is_a(data, "pyarrow", "Table", "RecordBatch"):
+            names = data.schema.names
+            return cls(names, lambda at: from_field(data, at, _column(names[at])))
         if isinstance(data, Mapping):
             names = list(data)
-        elif is_a(data, "pyarrow", "Table", "RecordBatch"):
-            names = data.column_names
         elif isinstance(data, np.ndarray) and data.dtype.names:
             names = list(data.dtype.names)
         else:
             return None
-        return cls(names, lambda at: vector(data[names[at]], f"the column {names[at]!r}"))
+        return cls(names, lambda at: vector(data[names[at]], _column(names[at])))
 
     @classmethod
     def _of_pandas(cls, data: Any) -> Table:
@@ -176,11 +199,19 @@ class Table:
         """The names, as a header would have them."""
         return [_header(name) for name in self.names]
 
-    def cells(self, needed: Mapping[int, Vector]) -> list[tuple[str, Cells]]:
+    def cells(self, needed: Mapping[int, Vector], id_at: int | None) -> list[tuple[str, Cells]]:
         """Converts the `needed` columns, and leaves the rest unread."""
         unread = ("unread", len(next(iter(needed.values()))))
-        named = enumerate(self.texts())
-        return [(name, cells(needed[at]) if at in needed else unread) for at, name in named]
+
+        def column(at: int, name: str) -> Cells:
+            convert = id_cells if at == id_at else cells
+            return convert(needed[at], _column(name)) if at in needed else unread
+
+        return [(name, column(at, name)) for at, name in enumerate(self.texts())]
+
+
+def _column(name: Hashable) -> str:
+    return f"the column {name!r}"
 
 
 def _header(name: Hashable) -> str:
@@ -223,11 +254,11 @@ def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> 
         found = _from_lists(list(needed[time_at]), list(values), needed[id_at], reading)
         return replace(found, labels=replace(found.labels, library=table.library, **names))
 
-    columns = table.cells(needed)
+    columns = table.cells(needed, id_at)
     ids = objects(table.names) if id_at is None else needed[id_at]
     clock = Clock("text") if time_at is None else Clock.of(needed[time_at], *columns[time_at][1])
     labels = Labels(ids, clock, library=table.library, **names)
-    return Source((_NAME, columns), labels, reading)
+    return Source((_NAME, columns), labels, reading, time_at)
 
 
 def _is_informative(index: Any) -> bool:
@@ -263,33 +294,56 @@ def _subject_ids(ids: Any, count: int) -> tuple[Vector, Hashable]:
 def _from_matrix(
     data: Any, table: Table | None, times: Vector, ids: Any, reading: dict[str, Any]
 ) -> Source:
-    if is_a(data, "pandas", "Series"):
-        data = list(data)
-    try:
-        if is_a(data, "pandas", "DataFrame"):
-            values = data.astype(object if data.dtypes.eq(object).any() else float)
-            values = values.where(data.notna(), np.nan).to_numpy(float)
-        elif table is not None:
-            columns = (plain(table.column(at)) for at in range(len(table.names)))
-            values = np.column_stack([column.astype(float) for column in columns])
-        elif np.iscomplexobj(data):
-            raise TypeError("they are complex")
-        else:
-            values = np.ma.asarray(data, dtype=float).filled(np.nan)
-    except (TypeError, ValueError) as error:
-        raise ValueError(
-            f"with one list of `times`, the data must be a matrix of numbers ({error}); "
-            "for curves of different lengths, give a list of times for each"
-        ) from None
+    if table is None:
+        values = _numbers(list(data) if is_a(data, "pandas", "Series") else data)
+    else:
+        # A named index counts among a table's columns.
+        first = len(table.names) - len(getattr(data, "columns", table.names))
+        found = [
+            (table.column(at), _column(table.names[at])) for at in range(first, len(table.names))
+        ]
+        columns = [_of_values(*one) for one in found]
+        values = np.column_stack(columns) if columns else np.empty((0, 0))
     if values.ndim != 2 or values.shape[1] != len(times):
         raise ValueError(
             f"the data must have a row for each subject and a column for each of the {len(times)} "
             f"`times`, but have the shape {values.shape}"
         )
+    if values.dtype == object:
+        return _from_lists([times] * len(values), list(values), ids, reading)
     ids, id_name = _subject_ids(ids, len(values))
-    header = cells(times)
+    header = cells(times, "`times`")
     labels = Labels(ids, Clock.of(times, *header), id_name, getattr(times, "name", None) or "time")
-    return Source((_NAME, cells(ids), header, len(times), values.tobytes()), labels, reading)
+    return Source((_NAME, id_cells(ids), header, len(times), values.tobytes()), labels, reading)
+
+
+def _of_values(column: Vector, name: str) -> Any:
+    """Numbers, or text such as "<40" for the reader."""
+    kind, content = measured(column, name)
+    if kind not in ("numbers", "text"):
+        raise ValueError(
+            f"with one list of `times`, the data must be a matrix of numbers, "
+            f"but {name} holds {kind}"
+        )
+    return objects(content) if kind == "text" else content
+
+
+def _numbers(matrix: Any) -> Floats:
+    try:
+        array = np.ma.asarray(matrix)
+        if array.dtype.kind in "cmMV":
+            raise TypeError(f"they are {array.dtype}")
+        if array.dtype == object:
+            kind, content = measured(array.ravel(), "the matrix")
+            if kind == "numbers":
+                return np.reshape(content, array.shape).astype(float)
+        floats: Any = array if array.dtype.kind == "f" else array.astype(float)
+        return widened(floats.filled(np.nan)).astype(float, copy=False)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"with one list of `times`, the data must be a matrix of numbers ({error}); "
+            "for curves of different lengths, give a list of times for each"
+        ) from None
 
 
 def _unpaired(data: Any) -> tuple[list[Any], list[Any]]:
@@ -328,11 +382,11 @@ def _from_lists(
     lengths = np.array([len(one) for one in when], dtype=np.int64)
     repeated = take(ids, np.repeat(np.arange(len(when)), np.maximum(lengths, 1)))
     gaps = np.cumsum(lengths)[lengths == 0]
-    time_cells, value_cells = _joined(when, gaps), _joined(what, gaps)
+    time_cells, value_cells = _joined(when, gaps, "the times"), _joined(what, gaps, "the values")
     first = next((one for one in when if len(one)), np.empty(0))
-    columns = [("id", cells(repeated)), ("time", time_cells), ("value", value_cells)]
-    labels = Labels(repeated, Clock.of(first, time_cells[0], cells(first)[1]), id_name)
-    return Source((_NAME, columns), labels, reading | _PLAIN_NAMES)
+    columns = [("id", id_cells(repeated)), ("time", time_cells), ("value", value_cells)]
+    labels = Labels(repeated, Clock.of(first, time_cells[0], cells(first, "the times")[1]), id_name)
+    return Source((_NAME, columns), labels, reading | _PLAIN_NAMES, time_at=1)
 
 
 def _vectors(lists: Sequence[Any], name: str) -> list[Vector]:
@@ -344,12 +398,14 @@ def _vectors(lists: Sequence[Any], name: str) -> list[Vector]:
     ]
 
 
-def _joined(parts: list[Vector], gaps: Any) -> Cells:
-    arrays = [one if type(one) is np.ndarray else plain(one) for one in parts if len(one)]
+def _joined(parts: list[Vector], gaps: Any, name: str) -> Cells:
+    arrays = [one if type(one) is np.ndarray else plain(one, name) for one in parts if len(one)]
+    if len({array.dtype for array in arrays}) > 1:
+        arrays = [widened(array) for array in arrays]
     kinds = {array.dtype.kind for array in arrays}
     if len(kinds) > 1 and not kinds <= set("fiu"):
         arrays = [objects(array) for array in arrays]
-    kind, content = cells(np.concatenate(arrays) if arrays else np.empty(0))
+    kind, content = cells(np.concatenate(arrays) if arrays else np.empty(0), name)
     if isinstance(content, bytes):
         return kind, np.insert(np.frombuffer(content), gaps, np.nan).tobytes()
     return kind, np.insert(objects(content), gaps, "").tolist()

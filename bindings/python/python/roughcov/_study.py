@@ -59,7 +59,7 @@ class StudyResults(Mapping[str, Frame]):
 
 def built_in_studies() -> dict[str, str]:
     """The name and description of each study that `run_study` knows without a file."""
-    return dict(_lib.built_in_studies((1, None)))
+    return dict(_lib.built_in_studies((1, None, False)))
 
 
 def run_study(

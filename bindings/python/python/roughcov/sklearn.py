@@ -10,26 +10,28 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 try:
     from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
-    from sklearn.utils.validation import check_is_fitted
+    from sklearn.utils import validation
 except ImportError as error:
     raise ImportError("roughcov.sklearn needs scikit-learn: pip install scikit-learn") from error
 
-from . import _lib
-from ._calls import encode
+from ._calls import as_transformer, warn
 from ._fitting import fit
-from ._frames import Library, library_of
-from ._sources import Table, has_times_as_labels, is_nested
-from ._vectors import Floats, is_a, measured, objects, plain, take
+from ._samples import Samples, is_frame, times_in_labels, to_curves
+from ._vectors import Floats
 
 __all__ = ["FunctionalPCA", "to_curves"]
+
+_STRAIGHT = (
+    "X has only two times, so each curve is taken to be the straight line between its two values, "
+    "and any noise counts as part of it"
+)
 
 
 class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
@@ -41,7 +43,8 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     - a sequence of pairs ``(times, values)``, such as `to_curves` makes of a long frame, or a
       frame with one column of them.
 
-    A subject with no observation gets scores of zero, which is the mean.
+    A subject with no observation gets scores of zero, which is the mean. Messages name a subject
+    by its label in a pandas index or its id in `to_curves`, and else by its position, from 0.
 
     Parameters
     ----------
@@ -50,7 +53,7 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     times
         The time of each column of a matrix. By default they are the column labels of a frame, or
         else 0, 1, 2 and so on.
-    estimator, grid, threads
+    estimator, grid, tails, below, above, threads
         As for `roughcov.fit`.
     domain
         The range of times that is modelled. Under cross-validation, give that of all the data:
@@ -69,7 +72,16 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
     explained_variance_, explained_variance_ratio_ : array of shape (n_components_,)
     n_features_in_ : int
         The number of columns, if `X` was a matrix.
+    feature_names_in_ : array of str
+        Their names, if all are text. Later frames need the same, unless the names are the times.
     """
+
+    # For the pickles of release 0.2.0.
+    tails: Literal["auto", "normal", "heavy"] | None = None
+    below: float | None = None
+    above: float | None = None
+    _labels: list[Any] | None = None
+    _is_straight = False
 
     def __init__(
         self,
@@ -79,6 +91,9 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         estimator: Literal["likelihood", "triangle", "square"] = "likelihood",
         domain: Sequence[Any] | None = None,
         grid: int = 101,
+        tails: Literal["auto", "normal", "heavy"] | None = None,
+        below: float | None = None,
+        above: float | None = None,
         threads: int | None = None,
         fit_params: Mapping[str, Any] | None = None,
     ) -> None:
@@ -87,6 +102,9 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         self.estimator = estimator
         self.domain = domain
         self.grid = grid
+        self.tails = tails
+        self.below = below
+        self.above = above
         self.threads = threads
         self.fit_params = fit_params
 
@@ -98,16 +116,28 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
             "estimator": self.estimator,
             "domain": self.domain,
             "grid": self.grid,
+            "tails": self.tails,
+            "below": self.below,
+            "above": self.above,
             "threads": self.threads,
             "intervals": False,
             **(self.fit_params or {}),
         }
-        curves, times = _samples(X, self.times)
-        self.fit_ = fit(curves, times=times, **settings)
-        self._times = times
-        self.__dict__.pop("n_features_in_", None)
-        if times is not None:
-            self.n_features_in_ = len(times)
+        samples = Samples.of(X)
+        for name in ("n_features_in_", "feature_names_in_"):
+            self.__dict__.pop(name, None)
+        self._times = self._labels = None
+        data, self._times = self._matrix(samples, is_new=True)
+        times = self._times
+        # Half way between two limits or two logarithms is not on the line.
+        is_plain = all(settings.get(name) is None for name in ("transform", "below", "above"))
+        is_pair = times is not None and len(times) == 2 and np.asarray(times).dtype.kind in "fiu"
+        self._is_straight = is_plain and is_pair
+        if self._is_straight:
+            warn([_STRAIGHT])
+            data, times = _with_midpoint(data, times)
+        with as_transformer():
+            self.fit_ = fit(data, times=times, ids=samples.ids, **settings)
         self.n_components_ = self._n_features_out = kept = self.fit_.components
         self.grid_, self.mean_ = self.fit_.grid, self.fit_.mean
         self.components_ = self.fit_.eigenfunctions[:kept]
@@ -117,16 +147,57 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
     def transform(self, X: Any) -> Floats:
         """The expected scores of each subject, given its observations."""
-        check_is_fitted(self)
-        curves, times = _samples(X, self.times, self._times)
-        answer, labels = self.fit_._scores(curves, {"times": times}, observed_only=False)
-        scores = np.zeros((len(curves), self.n_components_))
-        scores[labels.ids] = answer["scores"]
+        validation.check_is_fitted(self)
+        samples = Samples.of(X)
+        data, times = self._matrix(samples, is_new=False)
+        if self._is_straight and times is not None and len(times) == 2:
+            data, times = _with_midpoint(data, times)
+        with as_transformer():
+            reading = {"times": times, "ids": samples.ids}
+            answer, labels = self.fit_._scores(data, reading, observed_only=False)
+        scores = np.zeros((len(samples.ids), self.n_components_))
+        scores[samples.positions(labels.ids)] = answer["scores"]
         return scores
+
+    def _matrix(self, samples: Samples, is_new: bool) -> tuple[Any, Any]:
+        """The data and, for a matrix that has passed scikit-learn's checks, its times."""
+        X, times = samples.data, self.times
+        if not samples.is_matrix:
+            return X, None
+        labels = list(X.columns) if is_frame(X) else None
+        if labels is None:
+            least = 2 if is_new else 0
+            # With a mask, what lies beneath it does not count.
+            shown = X.filled(0) if np.ma.isMaskedArray(X) else X
+            sizes = {"ensure_min_samples": least, "ensure_min_features": least}
+            validation.check_array(shown, ensure_all_finite="allow-nan", estimator=self, **sizes)
+        elif times is None and (times := times_in_labels(X)) is not None:
+            if not is_new and _are_times(labels):
+                return X, times
+        self._check_columns(X, labels, is_new)
+        if times is None:
+            times = np.arange(X.shape[1]) if self._times is None else self._times
+        return X, times
+
+    def _check_columns(self, X: Any, labels: list[Any] | None, is_new: bool) -> None:
+        expected = getattr(self, "n_features_in_", None)
+        if is_new:
+            self._labels = labels
+        elif expected is None:
+            return
+        elif labels is None and X.shape[1] != expected:
+            raise ValueError(
+                f"X has {X.shape[1]} features, but {type(self).__name__} is expecting {expected} "
+                f"features as input: a column for each of the {expected} `times`"
+            )
+        validation.validate_data(self, X, reset=is_new, skip_check_array=True)
+        # scikit-learn checks only labels that are text.
+        if labels and self._labels and labels != self._labels and set(labels) == set(self._labels):
+            raise ValueError("the columns of X must be in the same order as they were in fit")
 
     def inverse_transform(self, X: Any) -> Floats:
         """The curves with these scores, on `grid_`."""
-        check_is_fitted(self)
+        validation.check_is_fitted(self)
         curves: Floats = self.mean_ + np.asarray(X, dtype=float) @ self.components_
         return curves
 
@@ -136,79 +207,13 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
         return tags
 
 
-def _samples(X: Any, times: Any, usual_times: Any = None) -> tuple[Any, Any]:
-    """The curves without their ids, which a resample may repeat, and the times of a matrix."""
-    if hasattr(X, "toarray"):
-        raise TypeError("a sparse matrix has zeros where curves need NaN; give a dense one")
-    if library_of(X) and hasattr(X, "columns"):
-        if len(X.columns) == 1 and is_nested(column := X[X.columns[0]]):
-            return list(column), None
-        if times is None:
-            times = _times_in_labels(X)
-        X = X.reset_index(drop=True) if is_a(X, "pandas", "DataFrame") else X
-    elif library_of(X) or getattr(X, "ndim", 1) != 2:
-        X = list(X)
-        if X and is_a(X[0], "pandas", "Series") or X and is_nested(X[0]):
-            return X, None
-        X = np.asarray(X)
-    elif X.dtype == object and X.shape[1] in (1, 2) and is_nested(X[:, 0]):
-        return list(X[:, 0] if X.shape[1] == 1 else X), None
-    if len(X.shape) != 2:
-        raise ValueError("X must be a matrix, or a sequence of pairs (times, values)")
-    if times is None:
-        times = np.arange(X.shape[1]) if usual_times is None else usual_times
-    return X, times
+def _are_times(labels: Any) -> bool:
+    """Whether labels are numbers or dates, which say the same in any order."""
+    return not any(isinstance(one, str) and any(map(str.isalpha, one)) for one in labels)
 
 
-def _times_in_labels(frame: Any) -> Any:
-    if is_a(frame.columns, "pandas", "RangeIndex") and frame.columns.name is None:
-        return None
-    if has_times_as_labels(frame, {}):
-        return frame.columns
-    if not all(str(label)[-1:].isdigit() for label in frame.columns):
-        raise ValueError(
-            "X needs a row for each subject. If it has one for each observation, pass "
-            "roughcov.sklearn.to_curves(X); if its columns are times, give `times`"
-        )
-    return objects([str(label) for label in frame.columns])
-
-
-def to_curves(
-    frame: Any, *, id: Hashable = None, time: Hashable = None, value: Hashable = None
-) -> Any:
-    """Regroup a long frame so that each subject is one sample.
-
-    Returns
-    -------
-    curves
-        A pair ``(times, values)`` for each subject, in order of first appearance. For a pandas
-        frame they are in a Series indexed by id, and otherwise in an array of objects.
-    """
-    table = Table.of(frame.collect() if is_a(frame, "polars", "LazyFrame") else frame)
-    if table is None:
-        raise TypeError(f"to_curves needs a frame, but got {type(frame).__name__}")
-    names = {"id": id, "time": time, "value": value, "layout": "long"}
-    _, id_at, time_at, used = _lib.roles("the data", table.texts(), encode(names), None)
-    assert id_at is not None and time_at is not None
-    (value_at,) = set(used) - {id_at, time_at}
-    ids, times, values = (table.column(at) for at in (id_at, time_at, value_at))
-    groups = _rows_by_subject(ids)
-    times, values = plain(times), plain(values)
-    curves = objects([(times[rows], values[rows]) for rows in groups])
-    library: Library | None = table.library
-    if library != "pandas":
-        return curves
-    import pandas
-
-    firsts = take(ids, np.array([rows[0] for rows in groups]))
-    return pandas.Series(curves, pandas.Index(firsts, name=table.names[id_at]), name="curve")
-
-
-def _rows_by_subject(ids: Any) -> list[NDArray[np.intp]]:
-    _, keys = measured(ids)
-    groups: dict[object, list[int]] = {}
-    for row, key in enumerate(keys if isinstance(keys, list) else keys.tolist()):
-        if key == "" or key != key:
-            raise ValueError(f"row {row} has no id; drop such rows, or give them one")
-        groups.setdefault(key, []).append(row)
-    return [np.array(rows) for rows in groups.values()]
+def _with_midpoint(matrix: Any, times: Any) -> tuple[Any, Any]:
+    """A surface needs three times, and between two a curve can only be taken as straight."""
+    values: Floats = np.ma.asarray(matrix, dtype=float).filled(np.nan)
+    first, second = map(float, times)
+    return np.insert(values, 1, values.mean(axis=1), axis=1), [first, (first + second) / 2, second]
