@@ -47,8 +47,8 @@ plain_argument <- function(value, name) {
     value
   } else if (is.character(value) || is.factor(value)) {
     as_text(value, paste0("`", name, "`"))
-  } else if (is.numeric(value) || is_time(value)) {
-    as_column(value)$cells
+  } else if (typeof(value) %in% c("double", "integer") || is_time(value)) {
+    as_column(value, paste0("`", name, "`"))$cells
   } else if (is.list(value)) {
     lapply(value, plain_argument, name)
   } else {

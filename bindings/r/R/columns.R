@@ -12,6 +12,7 @@ has_cells <- function(x) inherits(x, "POSIXlt") || (is.atomic(x) && NCOL(x) == 1
 
 as_column <- function(x, name = "a column") {
   column <- function(kind, cells) list(kind = kind, cells = cells)
+  x <- understood(x, name)
   if (inherits(x, "Date")) {
     column("dates", as.double(x))
   } else if (inherits(x, "POSIXt")) {
@@ -20,15 +21,17 @@ as_column <- function(x, name = "a column") {
     column("hours", as.double(x, units = "secs") / seconds_per_hour)
   } else if (inherits(x, "difftime")) {
     column("days", as.double(x, units = "secs") / seconds_per_day)
-  } else if (inherits(x, "integer64")) {
-    # Its doubles are only bits, which the methods of its own package read.
-    loadNamespace("bit64")
-    column("text", as_text(x, name))
-  } else if (typeof(x) %in% c("double", "integer", "logical") && !is.factor(x)) {
-    column("numbers", as.double(unclass(x)))
+  } else if (typeof(x) %in% c("double", "integer", "logical") && !is.object(x)) {
+    column("numbers", as.double(x))
   } else {
     column("text", as_text(x, name))
   }
+}
+
+# The libraries show a timestamp to the second, which would pool finer ids.
+as_ids <- function(x, name) {
+  is_finer <- inherits(x, "POSIXt") && any(as.double(x) %% 1 != 0, na.rm = TRUE)
+  as_column(if (is_finer) utc_texts(x) else x, name)
 }
 
 as_text <- function(x, name) {
@@ -41,6 +44,7 @@ as_text <- function(x, name) {
 
 # An empty vector that remembers what kind of times these are, or NULL for numbers and text.
 clock_of <- function(times) {
+  times <- understood(times, "the times")
   if (inherits(times, "POSIXlt")) times <- as.POSIXct(times)
   if (is_time(times)) unname(times[0])
 }

@@ -29,7 +29,7 @@ laid_out <- function(fit, what, task = "fitted") {
   }
   options <- c("id", "time", "value", "layout", "decimal", "date_order", "missing")
   reading <- fit$input[names(fit$input) %in% options]
-  found <- ask(fit, task, data = as_request(source, reading), arguments = reading)
+  found <- ask(fit, task, data = as_request(source, reading, fit), arguments = reading)
   if (source$shape == "matrix") {
     result <- array(NA_real_, dim(source$values), dimnames(source$values))
     # The libraries' first column holds the ids.

@@ -5,9 +5,11 @@ lists_source <- function(values, times, ids, name) {
     if (!all(c("Ly", "Lt") %in% names(values))) {
       refuse("give both `Ly`, a list of each subject's values, and `Lt`, a list of its times")
     }
-    if (is.null(ids)) ids <- unlist(values[["Lid"]], use.names = FALSE)
+    if (is.null(ids)) ids <- joined_ids(values[["Lid"]])
     return(lists_source(values[["Ly"]], values[["Lt"]], ids, name))
   }
+  if (is.list(values)) values <- all_measured(values, "`Ly`")
+  if (is.list(times)) times <- all_measured(times, "`Lt`")
   check_lists(values, times)
   if (is.null(ids)) ids <- list_ids(values, times)
   check_length(ids, length(values), "`ids`", "subject")
@@ -25,6 +27,24 @@ lists_source <- function(values, times, ids, name) {
     value = joined(values[counts > 0])[cells]
   )
   c(long_source(columns, name), list(counts = stats::setNames(counts, names(values))))
+}
+
+all_measured <- function(vectors, name) {
+  vectors <- as.list(vectors)
+  has_class <- vapply(vectors, is.object, NA)
+  vectors[has_class] <- lapply(vectors[has_class], measured, paste("an element of", name))
+  vectors
+}
+
+# unlist() would drop their class.
+joined_ids <- function(ids) {
+  if (!is.list(ids)) {
+    return(ids)
+  }
+  ids <- lapply(ids, understood, "an element of `Lid`")
+  kinds <- unique(lapply(ids, oldClass))
+  if (length(kinds) > 1) ids <- lapply(ids, as.character)
+  unname(do.call(c, unname(ids)))
 }
 
 check_lists <- function(values, times) {

@@ -12,6 +12,7 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
   check_assess(assess, at)
   source <- new_source(newdata, object, arguments, times, ids)
   arguments <- fitting_to(source, arguments)
+  source <- on_clock_of(object, source, arguments)
   request <- function(task, ...) {
     data <- if (!is.null(source)) as_request(source, arguments, object)
     reply <- ask(object, task, data = data, ..., arguments = arguments, threads = threads)
@@ -23,7 +24,8 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
   }
   if (is.data.frame(at)) {
     targets <- targets_source(at, object, arguments, assess)
-    reply <- request(if (assess) "assess" else "predict", targets = as_request(targets))
+    zoned <- as_request(on_clock_of(object, targets, list()))
+    reply <- request(if (assess) "assess" else "predict", targets = zoned)
     return(with_scale(new_frame(c(targets$columns[1:2], reply$result)), object))
   }
   shared <- shared_times(at, object)
@@ -117,6 +119,7 @@ shared_times <- function(at, fit) {
   if (is.null(at)) {
     return(fit$internal$grid)
   }
+  at <- in_zone_of(fit$internal$clock, at, "`at`")
   kind <- function(times) as_column(times, "`at`")$kind
   if (!has_cells(at) || length(at) == 0 || anyNA(at) || kind(at) != kind(fit$grid)) {
     refuse(

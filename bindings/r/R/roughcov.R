@@ -28,7 +28,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
   arguments <- fitting_to(source, arguments)
 
   request <- as_request(source, arguments)
-  reply <- run("fit", data = request, arguments = arguments, threads = threads)
+  reply <- run("fit", data = request, arguments = zoned(arguments, source), threads = threads)
   fit <- new_fit(reply, source, match.call())
   check_ranges(arguments, fit$input)
   warn_of(fit$warnings)
@@ -58,6 +58,19 @@ fitting_to <- function(source, arguments) {
     }
   }
   with_roles(arguments, source)
+}
+
+# With the ends of `trim` and `domain` in the zone of the data.
+zoned <- function(arguments, source) {
+  for (name in c("domain", "trim")) {
+    if (is.null(arguments[[name]]) || source$shape == "file") next
+    times <- source$times
+    if (source$shape == "frame") {
+      for (time in roles_of(source, arguments, NULL)$time) times <- source$columns[[time]]
+    }
+    arguments[[name]] <- in_zone_of(clock_of(times), arguments[[name]], paste0("`", name, "`"))
+  }
+  arguments
 }
 
 check_ranges <- function(arguments, input) {

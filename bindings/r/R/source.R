@@ -54,42 +54,10 @@ refuse_column <- function(column, label, name) {
   refuse("`", label, "` in ", name, " must be a plain vector, but is ", described(column), advice)
 }
 
-formula_terms <- function(formula) {
-  right <- formula[[length(formula)]]
-  calls <- function(term, operators) is.call(term) && deparse1(term[[1]]) %in% operators
-  if (length(formula) != 3 || !calls(right, "|")) {
-    refuse("the formula must have the form value ~ time | id, but is ", deparse1(formula))
-  }
-  terms <- list(right[[3]], right[[2]], formula[[2]])
-  if (any(vapply(terms[1:2], calls, NA, c("+", "-", "*", "/", ":", "^", "|")))) {
-    refuse(
-      "the formula takes one time and one id, and no covariates; ",
-      "put arithmetic inside I(), and join ids with interaction()"
-    )
-  }
-  label <- function(term) if (is.name(term)) as.character(term) else deparse1(term)
-  stats::setNames(terms, vapply(terms, label, ""))
-}
-
-formula_source <- function(formula, data, name, roles = 1:3) {
-  if (!is.null(data) && !is.list(data)) {
-    refuse("with a formula, ", name, " must be a data frame, but is ", described(data))
-  }
-  terms <- formula_terms(formula)[roles]
-  columns <- lapply(terms, function(term) {
-    column <- tryCatch(eval(term, data, environment(formula)), error = function(error) {
-      refuse("cannot find `", deparse1(term), "` in ", name, ": ", conditionMessage(error))
-    })
-    if (inherits(column, "AsIs")) class(column) <- setdiff(oldClass(column), "AsIs")
-    column
-  })
-  source <- long_source(columns, name)
-  # Plain names need no formula later, nor the environment that it would keep alive.
-  if (!all(vapply(terms, is.name, NA))) source$formula <- formula
-  source
-}
-
 matrix_source <- function(values, times, ids, name) {
+  if (is.object(values)) {
+    values <- array(measured(values, "the matrix"), dim(values), dimnames(values))
+  }
   if (!is.numeric(values) && !all(is.na(values))) {
     refuse("the matrix must hold numbers, but holds ", typeof(values))
   }
@@ -129,26 +97,30 @@ as_request <- function(source, arguments = list(), fit = NULL) {
     storage.mode(values) <- "double"
     return(list(
       name = source$name, values = values,
-      ids = as_column(source$ids, "`ids`"), times = as_column(source$times, "`times`")
+      ids = as_ids(source$ids, "`ids`"), times = as_column(source$times, "`times`")
     ))
   }
   labels <- as_text(names(source$columns), "a column's name")
-  is_needed <- rep(TRUE, length(labels))
-  if (length(labels) > 3) {
-    header <- list(name = source$name, names = labels)
-    state <- fit$internal$state
-    needed <- run("roles", header = header, state = state, arguments = arguments, threads = 1)
-    is_needed <- seq_along(labels) %in% needed$value
-  }
-  convert <- function(column, label, is_needed) {
-    if (!is_needed) {
+  roles <- roles_of(source, arguments, fit)
+  convert <- function(column, label, position) {
+    if (!position %in% roles$needed) {
       return(list(kind = "unread", cells = as.double(source$rows)))
     }
     if (!has_cells(column)) refuse_column(column, label, source$name)
-    as_column(column, paste0("`", label, "`"))
+    (if (position %in% roles$ids) as_ids else as_column)(column, paste0("`", label, "`"))
   }
-  columns <- Map(convert, source$columns, labels, is_needed)
+  columns <- Map(convert, source$columns, labels, seq_along(labels))
   list(name = source$name, names = labels, columns = columns)
+}
+
+# The positions of the columns that are `needed`, and of those with the `ids` and the `time`.
+roles_of <- function(source, arguments, fit) {
+  if (!is.null(source$roles) && length(source$columns) <= 3) {
+    return(list(needed = seq_along(source$columns), ids = 1, time = 2))
+  }
+  header <- list(name = source$name, names = as_text(names(source$columns), "a column's name"))
+  state <- fit$internal$state
+  run("roles", header = header, state = state, arguments = arguments, threads = 1)$value
 }
 
 # A fit keeps no more of a long table than the three columns that `roles` names.
@@ -188,6 +160,19 @@ own_ids <- function(source, input, positions) {
 
 own_clock <- function(source, input) {
   clock_of(if (is.null(input$time)) source$times else column_of(source, input$time))
+}
+
+# With any times that lack a zone in that of a fit, whose columns `arguments` may rename.
+on_clock_of <- function(fit, source, arguments) {
+  clock <- fit$internal$clock
+  if (identical(source$shape, "matrix")) {
+    source$times <- in_zone_of(clock, source$times, "`times`")
+  } else if (identical(source$shape, "frame") && is_date(clock)) {
+    for (time in roles_of(source, arguments, fit)$time) {
+      source$columns[[time]] <- in_zone_of(clock, source$columns[[time]], source$name)
+    }
+  }
+  source
 }
 
 # The libraries give a name in UTF-8, and without any spaces around it.

@@ -1,12 +1,9 @@
 /* A fit's state is a raw vector to R, so it survives saveRDS() and the way back from a forked child.
    Until R asks for the bytes it is only a pointer, so a fit does not pay for writing them. */
 
-#include <Rinternals.h>
-#include <R_ext/Rdynload.h>
-#include <R_ext/Altrep.h>
+#include "roughcov.h"
 
-Rbyte *roughcov_state_bytes(const void *state, size_t *length);
-void roughcov_free_state(void *state);
+#include <R_ext/Altrep.h>
 
 static R_altrep_class_t state_class;
 
@@ -39,14 +36,15 @@ static void finalise(SEXP pointer) {
     R_ClearExternalPtr(pointer);
 }
 
-/* Takes over a boxed state. */
-SEXP roughcov_new_state(void *state) {
-    SEXP pointer = PROTECT(R_MakeExternalPtr(state, R_NilValue, R_NilValue));
+/* Takes over the state of a reply, once nothing can fail. */
+SEXP roughcov_new_state(Reply *reply) {
+    SEXP pointer = PROTECT(R_MakeExternalPtr(NULL, R_NilValue, R_NilValue));
     R_RegisterCFinalizer(pointer, finalise);
     SEXP vector = R_new_altrep(state_class, pointer, R_NilValue);
     MARK_NOT_MUTABLE(vector);
+    R_SetExternalPtrAddr(pointer, roughcov_take_state(reply));
     UNPROTECT(1);
-    return vector;
+    return R_ExternalPtrAddr(pointer) == NULL ? R_NilValue : vector;
 }
 
 void roughcov_register_state(DllInfo *dll) {

@@ -71,3 +71,17 @@ test_that("the report is one page with its figures", {
   expect_match(page, "data:image/png", all = FALSE, fixed = TRUE)
   expect_match(page, "roughcov(x = visits", all = FALSE, fixed = TRUE)
 })
+
+test_that("a reply that R has no room for is freed", {
+  skip_if_not(file.exists("/proc/self/statm"))
+  megabytes <- function() scan("/proc/self/statm", n = 2, quiet = TRUE)[[2]] * 4096 / 2^20
+  heap <- gc()["Vcells", 4]
+  on.exit(mem.maxVSize(Inf))
+  mem.maxVSize(heap)
+  # Its three columns of doubles take one and a half times the whole of R's heap.
+  too_many <- function() simulate_curves(n = ceiling(heap * 2^20 / 1600), r = 100)
+  expect_error(too_many(), "memory")
+  before <- megabytes()
+  for (attempt in 1:6) expect_error(too_many(), "memory")
+  expect_lt(megabytes() - before, 3 * heap)
+})

@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
-use extendr_api::prelude::{AsStrIter, Attributes, CanBeNA, Rinternals, Robj};
-use extendr_api::{Conversions, List};
 use roughcov_base::bad_input;
 use roughcov_data::{Column, Input, Table};
 use serde_json::Value;
 
+use crate::object::Object;
 use crate::state::Held;
 
 const DEEPEST_ARGUMENT: usize = 20;
@@ -25,95 +24,93 @@ pub struct Request {
     pub targets: Option<Input>,
     /// Times to predict every subject at, on the clock of the fit.
     pub times: Option<Vec<f64>>,
+    /// Texts that may be dates.
+    pub texts: Option<Vec<String>>,
     pub path: Option<PathBuf>,
     pub arguments: Value,
 }
 
 impl Request {
-    pub fn new(request: &Robj) -> Result<Self> {
+    pub fn new(request: Object) -> Result<Self> {
         let field = |name| element(request, name);
         Ok(Self {
             task: text(request, "task")?,
-            threads: field("threads").and_then(|count| Some(count.as_real()? as usize)),
-            state: field("state").as_ref().map(Held::new).transpose()?,
-            data: field("data").as_ref().map(input).transpose()?,
-            header: field("header").as_ref().map(header).transpose()?,
-            targets: field("targets").as_ref().map(input).transpose()?,
-            times: field("times").and_then(|times| times.as_real_vector()),
+            threads: field("threads").and_then(|count| Some(*count.numbers()?.first()? as usize)),
+            state: field("state").map(Held::new).transpose()?,
+            data: field("data").map(input).transpose()?,
+            header: field("header").map(header).transpose()?,
+            targets: field("targets").map(input).transpose()?,
+            times: field("times").and_then(|times| times.numbers()),
+            texts: field("texts").and_then(|all| all.texts("")),
             path: text(request, "path").ok().map(PathBuf::from),
-            arguments: field("arguments").map_or(Ok(Value::Null), |all| json(&all, 0))?,
+            arguments: field("arguments").map_or(Ok(Value::Null), |all| json(all, 0))?,
         })
     }
 }
 
-fn element(list: &Robj, name: &str) -> Option<Robj> {
-    let (_, found) = list.as_list()?.iter().find(|(key, _)| *key == name)?;
-    (!found.is_null()).then_some(found)
+fn element(list: Object, name: &str) -> Option<Object> {
+    let position = list.names()?.iter().position(|key| key == name)?;
+    Some(list.elements()?[position]).filter(|found| !found.is_null())
 }
 
-fn needed(list: &Robj, name: &str) -> Result<Robj> {
+fn needed(list: Object, name: &str) -> Result<Object> {
     element(list, name).with_context(|| format!("the request has no {name}"))
 }
 
-fn text(list: &Robj, name: &str) -> Result<String> {
-    let first = texts(&needed(list, name)?, "")?.into_iter().next();
+fn text(list: Object, name: &str) -> Result<String> {
+    let first = texts(needed(list, name)?, "")?.into_iter().next();
     first.with_context(|| format!("the request's {name} is empty"))
 }
 
 /// NA becomes `missing`.
-fn texts(vector: &Robj, missing: &str) -> Result<Vec<String>> {
-    let all = vector.as_str_iter().context("text was expected")?;
-    // extendr takes R's word that the bytes are UTF-8.
-    let owned = |text: &str| String::from_utf8_lossy(text.as_bytes()).into_owned();
-    Ok(all
-        .map(|text| owned(if text.is_na() { missing } else { text }))
-        .collect())
+fn texts(vector: Object, missing: &str) -> Result<Vec<String>> {
+    vector.texts(missing).context("text was expected")
 }
 
-fn numbers(vector: &Robj) -> Result<&[f64]> {
-    vector.as_real_slice().context("numbers were expected")
+fn numbers(vector: Object) -> Result<Vec<f64>> {
+    vector.numbers().context("numbers were expected")
 }
 
-fn header(table: &Robj) -> Result<(String, Vec<String>)> {
-    Ok((text(table, "name")?, texts(&needed(table, "names")?, "")?))
+fn header(table: Object) -> Result<(String, Vec<String>)> {
+    Ok((text(table, "name")?, texts(needed(table, "names")?, "")?))
 }
 
-fn input(data: &Robj) -> Result<Input> {
+fn input(data: Object) -> Result<Input> {
     if element(data, "path").is_some() {
         return Ok(PathBuf::from(text(data, "path")?).into());
     }
     if let Some(values) = element(data, "values") {
         let name = text(data, "name")?;
         let (ids, times) = (needed(data, "ids")?, needed(data, "times")?);
-        let (values, rows) = (numbers(&values)?, values.nrows());
+        let (values, rows) = (numbers(values)?, values.rows());
         let entry = |row, column| values[column * rows + row];
-        return Ok(Table::matrix(name, column(&ids)?, column(&times)?, entry).into());
+        return Ok(Table::matrix(name, column(ids)?, column(times)?, entry).into());
     }
-    let columns = needed(data, "columns")?.as_list().unwrap_or_default();
+    let columns = needed(data, "columns")?.elements().unwrap_or_default();
     let (name, names) = header(data)?;
     let mut table = Table::new(name);
-    for (name, cells) in names.into_iter().zip(columns.values()) {
-        table = table.column(name, column(&cells)?);
+    for (name, cells) in names.into_iter().zip(columns) {
+        table = table.column(name, column(cells)?);
     }
     Ok(table.into())
 }
 
-fn column(column: &Robj) -> Result<Column> {
+fn column(column: Object) -> Result<Column> {
     let cells = needed(column, "cells")?;
     let kind = match text(column, "kind")?.as_str() {
-        "text" => return texts(&cells, "").map(Column::Text),
-        "unread" => return Ok(Column::Unread(cells.as_real().unwrap_or(0.0) as usize)),
+        "text" => return texts(cells, "").map(Column::Text),
+        "unread" => return Ok(Column::Unread(numbers(cells)?.iter().sum::<f64>() as usize)),
         "numbers" => Column::Numbers,
         "dates" => Column::Dates,
         "hours" => Column::Hours,
         "days" => Column::Days,
         other => bail!("there are no columns of {other}"),
     };
-    Ok(kind(numbers(&cells)?.to_vec()))
+    Ok(kind(numbers(cells)?))
 }
 
 /// What JSON lacks, such as NA and Inf, becomes text, which the checks then refuse by name.
-fn json(value: &Robj, depth: usize) -> Result<Value> {
+fn json(value: Object, depth: usize) -> Result<Value> {
     if depth > DEEPEST_ARGUMENT {
         return Err(bad_input!(
             "an argument has more than {DEEPEST_ARGUMENT} lists within lists"
@@ -122,21 +119,16 @@ fn json(value: &Robj, depth: usize) -> Result<Value> {
     if value.is_null() {
         return Ok(Value::Null);
     }
-    if let Some(list) = value.as_list() {
-        return json_list(&list, depth);
+    if let Some(list) = value.elements() {
+        return json_list(list, value.names(), depth);
     }
-    let mut all: Vec<Value> = if value.is_string() {
-        texts(value, "NA")?.into_iter().map(Value::from).collect()
-    } else if let Some(flags) = value.as_logical_slice() {
-        let flags = flags.iter().map(|flag| Option::<bool>::from(*flag));
-        flags
-            .map(|flag| flag.map_or("NA".into(), Value::from))
-            .collect()
+    let mut all: Vec<Value> = if let Some(texts) = value.texts("NA") {
+        texts.into_iter().map(Value::from).collect()
+    } else if let Some(flags) = value.flags() {
+        let flag = |flag: Option<bool>| flag.map_or("NA".into(), Value::from);
+        flags.into_iter().map(flag).collect()
     } else {
-        numbers(value)?
-            .iter()
-            .map(|&one| json_number(one))
-            .collect()
+        numbers(value)?.into_iter().map(json_number).collect()
     };
     Ok(if all.len() == 1 {
         all.remove(0)
@@ -145,11 +137,11 @@ fn json(value: &Robj, depth: usize) -> Result<Value> {
     })
 }
 
-fn json_list(list: &List, depth: usize) -> Result<Value> {
-    let values = list.values().map(|one| json(&one, depth + 1));
+fn json_list(list: Vec<Object>, names: Option<Vec<String>>, depth: usize) -> Result<Value> {
+    let values = list.into_iter().map(|one| json(one, depth + 1));
     let values = values.collect::<Result<Vec<_>>>()?;
-    Ok(match list.get_attrib("names") {
-        Some(names) => texts(&names, "NA")?.into_iter().zip(values).collect(),
+    Ok(match names {
+        Some(names) => names.into_iter().zip(values).collect(),
         None => values.into(),
     })
 }

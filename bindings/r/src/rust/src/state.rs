@@ -4,26 +4,27 @@ use std::ffi::c_void;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::Result;
-use extendr_api::{GetSexp, Robj, SEXP};
 use roughcov_analysis::Analysis;
 use roughcov_base::bad_input;
 use roughcov_bridge::{Language, call};
 
-struct State {
+use crate::object::Object;
+
+pub struct State {
     analysis: Arc<Analysis>,
     bytes: OnceLock<Option<Vec<u8>>>,
 }
 
-unsafe extern "C" {
-    fn roughcov_new_state(state: *mut c_void) -> SEXP;
-    fn roughcov_state_of(vector: SEXP) -> *const c_void;
+impl State {
+    /// R frees the box once, through `roughcov_free_state`.
+    pub fn new(analysis: Arc<Analysis>) -> Box<Self> {
+        let bytes = OnceLock::new();
+        Box::new(Self { analysis, bytes })
+    }
 }
 
-pub fn to_r(analysis: Arc<Analysis>) -> Robj {
-    let bytes = OnceLock::new();
-    let state = Box::into_raw(Box::new(State { analysis, bytes }));
-    // SAFETY: this is R's thread, and R frees the box once, through `roughcov_free_state`.
-    unsafe { Robj::from_sexp(roughcov_new_state(state.cast())) }
+unsafe extern "C" {
+    fn roughcov_state_of(vector: Object) -> *const c_void;
 }
 
 /// What a fit in R has of its analysis.
@@ -34,15 +35,13 @@ pub enum Held {
 }
 
 impl Held {
-    pub fn new(vector: &Robj) -> Result<Self> {
-        // SAFETY: the pointer is null or from `to_r`, and `vector` keeps its box alive.
-        let state = unsafe { roughcov_state_of(vector.get()).cast::<State>().as_ref() };
+    pub fn new(vector: Object) -> Result<Self> {
+        // SAFETY: the pointer is null or from `State::new`, and `vector` keeps its box alive.
+        let state = unsafe { roughcov_state_of(vector).cast::<State>().as_ref() };
         if let Some(state) = state {
             return Ok(Self::Live(state.analysis.clone()));
         }
-        let bytes = vector
-            .as_raw_slice()
-            .map(|bytes| Self::Bytes(bytes.to_vec()));
+        let bytes = vector.bytes().map(Self::Bytes);
         bytes.ok_or_else(|| bad_input!("this fit is damaged: its state is not a raw vector"))
     }
 

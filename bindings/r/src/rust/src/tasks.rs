@@ -10,7 +10,7 @@ use roughcov_bridge::{
     FitArguments, Item, Language, curve_columns, estimates, panel, reading, record, simulate,
 };
 use roughcov_chart::Formats;
-use roughcov_data::Roles;
+use roughcov_data::{Roles, parse_wall_clock};
 
 use crate::from_r::Request;
 use crate::{items, placing, predicting};
@@ -32,6 +32,7 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
             return whole_fit(analysis, &positions, start);
         }
         "roles" => needed_columns(request)?,
+        "wall_clocks" => wall_clocks(&request.texts.unwrap_or_default()),
         "load" => return whole_fit(Analysis::open(&path?)?, &[], Instant::now()),
         "simulate" => {
             let drawn = simulate(request.arguments, monitor)?;
@@ -76,6 +77,18 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
     })
 }
 
+/// Which texts are dates without a zone, and their days; NaN for any in doubt.
+fn wall_clocks(texts: &[String]) -> Item {
+    let all = Vec::from_iter(texts.iter().map(|text| parse_wall_clock(text)));
+    record([
+        (
+            "found",
+            Item::Flags(all.iter().map(Option::is_some).collect()),
+        ),
+        ("days", Item::Numbers(all.into_iter().flatten().collect())),
+    ])
+}
+
 /// For a new fit, or for more data if the request has a fit.
 fn needed_columns(request: Request) -> Result<Item> {
     let (table, names) = request.header.context("the request has no header")?;
@@ -89,7 +102,11 @@ fn needed_columns(request: Request) -> Result<Item> {
             Roles::of_data(&table, &names, &options, None)?
         }
     };
-    Ok(items::positions(roles.needed))
+    Ok(record([
+        ("needed", items::positions(roles.needed)),
+        ("ids", items::positions(roles.id)),
+        ("time", items::positions(roles.time)),
+    ]))
 }
 
 fn whole_fit(analysis: Analysis, positions: &[usize], start: Instant) -> Result<Answer> {

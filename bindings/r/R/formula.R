@@ -1,0 +1,68 @@
+# Data that a formula describes.
+
+formula_terms <- function(formula) {
+  right <- formula[[length(formula)]]
+  calls <- function(term, operators) is.call(term) && deparse1(term[[1]]) %in% operators
+  if (length(formula) != 3 || !calls(right, "|")) {
+    refuse("the formula must have the form value ~ time | id, but is ", deparse1(formula))
+  }
+  terms <- list(right[[3]], right[[2]], formula[[2]])
+  if (any(vapply(terms[1:2], calls, NA, c("+", "-", "*", "/", ":", "^", "|")))) {
+    refuse(
+      "the formula takes one time and one id, and no covariates; ",
+      "put arithmetic inside I(), and join ids with interaction()"
+    )
+  }
+  label <- function(term) if (is.name(term)) as.character(term) else deparse1(term)
+  stats::setNames(terms, vapply(terms, label, ""))
+}
+
+formula_source <- function(formula, data, name, roles = 1:3) {
+  if (!is.null(data) && !is.list(data)) {
+    refuse("with a formula, ", name, " must be a data frame, but is ", described(data))
+  }
+  terms <- formula_terms(formula)[roles]
+  scope <- environment(formula)
+  evaluated <- attr(formula, "predvars")[roles]
+  if (is.null(evaluated)) evaluated <- terms
+  columns <- Map(terms, evaluated, f = function(term, evaluated) {
+    column <- tryCatch(eval(evaluated, data, scope), error = function(error) {
+      refuse("cannot find `", deparse1(term), "` in ", name, ": ", conditionMessage(error))
+    })
+    if (inherits(column, "AsIs")) oldClass(column) <- setdiff(oldClass(column), "AsIs")
+    column
+  })
+  source <- long_source(columns, name)
+  # Plain names need no formula later, nor the environment that it would keep alive.
+  if (!all(vapply(terms, is.name, NA))) {
+    source$formula <- structure(formula, predvars = lapply(evaluated, frozen, data, scope))
+  }
+  source
+}
+
+# Functions whose value depends on which rows there are.
+summaries <- c(
+  "mean", "median", "sd", "var", "min", "max", "range", "quantile", "mad", "IQR", "sum"
+)
+
+# The term with what it learnt from `data` written in, such as the centre of scale(), so that new
+# rows are put on the scale of the fit.
+frozen <- function(term, data, scope) {
+  if (!is.call(term) || deparse1(term[[1]]) %in% c("function", "quote", "~", "with")) {
+    return(term)
+  }
+  value <- tryCatch(suppressWarnings(eval(term, data, scope)), error = function(error) NULL)
+  called <- sub(".*:", "", deparse1(term[[1]]))
+  if (called %in% summaries && !is.null(value)) {
+    return(value)
+  }
+  for (part in seq_along(term)[-1]) {
+    if (is.call(term[[part]])) term[[part]] <- frozen(term[[part]], data, scope)
+  }
+  if (called != "scale") {
+    return(stats::makepredictcall(value, term))
+  }
+  # makepredictcall() knows it only by its bare name, and with named arguments.
+  learnt <- function(part) c(attr(value, paste0("scaled:", part)), FALSE)[[1]]
+  as.call(list(term[[1]], match.call(scale, term)$x, learnt("center"), learnt("scale")))
+}
