@@ -4,7 +4,7 @@ use anyhow::Result;
 use pyo3::prelude::*;
 use roughcov_analysis::{Analysis, Given};
 use roughcov_bridge::{Item, Language, prediction_columns, wrong_values};
-use roughcov_data::{Data, Format, ReadOptions, Target};
+use roughcov_data::{Data, Format, ReadOptions, Selection, Target};
 
 use crate::call::{Caller, Json};
 use crate::handle::Handle;
@@ -47,8 +47,8 @@ impl Answer {
         let Some((Source(input), Json(reading))) = more else {
             return Ok((analysis.given_own()?, ReadOptions::default(), own.clone()));
         };
-        let options = roughcov_bridge::reading(reading)?;
-        let data = Data::read_like(input, &options, own)?;
+        let (options, selection) = roughcov_bridge::reading_and_selection(reading)?;
+        let data = Data::read_like(input.selecting(selection), &options, own)?;
         let format = data.format.with_times_of(own);
         let (given, positions) = roughcov_bridge::given(analysis, data)?;
         self.add_positions("positions", positions);
@@ -134,25 +134,31 @@ pub fn fitted(
     })
 }
 
-/// At the ids and times of `at`; for every subject at its times; or, without it, on the grid.
+/// At the `rows` of `at`, given its `columns`; for every subject at its times; or else on the grid.
 pub fn predict(
     py: Python<'_>,
     Handle(analysis): Handle,
     more: More,
     at: Option<Source>,
-    every_subject: bool,
+    columns: Option<Json>,
     assess: bool,
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
-        let (given, options, format) = answer.about(&analysis, more)?;
-        let predictions = match at {
-            Some(Source(at)) if every_subject => {
+        let (given, options, mut format) = answer.about(&analysis, more)?;
+        let predictions = match (at, columns) {
+            (Some(Source(at)), Some(Json(columns))) => {
+                let (predictions, rows) =
+                    roughcov_bridge::at_frame(&given, (at, columns), (&options, &format), assess)?;
+                answer.add_positions("rows", rows);
+                predictions
+            }
+            (Some(Source(at)), None) => {
+                format.selection = Selection::default();
                 let times = Target::read_all(at, &options, &format)?;
                 roughcov_bridge::at_times(&given, &times, TARGETS)?
             }
-            Some(Source(at)) => roughcov_bridge::at_rows(&given, at, (&options, &format), assess)?,
-            None => roughcov_bridge::on_grid(&analysis, &given)?,
+            (None, _) => roughcov_bridge::on_grid(&analysis, &given)?,
         };
         answer.add_item("predictions", prediction_columns(&predictions));
         answer.add("origins", given.subjects().origins.clone());

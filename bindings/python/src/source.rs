@@ -5,17 +5,19 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyTuple;
-use roughcov_data::{Column, Input, Roles, Shape, Table, parse_wall_clock};
+use roughcov_data::{Column, Input, Table, parse_wall_clock};
 
 use crate::call::{Caller, Json};
 use crate::handle::Handle;
-use crate::values::{Array, array};
+use crate::values::{Array, array, item};
 
 /// From a path; from a name and named columns; or from a name, ids, times and rows of values.
 pub struct Source(pub Input);
 
 /// A kind of column, and its content.
 type Cells<'py> = (String, Bound<'py, PyAny>);
+/// A column's name and cells, and its label with the names of its codes.
+type Named<'py> = (String, Cells<'py>, (String, Vec<(String, String)>));
 
 impl FromPyObject<'_, '_> for Source {
     type Error = PyErr;
@@ -24,8 +26,10 @@ impl FromPyObject<'_, '_> for Source {
         let table = match object.cast::<PyTuple>().map(|parts| parts.len()) {
             Err(_) => return Ok(Self(object.extract::<PathBuf>()?.into())),
             Ok(2) => {
-                let (name, columns): (String, Vec<(String, Cells<'_>)>) = object.extract()?;
-                let add = |table: Table, (name, cells)| Ok(table.column(name, column(cells)?));
+                let (name, columns): (String, Vec<Named<'_>>) = object.extract()?;
+                let add = |table: Table, (name, cells, (label, levels)): Named<'_>| {
+                    Ok(table.column(name, column(cells)?).labelled(&label, levels))
+                };
                 columns
                     .into_iter()
                     .try_fold::<_, _, PyResult<_>>(Table::new(name), add)?
@@ -72,31 +76,29 @@ pub fn wall_clocks(_: Python<'_>, texts: Vec<String>) -> PyResult<Vec<Option<f64
     Ok(texts.iter().map(|text| parse_wall_clock(text)).collect())
 }
 
-/// The layout, the columns of ids and of times, and all the columns that are needed.
-type Found = (&'static str, Option<usize>, Option<usize>, Vec<usize>);
-
-/// What the reader will make of columns with these names. Without `reading`, they are targets.
+/// What the reader will make of a table with this name, these columns and this many rows.
 pub fn roles(
     py: Python<'_>,
-    table: String,
-    names: Vec<String>,
-    reading: Option<Json>,
+    (table, names, rows): (String, Vec<String>, usize),
+    Json(reading): Json,
     analysis: Option<Handle>,
-) -> PyResult<Found> {
+) -> PyResult<Bound<'_, PyAny>> {
     let roles = Caller::SERIAL.run(py, move |_| {
         let format = analysis.as_ref().map(|Handle(fitted)| &fitted.fit().input);
-        match (reading, format) {
-            (None, Some(format)) => Roles::of_targets(&table, &names, format),
-            (reading, _) => {
-                roughcov_bridge::reading(reading.map(|json| json.0).unwrap_or_default())
-                    .and_then(|options| Roles::of_data(&table, &names, &options, format))
-            }
-        }
+        roughcov_bridge::roles((&table, &names, rows), reading, format)
     })?;
-    let layout = match roles.shape {
-        Shape::Long => "long",
-        Shape::Wide => "wide",
-        Shape::Columns => "columns",
-    };
-    Ok((layout, roles.id, roles.time, roles.needed))
+    item(py, roles)
+}
+
+/// The same for a table of ids and times.
+pub fn target_roles(
+    py: Python<'_>,
+    names: Vec<String>,
+    Json(columns): Json,
+    Handle(analysis): Handle,
+) -> PyResult<Bound<'_, PyAny>> {
+    let roles = Caller::SERIAL.run(py, move |_| {
+        roughcov_bridge::target_roles(&names, columns, &analysis.fit().input)
+    })?;
+    item(py, roles)
 }

@@ -36,12 +36,13 @@ placed <- function(layer, fit, is_time) {
 }
 
 time_label <- function(fit) {
-  label <- if (is.null(fit$input$time)) "time" else fit$input$time
+  label <- c(fit$input[["time_label"]], fit$input$time, "time")[[1]]
   if (fit$input$from_first_visit) {
     label <- paste(if (fit$input$dates) "days" else label, "since first visit")
   }
   unit <- if (inherits(fit$grid, "difftime")) units(fit$grid) else fit$input$unit
-  if (is.null(unit)) label else paste0(label, " (", unit, ")")
+  unit <- paste0(" (", unit, ")", recycle0 = TRUE)
+  if (length(unit) == 0 || endsWith(label, unit)) label else paste0(label, unit)
 }
 
 open_panel <- function(settings, grid, dated) {

@@ -27,9 +27,13 @@ laid_out <- function(fit, what, task = "fitted") {
     found <- ask(fit, task)
     return(stats::setNames(found[[what]], found$ids[found$subject]))
   }
-  options <- c("id", "time", "value", "layout", "decimal", "date_order", "missing")
-  reading <- fit$input[names(fit$input) %in% options]
-  found <- ask(fit, task, data = as_request(source, reading, fit), arguments = reading)
+  reading <- fit$input[names(fit$input) %in% reading_arguments]
+  # A long table has been narrowed to the columns in use.
+  if (!is.null(fit$input$id) && !is.null(fit$input$time)) reading$ignore <- NULL
+  if (!is.null(fit$input$id_columns)) reading$id <- fit$input$id_columns
+  roles <- roles_of(source, reading)
+  data <- as_request(on_clock_of(fit, source, roles), roles)
+  found <- ask(fit, task, data = data, arguments = reading)
   if (source$shape == "matrix") {
     result <- array(NA_real_, dim(source$values), dimnames(source$values))
     # The libraries' first column holds the ids.

@@ -7,14 +7,21 @@ formula_terms <- function(formula) {
     refuse("the formula must have the form value ~ time | id, but is ", deparse1(formula))
   }
   terms <- list(right[[3]], right[[2]], formula[[2]])
-  if (any(vapply(terms[1:2], calls, NA, c("+", "-", "*", "/", ":", "^", "|")))) {
+  single <- if (length(id_parts(terms[[1]])) > 1) terms[2] else terms[1:2]
+  if (any(vapply(single, calls, NA, c("+", "-", "*", "/", ":", "^", "|")))) {
     refuse(
       "the formula takes one time and one id, and no covariates; ",
-      "put arithmetic inside I(), and join ids with interaction()"
+      "put arithmetic inside I(), and join ids as in site/id"
     )
   }
   label <- function(term) if (is.name(term)) as.character(term) else deparse1(term)
   stats::setNames(terms, vapply(terms, label, ""))
+}
+
+# The columns of an id such as site/id, or else the term alone.
+id_parts <- function(term) {
+  is_nested <- is.call(term) && all(all.names(term) %in% c("/", all.vars(term)))
+  if (is_nested) lapply(stats::setNames(nm = all.vars(term)), as.name) else list(term)
 }
 
 formula_source <- function(formula, data, name, roles = 1:3) {
@@ -22,8 +29,10 @@ formula_source <- function(formula, data, name, roles = 1:3) {
     refuse("with a formula, ", name, " must be a data frame, but is ", described(data))
   }
   terms <- formula_terms(formula)[roles]
+  ids <- id_parts(terms[[1]])
+  if (length(ids) > 1) terms <- c(ids, terms[-1])
   scope <- environment(formula)
-  evaluated <- attr(formula, "predvars")[roles]
+  evaluated <- attr(formula, "predvars")[seq_along(terms)]
   if (is.null(evaluated)) evaluated <- terms
   columns <- Map(terms, evaluated, f = function(term, evaluated) {
     column <- tryCatch(eval(evaluated, data, scope), error = function(error) {
@@ -32,10 +41,19 @@ formula_source <- function(formula, data, name, roles = 1:3) {
     if (inherits(column, "AsIs")) oldClass(column) <- setdiff(oldClass(column), "AsIs")
     column
   })
-  source <- long_source(columns, name)
+  source <- with_others(long_source(columns, name, length(ids)), data)
   # Plain names need no formula later, nor the environment that it would keep alive.
   if (!all(vapply(terms, is.name, NA))) {
     source$formula <- structure(formula, predvars = lapply(evaluated, frozen, data, scope))
+  }
+  source
+}
+
+# The other columns of a data frame may select its rows, or show that they mix variables.
+with_others <- function(source, data) {
+  if (is.data.frame(data) && nrow(data) == source$rows) {
+    others <- lapply(data, identity)[!names(data) %in% names(source$columns)]
+    source$columns <- c(source$columns, others)
   }
   source
 }

@@ -12,9 +12,10 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
   check_assess(assess, at)
   source <- new_source(newdata, object, arguments, times, ids)
   arguments <- fitting_to(source, arguments)
-  source <- on_clock_of(object, source, arguments)
+  roles <- roles_of(source, arguments, object)
+  source <- on_clock_of(object, source, roles)
   request <- function(task, ...) {
-    data <- if (!is.null(source)) as_request(source, arguments, object)
+    data <- if (!is.null(source)) as_request(source, roles)
     reply <- ask(object, task, data = data, ..., arguments = arguments, threads = threads)
     warn_of(reply$warnings)
     reply
@@ -23,10 +24,7 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
     return(of_subjects(type, request, source, arguments, object))
   }
   if (is.data.frame(at)) {
-    targets <- targets_source(at, object, arguments, assess)
-    zoned <- as_request(on_clock_of(object, targets, list()))
-    reply <- request(if (assess) "assess" else "predict", targets = zoned)
-    return(with_scale(new_frame(c(targets$columns[1:2], reply$result)), object))
+    return(at_frame(at, request, object, arguments, assess))
   }
   shared <- shared_times(at, object)
   reply <- request("predict", times = if (!is.null(at)) shared)
@@ -73,7 +71,8 @@ check_type <- function(type, at) {
 lacks_values <- function(newdata, fit, arguments) {
   formula <- fit$internal$source$formula
   needed <- if (is.null(formula)) {
-    list(c(fit$input$id, "id"), c(fit$input$time, "time"), c(fit$input$value, "value"))
+    ids <- c(fit$input$id, fit$input$id_columns, "id")
+    list(ids, c(fit$input$time, "time"), c(fit$input$value, "value"))
   } else {
     lapply(formula_terms(formula), all.vars)
   }
@@ -96,22 +95,44 @@ new_source <- function(newdata, fit, arguments, times, ids) {
   as_source(newdata, formula, times, ids, "`newdata`")
 }
 
-targets_source <- function(at, fit, roles, assess) {
+# Predicts at those rows of a data frame that meet the conditions.
+at_frame <- function(at, request, fit, arguments, assess) {
+  targets <- targets_source(at, fit, arguments, assess)
+  columns <- c(targets$roles, list(where = arguments[["where"]]))
+  roles <- roles_of(targets, columns, fit, "target_roles")
+  roles$needed <- union(roles$needed, seq_along(unlist(targets$roles)))
+  is_lacking <- function(ids) is.na(ids) | ids %in% ""
+  lacking <- match(TRUE, Reduce(`|`, lapply(targets$columns[roles$ids], is_lacking)))
+  if (!is.na(lacking) && is.null(c(columns$where, fit$input$where))) {
+    refuse("`at`, row ", lacking, ": a prediction needs both an id and a time")
+  }
+  reply <- request(
+    if (assess) "assess" else "predict",
+    targets = as_request(on_clock_of(fit, targets, roles), roles),
+    columns = Map(plain_argument, columns, names(columns))
+  )
+  keys <- targets$columns[c(roles$ids, roles$time)]
+  names(keys) <- c(if (length(roles$ids) > 1) targets$roles$id else "id", "time")
+  if (length(reply$rows) < targets$rows) keys <- lapply(keys, `[`, reply$rows)
+  with_scale(new_frame(c(keys, reply$result)), fit)
+}
+
+targets_source <- function(at, fit, arguments, assess) {
   needed <- c("id", "time", if (assess) "value")
   formula <- fit$internal$source$formula
-  if (is.null(formula)) {
-    columns <- lapply(needed, function(role) {
-      labels <- unique(c(roles[[role]], fit$input[[role]], role))
-      if (!any(labels %in% names(at))) refuse("`at` has no column \"", labels[[1]], "\"")
-      at[[intersect(labels, names(at))[[1]]]]
-    })
-  } else {
-    columns <- formula_source(formula, at, "`at`", roles = seq_along(needed))$columns
+  if (!is.null(formula)) {
+    return(formula_source(formula, at, "`at`", roles = seq_along(needed)))
   }
-  targets <- long_source(stats::setNames(columns, needed), "`at`")
-  lacking <- match(TRUE, is.na(columns[[1]]) | columns[[1]] %in% "")
-  if (!is.na(lacking)) refuse("`at`, row ", lacking, ": a prediction needs both an id and a time")
-  targets
+  labels <- lapply(needed, function(role) {
+    given <- arguments[[role]]
+    joint <- if (role == "id") list(unlist(strsplit(c(given, "")[[1]], ",")), fit$input$id_columns)
+    choices <- Filter(length, c(list(given), joint, list(fit$input[[role]], role)))
+    found <- Find(function(choice) all(choice %in% names(at)), choices)
+    if (is.null(found)) refuse("`at` has no column \"", setdiff(choices[[1]], names(at))[[1]], "\"")
+    found
+  })
+  columns <- lapply(at, identity)[unlist(labels)]
+  with_others(long_source(columns, "`at`", length(labels[[1]])), at)
 }
 
 # The times to predict every subject at, as the libraries count them.
@@ -119,7 +140,7 @@ shared_times <- function(at, fit) {
   if (is.null(at)) {
     return(fit$internal$grid)
   }
-  at <- in_zone_of(fit$internal$clock, at, "`at`")
+  at <- like_fit(fit, at, "`at`")
   kind <- function(times) as_column(times, "`at`")$kind
   if (!has_cells(at) || length(at) == 0 || anyNA(at) || kind(at) != kind(fit$grid)) {
     refuse(

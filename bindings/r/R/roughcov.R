@@ -27,9 +27,11 @@ roughcov <- function(x = NULL, data = NULL, ...,
   source <- as_source(given[[1]], given[2][[1]], times, ids)
   arguments <- fitting_to(source, arguments)
 
-  request <- as_request(source, arguments)
-  reply <- run("fit", data = request, arguments = zoned(arguments, source), threads = threads)
-  fit <- new_fit(reply, source, match.call())
+  roles <- roles_of(source, arguments)
+  request <- as_request(source, roles)
+  settings <- zoned(arguments, source, roles)
+  reply <- run("fit", data = request, arguments = settings, threads = threads)
+  fit <- new_fit(reply, source, roles, match.call())
   check_ranges(arguments, fit$input)
   warn_of(fit$warnings)
   fit
@@ -37,11 +39,13 @@ roughcov <- function(x = NULL, data = NULL, ...,
 
 # The arguments that users of nlme and fdapace would expect.
 refuse_habits <- function(...) {
-  if ("subset" %in% ...names()) refuse("there is no `subset`; give subset(data, ...) as the data")
+  if ("subset" %in% ...names()) {
+    refuse("there is no `subset`; give `where`, or subset(data, ...) as the data")
+  }
   if ("na.action" %in% ...names()) {
     refuse("there is no `na.action`; incomplete rows are left out, and their residuals are NA")
   }
-  if (...length() == 1 && is.list(..1) && !identical(...names(), "missing")) {
+  if (...length() == 1 && is.list(..1) && !any(...names() %in% c("missing", "where", "ignore"))) {
     refuse("give options as arguments, and not in a list; help(\"from-fdapace\") translates them")
   }
 }
@@ -57,18 +61,15 @@ fitting_to <- function(source, arguments) {
       }
     }
   }
+  arguments$where <- as_conditions(arguments[["where"]])
   with_roles(arguments, source)
 }
 
 # With the ends of `trim` and `domain` in the zone of the data.
-zoned <- function(arguments, source) {
+zoned <- function(arguments, source, roles) {
+  clock <- clock_of(if (length(roles$time) == 1) source$columns[[roles$time]] else source$times)
   for (name in c("domain", "trim")) {
-    if (is.null(arguments[[name]]) || source$shape == "file") next
-    times <- source$times
-    if (source$shape == "frame") {
-      for (time in roles_of(source, arguments, NULL)$time) times <- source$columns[[time]]
-    }
-    arguments[[name]] <- in_zone_of(clock_of(times), arguments[[name]], paste0("`", name, "`"))
+    arguments[[name]] <- in_zone_of(clock, arguments[[name]], paste0("`", name, "`"))
   }
   arguments
 }
@@ -81,14 +82,14 @@ check_ranges <- function(arguments, input) {
   }
 }
 
-new_fit <- function(reply, source = NULL, call = NULL) {
+new_fit <- function(reply, source = NULL, roles = NULL, call = NULL) {
   found <- reply$value
   fit <- found$estimates
   scores <- found$scores
   ids <- NULL
   if (!is.null(source) && source$shape != "file") {
     ids <- own_ids(source, fit$input, found$positions)
-    source <- narrowed(source, fit$input)
+    source <- narrowed(source, roles, fit$input)
   }
   clock <- own_clock(source, fit$input)
   internal <- list(state = reply$state, source = source, ids = ids, clock = clock, grid = fit$grid)

@@ -42,16 +42,12 @@ frame_source <- function(frame, name) {
   list(shape = "frame", name = name, columns = columns, rows = length(labels))
 }
 
-# Columns whose roles are known: the id, the time, and any values.
-long_source <- function(columns, name) {
-  roles <- as.list(names(columns))
-  names(roles) <- c("id", "time", "value")[seq_along(columns)]
+# Columns whose roles are known: one or more `ids`, the time, and any values.
+long_source <- function(columns, name, ids = 1) {
+  others <- as.list(names(columns)[-seq_len(ids)])
+  names(others) <- c("time", "value")[seq_along(others)]
+  roles <- c(list(id = names(columns)[seq_len(ids)]), others)
   list(shape = "frame", name = name, columns = columns, rows = NROW(columns[[1]]), roles = roles)
-}
-
-refuse_column <- function(column, label, name) {
-  advice <- if (is.list(column)) "; give lists of values and times as `Ly` and `Lt`"
-  refuse("`", label, "` in ", name, " must be a plain vector, but is ", described(column), advice)
 }
 
 matrix_source <- function(values, times, ids, name) {
@@ -87,50 +83,9 @@ check_length <- function(vector, expected, name, what) {
   }
 }
 
-# As the libraries take it, for reading with `arguments`, and like the data of any `fit`.
-as_request <- function(source, arguments = list(), fit = NULL) {
-  if (source$shape == "file") {
-    return(source["path"])
-  }
-  if (source$shape == "matrix") {
-    values <- source$values
-    storage.mode(values) <- "double"
-    return(list(
-      name = source$name, values = values,
-      ids = as_ids(source$ids, "`ids`"), times = as_column(source$times, "`times`")
-    ))
-  }
-  labels <- as_text(names(source$columns), "a column's name")
-  roles <- roles_of(source, arguments, fit)
-  convert <- function(column, label, position) {
-    if (!position %in% roles$needed) {
-      return(list(kind = "unread", cells = as.double(source$rows)))
-    }
-    if (!has_cells(column)) refuse_column(column, label, source$name)
-    (if (position %in% roles$ids) as_ids else as_column)(column, paste0("`", label, "`"))
-  }
-  columns <- Map(convert, source$columns, labels, seq_along(labels))
-  list(name = source$name, names = labels, columns = columns)
-}
-
-# The positions of the columns that are `needed`, and of those with the `ids` and the `time`.
-roles_of <- function(source, arguments, fit) {
-  if (!is.null(source$roles) && length(source$columns) <= 3) {
-    return(list(needed = seq_along(source$columns), ids = 1, time = 2))
-  }
-  header <- list(name = source$name, names = as_text(names(source$columns), "a column's name"))
-  state <- fit$internal$state
-  run("roles", header = header, state = state, arguments = arguments, threads = 1)$value
-}
-
-# A fit keeps no more of a long table than the three columns that `roles` names.
-narrowed <- function(source, roles) {
-  labels <- roles[c("id", "time", "value")]
-  is_column <- function(label) is_string(label) && sum(names(source$columns) == label) == 1
-  if (all(vapply(labels, is_column, NA)) && !anyDuplicated(labels)) {
-    long <- long_source(source$columns[unlist(labels)], source$name)
-    source[names(long)] <- long
-  }
+# A fit keeps no more of a long table than the columns that are needed.
+narrowed <- function(source, roles, input) {
+  if (!is.null(input$id) && !is.null(input$time)) source$columns <- source$columns[roles$needed]
   source
 }
 
@@ -138,7 +93,10 @@ narrowed <- function(source, roles) {
 with_roles <- function(arguments, source) {
   for (role in names(source$roles)) {
     if (!is.null(arguments[[role]]) && !identical(arguments[[role]], source$roles[[role]])) {
-      refuse("`", role, "` names a column of a data frame; leave it out with a formula or lists")
+      refuse(
+        "`", role, "` names a column of a data frame; leave it out with a formula or lists",
+        if (role == "id") ". A formula joins ids as in value ~ time | site/id"
+      )
     }
     arguments[[role]] <- source$roles[[role]]
   }
@@ -149,6 +107,8 @@ with_roles <- function(arguments, source) {
 own_ids <- function(source, input, positions) {
   if (source$shape == "matrix") {
     unname(source$ids[positions])
+  } else if (length(input$id_columns) > 1) {
+    NULL
   } else if (!is.null(input$id)) {
     unname(column_of(source, input$id)[positions])
   } else if (!is.null(input$time)) {
@@ -160,19 +120,6 @@ own_ids <- function(source, input, positions) {
 
 own_clock <- function(source, input) {
   clock_of(if (is.null(input$time)) source$times else column_of(source, input$time))
-}
-
-# With any times that lack a zone in that of a fit, whose columns `arguments` may rename.
-on_clock_of <- function(fit, source, arguments) {
-  clock <- fit$internal$clock
-  if (identical(source$shape, "matrix")) {
-    source$times <- in_zone_of(clock, source$times, "`times`")
-  } else if (identical(source$shape, "frame") && is_date(clock)) {
-    for (time in roles_of(source, arguments, fit)$time) {
-      source$columns[[time]] <- in_zone_of(clock, source$columns[[time]], source$name)
-    }
-  }
-  source
 }
 
 # The libraries give a name in UTF-8, and without any spaces around it.

@@ -1,5 +1,25 @@
 # Times that have no zone are in that of the data.
 
+# With times that lack a zone in that of a fit. `roles` are those of a frame's columns.
+on_clock_of <- function(fit, source, roles) {
+  if (identical(source$shape, "matrix")) {
+    source$times <- like_fit(fit, source$times, "`times`")
+  }
+  for (time in roles$time) {
+    source$columns[[time]] <- like_fit(fit, source$columns[[time]], source$name)
+  }
+  source
+}
+
+like_fit <- function(fit, times, name) {
+  # Release 0.2.0 took these as seconds, so its fits of them have no unit.
+  has_unit <- !is.null(fit$input$unit) || fit$input$dates
+  if (!has_unit && any(c("Duration", "ITime") %in% oldClass(times))) {
+    return(seconds_in(times))
+  }
+  in_zone_of(fit$internal$clock, times, name)
+}
+
 # For further `times`, beside data whose kind of time is `clock`.
 in_zone_of <- function(clock, times, name) {
   if (inherits(clock, "Date") && inherits(times, "POSIXt")) {

@@ -20,7 +20,9 @@ fit, or new ones.
     data frame of ids and times, for each of its rows. By default, the grid.}
   \item{type}{what to return; see \sQuote{Value}.}
   \item{...}{\code{id}, \code{time}, \code{value} and the arguments of \code{\link{roughcov}} that
-    say how to read data, where \code{newdata} differs from the data of the fit.}
+    say how to read data, where \code{newdata} differs from the data of the fit. The fit's
+    \code{where}, \code{ignore}, \code{header_row} and \code{id} apply to any table that has their
+    columns, \code{at} included.}
   \item{assess}{whether the data frame \code{at} has values too, to score the predictions on.}
   \item{times, ids, threads}{as in \code{\link{roughcov}}.}
 }

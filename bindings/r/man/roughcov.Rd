@@ -31,9 +31,15 @@ roughcov(x = NULL, data = NULL, ...,
       \item{\code{decimal}}{\code{"point"} or \code{"comma"}, for numbers held as text.}
       \item{\code{delimiter}}{of a file: \code{"comma"}, \code{"semicolon"}, \code{"tab"},
         \code{"pipe"} or \code{"space"}.}
+      \item{\code{where}}{the rows to use: values by column, as in \code{list(test = "ALB")}, where
+        several are alternatives and \code{NA} is a missing cell; or conditions as text, as in
+        \code{c("EVID=0", "site!=north")}. A value label stands for its code.}
+      \item{\code{ignore}}{columns to leave out, such as one that is no subject or no visit.}
+      \item{\code{header_row}}{the line or row of a file that holds the header, counted from 1.}
     }}
   \item{id, time, value}{the names of a data frame's columns. Usual names, such as \code{subject},
-    \code{week} and \code{y}, are found without them.}
+    \code{week} and \code{y}, are found without them. Several columns may make an id together, as in
+    \code{id = c("site", "id")}; results show it as \code{"north/7"}.}
   \item{times}{the time of each column of a matrix. By default its column names give them.}
   \item{ids}{the id of each row of a matrix, or of each element of \code{Ly}. By default their
     names, or else their positions.}
@@ -73,7 +79,8 @@ roughcov(x = NULL, data = NULL, ...,
   \item{A data frame}{has a row for each observation, unless \code{layout} or its column names show
     otherwise. Grouped data from \pkg{nlme} bring their own formula.}
   \item{A formula}{may compute its three parts, as in \code{log(weight) ~ I(Time / 7) | Chick}.
-    It takes no covariates.}
+    An id of several columns is \code{site/id}. It takes no covariates. Predictions reuse what
+    \code{scale} and summaries such as \code{mean} found in the data of the fit.}
   \item{A matrix}{has a row for each subject, a column for each time, and \code{NA} where nothing
     was observed.}
   \item{Lists}{have a vector for each subject. One list of \code{Ly}, \code{Lt} and perhaps
@@ -81,7 +88,12 @@ roughcov(x = NULL, data = NULL, ...,
 }
 Times may be numbers, \code{Date}, \code{POSIXct}, \code{difftime} or \code{hms}, and come back as
 such. Eigenvalues, eigenfunctions, scores and the diffusion depend on the unit of time: it is the
-hour for \code{hms}, and the day for the other classes.
+hour for \code{hms}, and the day for the other classes. A \code{Date} or text without a zone, in
+\code{trim}, \code{domain} or a prediction, is in the zone of the data.
+
+A column is read by its class, and one that is not known is refused. The periods and durations of
+\pkg{lubridate} count days, \code{integer64} is exact, and \pkg{haven}'s declared missing values are
+missing.
 
 A row that lacks its id, time or value is left out, and counted in \code{account}.
 }

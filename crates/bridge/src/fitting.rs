@@ -205,7 +205,7 @@ fn read_options(arguments: &mut Arguments) -> Result<ReadOptions> {
     })
 }
 
-fn selection(arguments: &mut Arguments) -> Result<Selection> {
+pub fn selection(arguments: &mut Arguments) -> Result<Selection> {
     let mut selection = Selection::default();
     selection.conditions = arguments.take("where", conditions)?.unwrap_or_default();
     selection.ignore = arguments.take("ignore", list(written))?.unwrap_or_default();

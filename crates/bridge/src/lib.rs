@@ -22,6 +22,7 @@ mod arguments;
 mod call;
 mod estimates;
 mod fitting;
+mod frames;
 mod item;
 mod simulate;
 
@@ -30,6 +31,8 @@ pub use estimates::{curve_columns, estimates, panel, prediction_columns, wrong_v
 pub use fitting::{
     FitArguments, at_fit_times, at_rows, at_times, given, on_grid, reading, reading_and_selection,
 };
+#[doc(hidden)]
+pub use frames::{at_frame, roles, target_roles};
 pub use item::{Item, record};
 pub use roughcov_data::Language;
 pub use simulate::{Simulated, simulate};

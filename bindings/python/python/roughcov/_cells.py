@@ -39,7 +39,7 @@ def id_cells(ids: Vector, name: str = "the column of ids") -> Cells:
     items = array.tolist()
     if set(map(type, items)) == {str}:
         return "text", items
-    if all(_is_missing(item) or _is_exact(item) for item in items):
+    if all(is_missing(item) or _is_exact(item) for item in items):
         return cells(array, name)
     texts = [_text(item) for item in items]
     first: dict[str, Any] = {}
@@ -85,7 +85,7 @@ def days_since_1970(instants: NDArray[np.datetime64]) -> Floats:
 def _measured_objects(items: list[Any], name: str) -> tuple[str, Floats | list[str]]:
     if set(map(type, items)) == {str}:
         return "text", items
-    items = [None if _is_missing(item) else _start(item) for item in items]
+    items = [None if is_missing(item) else _start(item) for item in items]
     present = [item for item in items if item is not None]
     for item in {type(item): item for item in present}.values():
         if not _is_known(item):
@@ -107,7 +107,8 @@ def _is_known(item: Any) -> bool:
     return isinstance(item, _KNOWN)
 
 
-def _is_missing(item: Any) -> bool:
+def is_missing(item: Any) -> bool:
+    """Whether an object stands for no value, in any library."""
     if item is None or type(item).__name__ in ("NAType", "NaTType", "MaskedConstant"):
         return True
     return isinstance(item, float | np.generic | Decimal) and bool(item != item)
@@ -124,7 +125,7 @@ def _text(item: Any) -> str:
     if isinstance(item, Decimal) and item.is_finite():
         digits = f"{item:f}"
         return digits.rstrip("0").rstrip(".") if "." in digits else digits
-    return "" if _is_missing(item) else str(item)
+    return "" if is_missing(item) else str(item)
 
 
 def _number(item: Any) -> float:

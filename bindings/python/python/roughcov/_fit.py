@@ -13,12 +13,13 @@ import numpy as np
 
 from . import _lib
 from ._calls import caller, encode, warn
-from ._cells import cells, id_cells
+from ._cells import cells
 from ._clocks import Clock
 from ._estimates import Checks, Estimates
 from ._frames import Frame, Library, frame
 from ._plots import Plots
-from ._sources import Labels, Table, existing, ids_from_text, source
+from ._sources import Labels, existing, ids_from_text, source
+from ._tables import Roles, Table, in_words, unlabelled
 from ._vectors import Floats, Vector, is_a, is_sequence, plain, take, vector, zone_of
 
 if TYPE_CHECKING:
@@ -192,8 +193,8 @@ class Fit(Estimates):
         Parameters
         ----------
         at
-            A frame of ids and times, whose rows and index the result keeps; or times to predict
-            every subject at. By default every subject is predicted on the grid.
+            A frame of ids and times, whose rows and index the result keeps unless `where` leaves
+            them out; or times to predict every subject at. By default, the grid.
         assess
             The frame `at` has values too. Add them as ``observed``, on the scale of the fit, with
             their ``log_density``; for a censored value, the limit and the log probability beyond.
@@ -206,12 +207,11 @@ class Fit(Estimates):
             limits that allow for it: ``curve_lower``, ``curve_upper``, ``observation_lower`` and
             ``observation_upper``.
         """
-        value_name = reading.get("value")
         more, labels = self._more(data, reading)
         at = at.collect() if is_a(at, "polars", "LazyFrame") else at
         if (table := Table.of(at)) is not None:
-            outcomes = self._outcomes(table, value_name) if assess else None
-            return self._predict_rows(more, labels, table, outcomes, getattr(at, "index", None))
+            columns = self._target_columns(table, labels, reading, assess)
+            return self._predict_rows(more, labels, table, columns, getattr(at, "index", None))
         if assess:
             raise ValueError("`assess` needs a frame of ids, times and values as `at`")
         times = None if at is None else vector(at if is_sequence(at) else [at], _TARGETS)
@@ -219,8 +219,8 @@ class Fit(Estimates):
         if times is not None:
             anyone = cells(np.zeros(len(times)), _TARGETS)
             when = self._zoned(labels).read(times, _TARGETS)
-            targets = (_TARGETS, [("id", anyone), ("time", when)])
-        answer, labels = self._ask(_lib.predict, more, labels, targets, True, False)
+            targets = (_TARGETS, unlabelled(id=anyone, time=when))
+        answer, labels = self._ask(_lib.predict, more, labels, targets, None, False)
         subjects, each = len(answer["origins"]), len(self.grid if times is None else times)
         if times is None:
             times = self._clock(labels).restore((answer["origins"][:, None] + self.grid).ravel())
@@ -311,7 +311,8 @@ class Fit(Estimates):
                 )
             return None, self._labels
         times, ids = reading.pop("times", None), reading.pop("ids", None)
-        curves = source(data, times, ids, reading, self._analysis).on(self._labels.clock)
+        curves = source(data, times, ids, reading, self._analysis, self._all["input"])
+        curves = curves.on(self._labels.clock)
         labels = replace(curves.labels, library=curves.labels.library or self._labels.library)
         return (curves.table, encode(curves.reading)), labels
 
@@ -330,33 +331,51 @@ class Fit(Estimates):
     ) -> tuple[dict[str, Any], Labels]:
         return self._ask(_lib.scores, *self._more(data, reading), observed_only)
 
-    def _outcomes(self, table: Table, given: Hashable) -> Vector:
-        names = [name for name in (given, self._all["input"]["value"], "value") if name is not None]
-        for name in names:
-            if name in table.names:
-                return table.column(table.names.index(name))
-        raise ValueError(f"`assess` needs values, but {_TARGETS} has no column {names[0]!r}")
+    def _target_columns(
+        self, table: Table, labels: Labels, reading: dict[str, Any], assess: bool
+    ) -> dict[str, Any]:
+        """The columns of `at` with the ids, times and any values, and what selects its rows."""
+        fitted, texts = self._all["input"], table.texts()
+        given = in_words({key: one for key, one in reading.items() if one is not None}, table.names)
+        ids = given.get("id", fitted.get("id_columns", []))
+        ids = ids[0].split(",") if len(ids) == 1 and ids[0] not in texts else ids
+        columns = {"id": ids} if ids and set(ids) <= set(texts) else {}
+        if labels.id_name in table.names and labels.time_name in table.names:
+            columns = in_words({"id": labels.id_name, "time": labels.time_name}, []) | columns
+        if assess:
+            names = [name for name in (given.get("value"), fitted["value"], "value") if name]
+            if not set(names) & set(texts):
+                raise ValueError(
+                    f"`assess` needs values, but {_TARGETS} has no column {names[0]!r}"
+                )
+            columns["value"] = next(name for name in names if name in texts)
+        return columns | {"where": given.get("where")}
 
     def _predict_rows(
-        self, more: More, labels: Labels, table: Table, outcomes: Vector | None, index: Any
+        self, more: More, labels: Labels, table: Table, columns: dict[str, Any], index: Any
     ) -> Frame:
-        if labels.id_name in table.names and labels.time_name in table.names:
-            found: Any = table.names.index(labels.id_name), table.names.index(labels.time_name)
-        else:
-            found = _lib.roles(_TARGETS, table.texts(), None, self._analysis)[1:3]
-        ids, times = (table.column(at) for at in found)
-        columns = [("id", id_cells(ids)), ("time", self._zoned(labels).read(times, _TARGETS))]
-        if outcomes is not None:
-            columns.append(("value", cells(outcomes, _TARGETS)))
-        targets = (_TARGETS, columns)
-        answer, _ = self._ask(_lib.predict, more, labels, targets, False, outcomes is not None)
-        keys = {table.names[found[0]]: ids, table.names[found[1]]: times}
+        texts, assess = table.texts(), "value" in columns
+        roles = Roles.of(_lib.target_roles(texts, encode(columns), self._analysis))
+        if roles.time is None:
+            raise ValueError(f"{_TARGETS} needs the columns id and time")
+        columns |= {"id": [texts[at] for at in roles.ids], "time": texts[roles.time]}
+        values = [texts.index(columns["value"])] if assess else []
+        read = table.cells(replace(roles, needed=roles.needed + values))
+        times = self._zoned(labels).read(table.column(roles.time), _TARGETS)
+        read[roles.time] = (texts[roles.time], times, ("", []))
+        answer, _ = self._ask(_lib.predict, more, labels, (_TARGETS, read), encode(columns), assess)
+
+        rows = answer["rows"].astype(np.intp)
+        if len(rows) < table.rows and not (columns["where"] or self._all["input"].get("where")):
+            blank = np.setdiff1d(np.arange(table.rows), rows)[0] + 1
+            raise ValueError(f"{_TARGETS}, row {blank}: a prediction needs both an id and a time")
+        keys = {table.names[at]: take(table.column(at), rows) for at in (*roles.ids, roles.time)}
         # Labels that became columns would be in the result twice.
-        index = (
-            index
-            if table.index is not None or not set(keys) & set(getattr(index, "names", ()))
-            else None
-        )
+        is_repeated = table.index is None and set(keys) & set(getattr(index, "names", ()))
+        if is_repeated:
+            index = None
+        elif index is not None and len(rows) < table.rows:
+            index = index[rows]
         return frame(keys | answer["predictions"], table.library or labels.library, index)
 
 
@@ -406,7 +425,7 @@ def load(
     names = fit._all["input"]
     fit._labels = Labels(
         ids_from_text(_lib.ids(analysis)),
-        id_name=names["id"] or "id",
+        id_name="id" if names.get("id_columns") else names["id"] or "id",
         time_name=names["time"] or "time",
         library=library,
     )

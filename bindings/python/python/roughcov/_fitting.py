@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -18,7 +18,7 @@ from ._vectors import is_sequence, take, vector
 def fit(
     data: Any,
     *,
-    id: Hashable = None,
+    id: Hashable | Sequence[Hashable] = None,
     time: Hashable = None,
     value: Hashable = None,
     times: Any = None,
@@ -48,6 +48,9 @@ def fit(
     date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     delimiter: Literal["comma", "semicolon", "tab", "pipe", "space"] | None = None,
     sheet: str | None = None,
+    where: str | Sequence[str] | Mapping[Any, Any] | None = None,
+    ignore: Hashable | Sequence[Hashable] = None,
+    header_row: int | None = None,
     threads: int | None = None,
     progress: bool = False,
 ) -> Fit:
@@ -58,15 +61,16 @@ def fit(
     data
         One of these. NaN, None and masked entries are missing.
 
-        - A pandas or polars frame, or a dictionary of columns: long, with a row for each
-          observation, or wide, with a row for each subject and times as its column labels.
+        - A pandas or polars frame, an Arrow table or a dictionary of columns: long, with a row for
+          each observation, or wide, with a row for each subject and times as its column labels.
         - A matrix with a row for each subject, with `times`.
         - A list of each subject's values, with a list of each subject's `times`.
         - A list of curves, each a pair ``(times, values)`` or a pandas Series indexed by time.
         - The path of a file that the ``roughcov`` command can read.
     id, time, value
         The columns of a frame or file. Usual names, such as "subject" and "week", are found
-        without them. Times may be numbers, dates, timestamps, durations or times of day.
+        without them. Times may be numbers, dates, timestamps, durations or times of day. Several
+        columns may make an id together, as in ``id=["site", "id"]``; results show it as "north/7".
     times, ids
         For a matrix or lists. Without `ids`, subjects are numbered from 0.
     estimator
@@ -105,6 +109,14 @@ def fit(
         Codes for a missing value, such as -999.
     decimal, date_order, delimiter, sheet
         How to read text and files, where they leave it in doubt.
+    where
+        Use only these rows: ``{"test": "ALB"}``, where a list gives alternatives and None is a
+        missing cell, or conditions as text, such as ``["EVID=0", "site!=north"]``.
+    ignore
+        Columns to leave out, such as one that is no subject or no visit.
+    header_row
+        The line or row of a file that holds the header, counted from 1. The fit's methods apply
+        this, `where`, `ignore` and `id` to any later table that has those columns.
     threads
         By default every core, within what Slurm or ``OMP_NUM_THREADS`` allows. Results do not
         depend on it. The fit's methods use as many.
@@ -142,6 +154,9 @@ def fit(
         "date_order": date_order,
         "delimiter": delimiter,
         "sheet": sheet,
+        "where": where,
+        "ignore": ignore,
+        "header_row": header_row,
     }
     curves = source(data, times, ids, reading)
     settings = {

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, NewType, TypeAlias
+from typing import Any, NewType, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,9 +13,8 @@ _Floats: TypeAlias = NDArray[np.float64]
 _Counts: TypeAlias = NDArray[np.int64]
 
 Cells: TypeAlias = tuple[str, bytes | list[str] | int]
-Source: TypeAlias = (
-    _Path | tuple[str, list[tuple[str, Cells]]] | tuple[str, Cells, Cells, int, bytes]
-)
+Column: TypeAlias = tuple[str, Cells, tuple[str, list[tuple[str, str]]]]
+Source: TypeAlias = _Path | tuple[str, list[Column]] | tuple[str, Cells, Cells, int, bytes]
 More: TypeAlias = tuple[Source, str] | None
 Caller: TypeAlias = tuple[
     int | None, Callable[[tuple[int, int, str] | None, list[str], list[str]], None] | None, bool
@@ -50,14 +49,15 @@ def predict(
     analysis: Analysis,
     more: More,
     at: Source | None,
-    every_subject: bool,
+    columns: str | None,
     assess: bool,
     caller: Caller,
     /,
 ) -> dict[str, Any]: ...
 def roles(
-    table: str, names: list[str], reading: str | None, analysis: Analysis | None, /
-) -> tuple[Literal["long", "wide", "columns"], int | None, int | None, list[int]]: ...
+    table: tuple[str, list[str], int], reading: str, analysis: Analysis | None, /
+) -> dict[str, Any]: ...
+def target_roles(names: list[str], columns: str, analysis: Analysis, /) -> dict[str, Any]: ...
 def widened(singles: bytes, /) -> _Floats: ...
 def wall_clocks(texts: list[str], /) -> list[float | None]: ...
 def simulate(arguments: str, /) -> tuple[_Counts, _Floats, _Floats]: ...

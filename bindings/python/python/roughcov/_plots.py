@@ -159,16 +159,15 @@ class Plots:
     def _time_axis(self, axis: Any) -> str:
         """Sets the ticks of dates, and gives the label."""
         fit = self._fit
-        name = str(fit._labels.time_name)
+        read = fit._all["input"]
+        name = read.get("time_label") or str(fit._labels.time_name)
         if self._is_calendar():
             from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
             locator = AutoDateLocator(minticks=3, maxticks=7)  # type: ignore[no-untyped-call]
             axis.set_major_locator(locator)
             axis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
-        elif (
-            name == "time" or fit._all["input"]["from_first_visit"] or fit._all["input"].get("unit")
-        ):
+        elif name == "time" or any(map(read.get, ("from_first_visit", "unit", "time_label"))):
             name = fit._all["time_label"]
         return name
 

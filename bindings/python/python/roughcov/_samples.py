@@ -11,12 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _lib
-from ._calls import encode
 from ._cells import cells, id_cells
 from ._clocks import Clock
 from ._frames import library_of
-from ._sources import Table, has_times_as_labels, is_nested
+from ._sources import has_times_as_labels, is_nested, roles_of
+from ._tables import Table
 from ._vectors import is_a, is_sequence, objects, plain, take, vector
 
 _LOOKS_MISSING = re.compile(
@@ -127,9 +126,11 @@ def to_curves(
     if table is None:
         raise TypeError(f"to_curves needs a frame, but got {type(frame).__name__}")
     names = {"id": id, "time": time, "value": value, "layout": "long"}
-    _, id_at, time_at, used = _lib.roles("the data", table.texts(), encode(names), None)
-    assert id_at is not None and time_at is not None
-    (value_at,) = set(used) - {id_at, time_at}
+    roles = roles_of(table, names)
+    if len(roles.ids) != 1 or roles.time is None:
+        raise ValueError("to_curves needs one column of ids; join several into one first")
+    id_at, time_at = roles.ids[0], roles.time
+    (value_at,) = set(roles.needed) - {id_at, time_at}
     ids, times, values = (table.column(at) for at in (id_at, time_at, value_at))
     groups = _rows_by_subject(ids)
     # A NumPy array would lose the zone.

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _lib
-from ._arrow import from_field
 from ._calls import encode
 from ._cells import cells, id_cells, measured
 from ._clocks import Clock
 from ._frames import Library, library_of
+from ._tables import Roles, Table, called, in_words, unlabelled
 from ._vectors import Floats, Vector, is_a, is_sequence, objects, plain, take, vector, widened
 
 if TYPE_CHECKING:
@@ -68,8 +68,8 @@ class Source:
             table = (*table[:2], clock.localised(table[2], "`times`"), *table[3:])
         elif self.time_at is not None:
             columns = list(table[1])
-            name, times = columns[self.time_at]
-            columns[self.time_at] = name, clock.localised(times, _column(name))
+            name, times, labels = columns[self.time_at]
+            columns[self.time_at] = name, clock.localised(times, called(name)), labels
             table = (table[0], columns)
         return replace(self, table=table, labels=replace(self.labels, clock=clock))
 
@@ -92,25 +92,32 @@ def existing(path: str | os.PathLike[str]) -> str:
 
 
 def source(
-    data: Any, times: Any, ids: Any, reading: Mapping[str, Any], fit: Analysis | None = None
+    data: Any,
+    times: Any,
+    ids: Any,
+    reading: Mapping[str, Any],
+    fit: Analysis | None = None,
+    remembered: Mapping[str, Any] | None = None,
 ) -> Source:
-    """Takes any of the forms that `roughcov.fit` describes."""
+    """Takes any of the forms that `roughcov.fit` describes. `remembered` is how `fit` read."""
     reading = {name: value for name, value in reading.items() if value is not None}
     if isinstance(data, str | os.PathLike):
         _refuse({"times": times, "ids": ids}, "a file")
-        return Source(existing(data), Labels(), reading)
+        return Source(existing(data), Labels(), in_words(reading, []))
     if is_a(data, "polars", "LazyFrame"):
         data = data.collect()
     if is_a(data, "pandas", "Series") and data.index.nlevels > 1 and not is_nested(data):
         data = data.to_frame("value" if data.name is None else data.name)
     table = Table.of(data)
-    if table is not None and times is None and not has_times_as_labels(data, reading):
+    selects = any(name in reading or name in (remembered or ()) for name in ("where", "ignore"))
+    if table is not None and times is None and (selects or not has_times_as_labels(data, reading)):
         _refuse({"ids": ids}, "a frame; name its column of ids with `id`")
         return _from_table(table, reading, fit)
 
     if reading.get("layout") == "wide":
         del reading["layout"]
-    _refuse({name: reading.get(name) for name in (*_ROLES, "layout")}, "a matrix or lists")
+    of_tables = (*_ROLES, "layout", "where", "ignore", "header_row")
+    _refuse({name: reading.get(name) for name in of_tables}, "a matrix or lists")
     if is_a(data, "pandas", "DataFrame", "Series") and ids is None:
         ids = data.index
     if is_a(data, "pandas", "DataFrame") and times is None:
@@ -147,77 +154,6 @@ def is_nested(values: Any) -> bool:
     return is_sequence(next((item for item in values if item is not None), None))
 
 
-@dataclass(frozen=True)
-class Table:
-    """Named columns, each of which is fetched only if it is needed."""
-
-    names: list[Hashable]
-    column: Callable[[int], Vector]
-    library: Library | None = None
-    #: The labels of the rows, unless they are among the columns.
-    index: Any = None
-
-    @classmethod
-    def of(cls, data: Any) -> Table | None:
-        """None for anything without named columns."""
-        if is_a(data, "pandas", "DataFrame"):
-            return cls._of_pandas(data)
-        if is_a(data, "polars", "DataFrame"):
-            names = data.columns
-            return cls(names, lambda at: vector(data.to_series(at), _column(names[at])), "polars")
-        if is_a(data, "pyarrow", "Table", "RecordBatch"):
-            names = data.schema.names
-            return cls(names, lambda at: from_field(data, at, _column(names[at])))
-        if isinstance(data, Mapping):
-            names = list(data)
-        elif isinstance(data, np.ndarray) and data.dtype.names:
-            names = list(data.dtype.names)
-        else:
-            return None
-        return cls(names, lambda at: vector(data[names[at]], _column(names[at])))
-
-    @classmethod
-    def _of_pandas(cls, data: Any) -> Table:
-        index = data.index
-        named = [at for at, name in enumerate(index.names) if name not in (None, *data.columns)]
-
-        def column(at: int) -> Vector:
-            if at < len(named):
-                return vector(index.get_level_values(named[at]), "the index")
-            return data.iloc[:, at - len(named)]
-
-        names = [*(index.names[level] for level in named), *data.columns]
-        return cls(names, column, "pandas", None if named else index)
-
-    def after(self, name: str, first: Vector) -> Table:
-        """With one more column, in front."""
-        return Table(
-            [name, *self.names], lambda at: self.column(at - 1) if at else first, self.library
-        )
-
-    def texts(self) -> list[str]:
-        """The names, as a header would have them."""
-        return [_header(name) for name in self.names]
-
-    def cells(self, needed: Mapping[int, Vector], id_at: int | None) -> list[tuple[str, Cells]]:
-        """Converts the `needed` columns, and leaves the rest unread."""
-        unread = ("unread", len(next(iter(needed.values()))))
-
-        def column(at: int, name: str) -> Cells:
-            convert = id_cells if at == id_at else cells
-            return convert(needed[at], _column(name)) if at in needed else unread
-
-        return [(name, column(at, name)) for at, name in enumerate(self.texts())]
-
-
-def _column(name: Hashable) -> str:
-    return f"the column {name!r}"
-
-
-def _header(name: Hashable) -> str:
-    return "_".join(map(str, name)).strip("_") if isinstance(name, tuple) else str(name)
-
-
 def has_times_as_labels(data: Any, reading: Mapping[str, Any]) -> bool:
     """As after `pivot`. The labels 0, 1, 2 that pandas makes up say nothing."""
     if not is_a(data, "pandas", "DataFrame") or reading.get("layout") in ("long", "columns"):
@@ -231,7 +167,7 @@ def has_times_as_labels(data: Any, reading: Mapping[str, Any]) -> bool:
 
 
 def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> Source:
-    reading |= {role: _header(reading[role]) for role in _ROLES if role in reading}
+    reading = in_words(reading, table.names)
     if (
         reading.get("layout") == "columns"
         and "time" not in reading
@@ -243,38 +179,56 @@ def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> 
             "the columns have no names: give `times` if each row is a subject, "
             "or else `id`, `time` and `value`"
         )
-    table, (layout, id_at, time_at, used) = _with_roles(table, reading, fit)
-    needed = {at: table.column(at) for at in used}
+    table, roles = _with_roles(table, reading, fit)
+    id_at, time_at = roles.ids[0] if len(roles.ids) == 1 else None, roles.time
     names: dict[str, Any] = {
         "id_name": "id" if id_at is None else table.names[id_at],
         "time_name": "time" if time_at is None else table.names[time_at],
     }
-    if id_at is not None and time_at is not None and is_nested(needed[time_at]):
-        (values,) = (needed[at] for at in needed if at not in (id_at, time_at))
-        found = _from_lists(list(needed[time_at]), list(values), needed[id_at], reading)
+    if roles.ids and time_at is not None and is_nested(table.column(time_at)):
+        found = _from_nested(table, roles, time_at, reading)
         return replace(found, labels=replace(found.labels, library=table.library, **names))
 
-    columns = table.cells(needed, id_at)
-    ids = objects(table.names) if id_at is None else needed[id_at]
-    clock = Clock("text") if time_at is None else Clock.of(needed[time_at], *columns[time_at][1])
+    columns = table.cells(roles)
+    ids = objects(table.names) if not roles.ids else None if id_at is None else table.column(id_at)
+    clock = Clock("text")
+    if time_at is not None:
+        clock = Clock.of(table.column(time_at), *columns[time_at][1])
     labels = Labels(ids, clock, library=table.library, **names)
     return Source((_NAME, columns), labels, reading, time_at)
+
+
+def _from_nested(table: Table, roles: Roles, time_at: int, reading: dict[str, Any]) -> Source:
+    others = set(roles.needed) - {*roles.ids, time_at}
+    if len(roles.ids) + len(others) != 2:
+        raise ValueError(
+            "`where`, and ids of several columns, need a row for each observation; "
+            "explode the lists in this frame first"
+        )
+    times, values, ids = (table.column(at) for at in (time_at, *others, *roles.ids))
+    reading = {name: one for name, one in reading.items() if name != "ignore"}
+    return _from_lists(list(times), list(values), ids, reading)
 
 
 def _is_informative(index: Any) -> bool:
     return index is not None and not is_a(index, "pandas", "RangeIndex")
 
 
+def roles_of(table: Table, reading: Mapping[str, Any], fit: Analysis | None = None) -> Roles:
+    """What the reader will make of the columns, read like the data of any `fit`."""
+    return Roles.of(_lib.roles((_NAME, table.texts(), table.rows), encode(reading), fit))
+
+
 def _with_roles(
     table: Table, reading: Mapping[str, Any], fit: Analysis | None
-) -> tuple[Table, tuple[str, int | None, int | None, list[int]]]:
+) -> tuple[Table, Roles]:
     """A wide table with no column of ids gets the labels of its rows as one."""
-    roles = _lib.roles(_NAME, table.texts(), encode(reading), fit)
-    if roles[0] != "wide" or roles[1] is not None:
+    roles = roles_of(table, reading, fit)
+    if roles.layout != "wide" or roles.ids:
         return table, roles
-    rows = np.arange(len(table.column(0))) if table.index is None else table.index
+    rows = np.arange(table.rows) if table.index is None else table.index
     table = table.after("id", vector(rows, "the index"))
-    return table, _lib.roles(_NAME, table.texts(), encode(reading), fit)
+    return table, roles_of(table, reading, fit)
 
 
 def _subject_ids(ids: Any, count: int) -> tuple[Vector, Hashable]:
@@ -300,7 +254,7 @@ def _from_matrix(
         # A named index counts among a table's columns.
         first = len(table.names) - len(getattr(data, "columns", table.names))
         found = [
-            (table.column(at), _column(table.names[at])) for at in range(first, len(table.names))
+            (table.column(at), called(table.names[at])) for at in range(first, len(table.names))
         ]
         columns = [_of_values(*one) for one in found]
         values = np.column_stack(columns) if columns else np.empty((0, 0))
@@ -384,7 +338,7 @@ def _from_lists(
     gaps = np.cumsum(lengths)[lengths == 0]
     time_cells, value_cells = _joined(when, gaps, "the times"), _joined(what, gaps, "the values")
     first = next((one for one in when if len(one)), np.empty(0))
-    columns = [("id", id_cells(repeated)), ("time", time_cells), ("value", value_cells)]
+    columns = unlabelled(id=id_cells(repeated), time=time_cells, value=value_cells)
     labels = Labels(repeated, Clock.of(first, time_cells[0], cells(first, "the times")[1]), id_name)
     return Source((_NAME, columns), labels, reading | _PLAIN_NAMES, time_at=1)
 

@@ -18,10 +18,12 @@ pub struct Request {
     pub threads: Option<usize>,
     pub state: Option<Held>,
     pub data: Option<Input>,
-    /// What a table is called, and the names of its columns.
-    pub header: Option<(String, Vec<String>)>,
+    /// What a table is called, the names of its columns, and how many rows it has.
+    pub header: Option<(String, Vec<String>, usize)>,
     /// Subjects and times to predict at.
     pub targets: Option<Input>,
+    /// Which of their columns hold what.
+    pub columns: Value,
     /// Times to predict every subject at, on the clock of the fit.
     pub times: Option<Vec<f64>>,
     /// Texts that may be dates.
@@ -33,6 +35,7 @@ pub struct Request {
 impl Request {
     pub fn new(request: Object) -> Result<Self> {
         let field = |name| element(request, name);
+        let named = |name| field(name).map_or(Ok(Value::Null), |all| json(all, 0));
         Ok(Self {
             task: text(request, "task")?,
             threads: field("threads").and_then(|count| Some(*count.numbers()?.first()? as usize)),
@@ -43,7 +46,8 @@ impl Request {
             times: field("times").and_then(|times| times.numbers()),
             texts: field("texts").and_then(|all| all.texts("")),
             path: text(request, "path").ok().map(PathBuf::from),
-            arguments: field("arguments").map_or(Ok(Value::Null), |all| json(all, 0))?,
+            columns: named("columns")?,
+            arguments: named("arguments")?,
         })
     }
 }
@@ -71,8 +75,13 @@ fn numbers(vector: Object) -> Result<Vec<f64>> {
     vector.numbers().context("numbers were expected")
 }
 
-fn header(table: Object) -> Result<(String, Vec<String>)> {
-    Ok((text(table, "name")?, texts(needed(table, "names")?, "")?))
+fn count(vector: Object) -> Result<usize> {
+    Ok(*numbers(vector)?.first().context("a count was expected")? as usize)
+}
+
+fn header(table: Object) -> Result<(String, Vec<String>, usize)> {
+    let names = texts(needed(table, "names")?, "")?;
+    Ok((text(table, "name")?, names, count(needed(table, "rows")?)?))
 }
 
 fn input(data: Object) -> Result<Input> {
@@ -87,10 +96,13 @@ fn input(data: Object) -> Result<Input> {
         return Ok(Table::matrix(name, column(ids)?, column(times)?, entry).into());
     }
     let columns = needed(data, "columns")?.elements().unwrap_or_default();
-    let (name, names) = header(data)?;
+    let (name, names, _) = header(data)?;
     let mut table = Table::new(name);
     for (name, cells) in names.into_iter().zip(columns) {
-        table = table.column(name, column(cells)?);
+        let optional = |name| element(cells, name).map_or(Ok(Vec::new()), |all| texts(all, ""));
+        let levels = optional("codes")?.into_iter().zip(optional("levels")?);
+        let label = optional("label")?.concat();
+        table = (table.column(name, column(cells)?)).labelled(&label, levels.collect());
     }
     Ok(table.into())
 }
@@ -99,7 +111,7 @@ fn column(column: Object) -> Result<Column> {
     let cells = needed(column, "cells")?;
     let kind = match text(column, "kind")?.as_str() {
         "text" => return texts(cells, "").map(Column::Text),
-        "unread" => return Ok(Column::Unread(numbers(cells)?.iter().sum::<f64>() as usize)),
+        "unread" => return Ok(Column::Unread(count(cells)?)),
         "numbers" => Column::Numbers,
         "dates" => Column::Dates,
         "hours" => Column::Hours,

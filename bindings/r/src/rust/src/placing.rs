@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
 use roughcov_analysis::{Analysis, Subjects};
-use roughcov_bridge::{Item, reading, record};
+use roughcov_bridge::{Item, reading_and_selection, record};
 use roughcov_data::Placed;
 
 use crate::from_r::Request;
@@ -20,7 +20,8 @@ pub fn fitted(analysis: &Analysis, request: Request) -> Result<Item> {
     let values = subjects.curves.iter().flat_map(|curve| curve.values());
     let mut cells = Vec::new();
     if let Some(data) = request.data {
-        let all = Placed::read_all(data, &reading(request.arguments)?)?;
+        let (options, selection) = reading_and_selection(request.arguments)?;
+        let all = Placed::read_all(data.selecting(selection), &options)?;
         cells = in_order(all, subjects, analysis.fit().trim);
         ensure!(
             cells.len() == fitted.times.len(),

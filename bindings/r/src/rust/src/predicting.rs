@@ -3,8 +3,8 @@
 use anyhow::Result;
 use roughcov_analysis::Analysis;
 use roughcov_bridge::{
-    Item, Language, at_fit_times, at_rows, given, on_grid, prediction_columns, reading, record,
-    wrong_values,
+    Item, Language, at_fit_times, at_frame, given, on_grid, prediction_columns,
+    reading_and_selection, record, wrong_values,
 };
 use roughcov_data::Data;
 
@@ -12,10 +12,10 @@ use crate::from_r::Request;
 use crate::items;
 
 pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
-    let (fit, options) = (analysis.fit(), reading(request.arguments)?);
+    let (fit, (options, selection)) = (analysis.fit(), reading_and_selection(request.arguments)?);
     let data = request
         .data
-        .map(|data| Data::read_like(data, &options, &fit.input));
+        .map(|data| Data::read_like(data.selecting(selection), &options, &fit.input));
     let data = data.transpose()?;
     let format = data
         .as_ref()
@@ -27,6 +27,7 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
     };
     let subjects = given.subjects();
     let mut warnings = given.warnings_in(Language::R);
+    let mut rows = Vec::new();
     let result = if request.task == "scores" {
         items::scores(&given.scores()?, fit.components, Some(subjects))
     } else if request.task == "wrong_values" {
@@ -35,7 +36,10 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
         let mut predictions = match (request.targets, request.times) {
             (Some(table), _) => {
                 let format = format.with_times_of(&fit.input);
-                at_rows(&given, table, (&options, &format), request.task == "assess")?
+                let (frame, assess) = ((table, request.columns), request.task == "assess");
+                let predictions;
+                (predictions, rows) = at_frame(&given, frame, (&options, &format), assess)?;
+                predictions
             }
             (None, Some(times)) => at_fit_times(fit, &given, &times, "`at`")?,
             (None, None) => on_grid(analysis, &given)?,
@@ -48,11 +52,13 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
         ("result", result),
         ("ids", Item::Texts(subjects.ids.clone())),
         ("origins", Item::Numbers(subjects.origins.clone())),
+        ("rows", items::positions(rows)),
         ("positions", items::positions(positions)),
         (
             "input",
             record([
                 ("id", name(format.options.id)),
+                ("id_columns", Item::Texts(format.id_columns)),
                 ("time", name(format.options.time)),
             ]),
         ),

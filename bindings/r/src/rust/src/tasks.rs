@@ -7,12 +7,14 @@ use anyhow::{Context, Result, bail};
 use roughcov_analysis::Analysis;
 use roughcov_base::{Monitor, bad_input};
 use roughcov_bridge::{
-    FitArguments, Item, Language, curve_columns, estimates, panel, reading, record, simulate,
+    FitArguments, Item, Language, curve_columns, estimates, panel, record, roles, simulate,
+    target_roles,
 };
 use roughcov_chart::Formats;
-use roughcov_data::{Roles, parse_wall_clock};
+use roughcov_data::parse_wall_clock;
 
 use crate::from_r::Request;
+use crate::state::Held;
 use crate::{items, placing, predicting};
 
 pub struct Answer {
@@ -31,7 +33,7 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                 FitArguments::parse(request.arguments)?.fit(data, monitor)?;
             return whole_fit(analysis, &positions, start);
         }
-        "roles" => needed_columns(request)?,
+        "roles" | "target_roles" => column_roles(request)?,
         "wall_clocks" => wall_clocks(&request.texts.unwrap_or_default()),
         "load" => return whole_fit(Analysis::open(&path?)?, &[], Instant::now()),
         "simulate" => {
@@ -89,24 +91,16 @@ fn wall_clocks(texts: &[String]) -> Item {
     ])
 }
 
-/// For a new fit, or for more data if the request has a fit.
-fn needed_columns(request: Request) -> Result<Item> {
-    let (table, names) = request.header.context("the request has no header")?;
-    let roles = match request.state {
-        Some(state) => {
-            let (analysis, options) = (state.analysis()?, reading(request.arguments)?);
-            Roles::of_data(&table, &names, &options, Some(&analysis.fit().input))?
+/// For a new fit, or for more data or targets if the request has a fit.
+fn column_roles(request: Request) -> Result<Item> {
+    let (table, names, rows) = request.header.context("the request has no header")?;
+    let analysis = request.state.map(Held::analysis).transpose()?;
+    match analysis.as_ref().map(|fitted| &fitted.fit().input) {
+        Some(format) if request.task == "target_roles" => {
+            target_roles(&names, request.arguments, format)
         }
-        None => {
-            let options = FitArguments::parse(request.arguments)?.reading;
-            Roles::of_data(&table, &names, &options, None)?
-        }
-    };
-    Ok(record([
-        ("needed", items::positions(roles.needed)),
-        ("ids", items::positions(roles.id)),
-        ("time", items::positions(roles.time)),
-    ]))
+        format => roles((&table, &names, rows), request.arguments, format),
+    }
 }
 
 fn whole_fit(analysis: Analysis, positions: &[usize], start: Instant) -> Result<Answer> {
