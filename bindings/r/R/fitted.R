@@ -27,10 +27,7 @@ laid_out <- function(fit, what, task = "fitted") {
     found <- ask(fit, task)
     return(stats::setNames(found[[what]], found$ids[found$subject]))
   }
-  reading <- fit$input[names(fit$input) %in% reading_arguments]
-  # A long table has been narrowed to the columns in use.
-  if (!is.null(fit$input$id) && !is.null(fit$input$time)) reading$ignore <- NULL
-  if (!is.null(fit$input$id_columns)) reading$id <- fit$input$id_columns
+  reading <- own_reading(fit$input)
   roles <- roles_of(source, reading)
   data <- as_request(on_clock_of(fit, source, roles), roles)
   found <- ask(fit, task, data = data, arguments = reading)
@@ -47,4 +44,13 @@ laid_out <- function(fit, what, task = "fitted") {
   }
   result <- replace(rep(NA_real_, source$rows), found$row, found[[what]])
   if (is.null(source$counts)) result else as_lists(result, source$counts)
+}
+
+# The arguments that read a fit's data again.
+own_reading <- function(input) {
+  reading <- input[names(input) %in% reading_arguments]
+  # A long table has been narrowed to the columns in use.
+  if (!is.null(input$id) && !is.null(input$time)) reading$ignore <- NULL
+  if (!is.null(input$id_columns)) reading$id <- input$id_columns
+  reading
 }
