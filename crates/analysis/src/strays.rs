@@ -154,11 +154,14 @@ pub fn wild_values(
     let strays: Vec<Stray<'_>> = observed.par_iter().filter_map(wildest).collect();
     let (worst, subject) = Stray::worst(&strays)?;
     let shown = fit.transform.as_read(worst.value);
+    let code = (!(low..=high).contains(&worst.value)).then(|| {
+        let missing = Advice::set("missing", &shown);
+        format!(", or if it is a code for a missing value, give {missing}")
+    });
     Some(format!(
-        "{subject} has the value {shown} {}, which is wildly off the fit and spoils its scores and predictions; \
-         correct it, or if it is a code for a missing value, give {}",
+        "{subject} has the value {shown} {}, which is wildly off the fit and spoils its scores and predictions; correct it{}",
         when(fit, (worst.time, worst.time)),
-        Advice::set("missing", &shown)
+        code.unwrap_or_default()
     ))
 }
 

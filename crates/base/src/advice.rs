@@ -104,12 +104,14 @@ impl Advice {
 }
 
 fn flag((name, values): &(String, Vec<String>)) -> String {
-    let joined = |value: &String| format!("--{name}={}", shell_word(value));
-    match values.join(",") {
-        _ if values.is_empty() => format!("--{name}"),
-        _ if REPEATED.contains(&name.as_str()) => values.iter().map(joined).join(" "),
-        value if value.starts_with('-') => joined(&value),
-        value => format!("--{name} {}", shell_word(value)),
+    let one = |value: &String| match value.starts_with('-') || name == "missing" {
+        true => format!("--{name}={}", shell_word(value)),
+        false => format!("--{name} {}", shell_word(value)),
+    };
+    match values[..] {
+        [] => format!("--{name}"),
+        _ if REPEATED.contains(&name.as_str()) => values.iter().map(one).join(" "),
+        _ => one(&values.join(",")),
     }
 }
 

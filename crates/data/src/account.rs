@@ -6,9 +6,10 @@ use roughcov_estimator::Censoring;
 
 use crate::cells::{Cells, TimeKind};
 use crate::layout::Columns;
-use crate::source::Source;
+use crate::sheet::Cell;
+use crate::source::{Role, Source};
 use crate::subjects::Subjects;
-use crate::written::dates;
+use crate::written::{dates, status};
 
 pub fn of(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Vec<String> {
     let Source {
@@ -36,12 +37,8 @@ pub fn of(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Vec<String
     ];
     account.extend(times(cells, subjects));
     account.extend(limits(source, subjects));
-    if layout.header_row > 0 {
-        account.push(format!(
-            "Skipped what is above the header, which is on {}.",
-            sheet.place(layout.header_row)
-        ));
-    }
+    account.extend(status_letters(source, cells));
+    account.extend(durations(source));
     account.extend_from_slice(&source.notes);
     let selected = layout
         .data_rows(sheet)
@@ -87,6 +84,48 @@ fn limits(source: &Source, subjects: &Subjects) -> Option<String> {
         count(censored.count(), "value"),
         source.cell((row as usize, column as usize)).text(),
         source.sheet.place(row as usize)
+    ))
+}
+
+fn status_letters(source: &Source, cells: &Cells<'_>) -> Option<String> {
+    if !cells.met_status_letters() {
+        return None;
+    }
+    let found = source.survey(Role::Value, |found: &mut Vec<&str>, _, cell| {
+        if let (Cell::Text(text), false) = (cell, cells.missing.is_spelt(cell)) {
+            found.extend(status::split(text).map(|(_, letters)| letters));
+        }
+    });
+    let found = found.concat();
+    let letters = found
+        .iter()
+        .flat_map(|letters| letters.chars())
+        .filter(|&it| it != '@')
+        .counts();
+    let mut letters = letters
+        .into_iter()
+        .sorted()
+        .map(|(it, times)| format!("{times} {it}"));
+    Some(format!(
+        "Read {} without the status letters after them: {}.",
+        count(found.len(), "value"),
+        letters.join(", ")
+    ))
+}
+
+/// The unit of values that are lengths of time.
+fn durations(source: &Source) -> Option<String> {
+    let columns = source.layout.columns.values();
+    let cells = source
+        .rows()
+        .flat_map(|row| columns.iter().map(move |&it| row.cell(it)));
+    let unit = match { cells }.find(|cell| !matches!(cell, Cell::Text("")))? {
+        Cell::Hours(_) => "hours",
+        Cell::Days(_) => "days",
+        _ => return None,
+    };
+    Some(format!(
+        "The values are durations or times of day, counted in {unit}."
     ))
 }
 

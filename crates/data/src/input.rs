@@ -6,7 +6,7 @@ use crate::request::Request;
 use crate::selection::Selection;
 use crate::source::Source;
 use crate::table::Table;
-use crate::{doubts, files, filter};
+use crate::{doubts, extent, files, filter};
 
 /// Where data come from. A path or a [`Table`] converts into it.
 #[non_exhaustive]
@@ -55,6 +55,7 @@ impl Input {
             }
         };
         source.selection = request.whole_selection();
+        extent::settle(&mut source);
         // A condition cannot be trusted on a row whose cells have shifted.
         let warnings = doubts::about_lines(&source)?;
         source.warnings.extend(warnings);

@@ -19,15 +19,18 @@
 //! | feature | adds |
 //! | --- | --- |
 //! | `parquet` | Parquet files, and folders of them |
+//! | `packages` | Stata, SPSS, SAS, `.rds` and Feather files; bzip2, xz and Zstandard |
 //! | `workbooks` | Excel and OpenDocument workbooks |
 //! | `clap` | [`ReadOptions`] as command-line flags |
 
-// Data go one way: `files` or `table` fill a `sheet`, `layout` finds its columns, `cells` reads them
-// with the spellings of `written`, `subjects` gathers them, and `doubts` looks over the result.
+// Data go one way: `files` or `table` fill a `sheet`, `layout` finds its columns, `extent` and
+// `filter` its rows, `cells` reads them with the spellings of `written`, `subjects` gathers them,
+// and `doubts` looks over the result.
 mod account;
 mod cells;
 mod data;
 mod doubts;
+mod extent;
 mod files;
 mod filter;
 mod format;

@@ -55,9 +55,9 @@ impl Placed {
         let layout = &source.layout;
         let cell = |column| source.cell((row, column));
         let id = match (&layout.columns, layout.columns.id()) {
-            (_, Some(_)) => cells.id(source.sheet.row(row)).map(String::from),
+            (_, Some(_)) => cells.id(source.sheet.row(row))?.map(String::from),
             (Columns::Transposed { .. }, _) => Some(layout.names[column].clone()),
-            _ => Some((row - layout.header_row).to_string()),
+            _ => Some((row + 1 - layout.first_row).to_string()),
         };
         let (when, time) = match layout.columns.time() {
             Some(time) => ((row, time), cell(time)),

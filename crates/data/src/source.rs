@@ -17,6 +17,16 @@ pub enum Role {
     Value,
 }
 
+/// Is shown a cell, with the position of its column among those that were asked for.
+pub type Visitor<'v> = &'v mut dyn FnMut(usize, Cell<'_>);
+
+/// The columns that a file holds, and that were not put in the sheet.
+pub trait Unread: Send + Sync {
+    /// Shows each column's cells on the sorted `rows`, which count from 0 below the header. It may
+    /// pass over a column that is damaged or too large.
+    fn glance(&self, columns: &[usize], rows: &[usize], visit: Visitor<'_>);
+}
+
 pub struct Source {
     pub sheet: Sheet,
     pub layout: Layout,
@@ -30,6 +40,7 @@ pub struct Source {
     pub selection: Selection,
     /// For each row of the sheet, whether a condition leaves it out. Empty without conditions.
     pub is_left_out: Vec<bool>,
+    pub unread: Option<Box<dyn Unread>>,
 }
 
 impl Source {
@@ -43,6 +54,20 @@ impl Source {
             notes: Vec::new(),
             selection: Selection::default(),
             is_left_out: Vec::new(),
+            unread: None,
+        }
+    }
+
+    /// Shows the cells of unused columns on some sorted rows of the sheet.
+    pub fn glance(&self, columns: &[usize], rows: &[usize], visit: Visitor<'_>) {
+        if let Some(unread) = &self.unread {
+            let rows: Vec<_> = rows.iter().map(|row| row - 1).collect();
+            return unread.glance(columns, &rows, visit);
+        }
+        for row in rows.iter().map(|&row| self.sheet.row(row)) {
+            for (index, &column) in columns.iter().enumerate() {
+                visit(index, row.cell(column));
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use anyhow::Result;
+use anyhow::{Error, Result};
 use itertools::{Itertools, izip};
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
@@ -116,7 +116,7 @@ impl Subjects {
                 let times: Vec<_> = times
                     .collect::<Result<_, _>>()
                     .map_err(|fault| cells.explain(fault))?;
-                source.map_rows(|rows| wide(rows, cells, *id, &times, source.layout.header_row))
+                source.map_rows(|rows| wide(rows, cells, *id, &times, source.layout.first_row))
             }
             Columns::Transposed { time, subjects } => {
                 let names = &source.layout.names;
@@ -144,7 +144,7 @@ impl Subjects {
                 if subject == firsts.len() {
                     firsts.push((&**id, *position));
                 } else if is_wide {
-                    return Err(source.sheet.error(*position, format!("a wide table has one row for each subject, but {id:?} has a second; name the id column with {}", Advice::name("id"))));
+                    return Err(second_row(source, id, [firsts[subject].1, *position]));
                 }
                 runs.push((subject, &batch.observations, *start..end));
             }
@@ -181,6 +181,34 @@ impl Subjects {
     }
 }
 
+/// Names a column that tells two rows of one id apart, if there is one.
+fn second_row(source: &Source, id: &str, rows: [usize; 2]) -> Error {
+    let layout = &source.layout;
+    let columns = layout.unused().into_iter().take(100).collect_vec();
+    let mut cells = vec![Vec::new(); columns.len()];
+    source.glance(&columns, &rows, &mut |index, cell| {
+        cells[index].push(source.sheet.named(columns[index], cell).into_owned());
+    });
+    let differing = columns
+        .iter()
+        .zip(cells)
+        .find(|(_, cells)| !cells.iter().all_equal());
+    let advice = match differing {
+        Some((&column, cells)) => {
+            let name = &layout.names[column];
+            let ids = layout.id_columns().into_iter().map(|id| &layout.names[id]);
+            format!(
+                "they differ in {name:?}, so choose a variable, as with {}, or tell subjects apart with {}",
+                Advice::set("where", format!("{name}={}", cells[0])),
+                Advice::set("id", [name].into_iter().chain(ids).join(","))
+            )
+        }
+        None => format!("name the id column with {}", Advice::name("id")),
+    };
+    let problem = format!("a wide table has one row for each subject, but {id:?} has a second");
+    source.sheet.error(rows[1], format!("{problem}; {advice}"))
+}
+
 fn long<'a>(
     rows: Rows<'_, 'a>,
     cells: &Cells<'a>,
@@ -194,7 +222,10 @@ fn long<'a>(
         // Rows of one subject usually come together, which saves looking it up.
         if !last.is_some_and(|last| cells.ids.are_alike(last, row)) {
             last = Some(row);
-            has_id = cells.id(row).map(|id| batch.start(id, row.index)).is_some();
+            has_id = cells
+                .id(row)?
+                .map(|id| batch.start(id, row.index))
+                .is_some();
         }
         let value = cells.reading(places[2], value)?;
         batch.add(has_id, cells.time(places[1], time)?, value, places);
@@ -208,13 +239,13 @@ fn wide<'a>(
     cells: &Cells<'a>,
     id: Option<usize>,
     times: &[(Place, Option<f64>)],
-    header_row: usize,
+    first_row: usize,
 ) -> Result<Batch<'a>, Fault> {
     let mut batch = Batch::default();
     for row in rows {
         let name = match id {
-            Some(_) => cells.id(row),
-            None => Some((row.index - header_row).to_string().into()),
+            Some(_) => cells.id(row)?,
+            None => Some((row.index + 1 - first_row).to_string().into()),
         };
         let has_id = name.map(|name| batch.start(name, row.index)).is_some();
         for &(header @ (_, column), time) in times {

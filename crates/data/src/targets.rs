@@ -86,7 +86,8 @@ impl Target {
         let target = |row: Row<'_>| {
             let time = cells.time((row.index, column), row.cell(column));
             let time = time.map_err(|fault| cells.explain(fault))?;
-            let (Some(id), Some(time)) = (cells.id(row), time) else {
+            let id = cells.id(row).map_err(|fault| cells.explain(fault))?;
+            let (Some(id), Some(time)) = (id, time) else {
                 return Err(sheet.error(row.index, "a prediction needs both an id and a time"));
             };
             let written = row.cell(column).text();

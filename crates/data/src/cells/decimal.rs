@@ -10,8 +10,8 @@ use crate::options::{Decimal, Delimiter};
 use crate::request::Request;
 use crate::sheet::Cell;
 use crate::source::{Place, Role, Source};
-use crate::written::censored;
 use crate::written::numbers::{Marks, NumberStyle};
+use crate::written::numeral;
 
 const MARKS: [Decimal; 2] = [Decimal::Comma, Decimal::Point];
 
@@ -34,13 +34,13 @@ impl<'a> Numerals<'a> {
     fn survey<T: Default + Send>(&self, visit: impl Fn(&mut T, Place, &str) + Sync) -> Vec<T> {
         let of_role = |role: Role| {
             self.source.survey(role, |gathered, place, cell| {
-                let numeral = match cell {
+                let found = match cell {
                     _ if self.missing.is_spelt(cell) => None,
                     Cell::Text(text) if role == Role::Time => self.times.numeral(text),
-                    Cell::Text(text) => Some(censored::split(text).1),
+                    Cell::Text(text) => Some(numeral(text)),
                     _ => None,
                 };
-                if let Some(text) = numeral {
+                if let Some(text) = found {
                     visit(gathered, place, text);
                 }
             })
@@ -67,11 +67,7 @@ impl<'a> Numerals<'a> {
     /// The mark that, once stated, would read this cell and all the others.
     pub fn mark_that_reads(&self, cell: Cell<'_>) -> Option<Decimal> {
         let text = cell.text();
-        let reads = |mark| {
-            NumberStyle::stated(mark)
-                .parse(censored::split(&text).1)
-                .is_ok()
-        };
+        let reads = |mark| NumberStyle::stated(mark).parse(numeral(&text)).is_ok();
         MARKS
             .into_iter()
             .find(|&mark| reads(mark) && self.suit(mark))

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::collections::HashSet;
 
 use super::missing::Missing;
-use crate::sheet::Row;
+use crate::sheet::{Cell, Row};
 use crate::source::Source;
+use crate::written::is_error_code;
 
 pub struct Ids<'a> {
     source: &'a Source,
@@ -25,7 +26,8 @@ impl<'a> Ids<'a> {
                 let cell = row.cell(column);
                 variable.level(cell).is_none() && names.contains(&*cell.text())
             };
-            let are_distinct = variable.has_distinct_names() && !source.rows().any(is_taken);
+            let are_distinct =
+                names.len() == variable.levels().len() && !source.rows().any(is_taken);
             if !are_distinct {
                 warnings.push(format!(
                     "the labels of {} in {} do not tell its codes apart, so the codes are the ids",
@@ -55,6 +57,13 @@ impl<'a> Ids<'a> {
         let escaped = |it| Some(part(it)?.replace('\\', r"\\").replace('/', r"\/"));
         let parts: Option<Vec<_>> = self.parts.iter().map(escaped).collect();
         Some(parts?.join("/").into())
+    }
+
+    /// A column in which a spreadsheet left an error or a formula for the id.
+    pub fn broken_part(&self, row: Row<'_>) -> Option<usize> {
+        let is_broken = |cell| matches!(cell, Cell::Text(text) if is_error_code(text));
+        let mut columns = self.parts.iter().map(|part| part.0);
+        columns.find(|&column| is_broken(row.cell(column)))
     }
 
     pub fn are_alike(&self, a: Row<'_>, b: Row<'_>) -> bool {

@@ -7,6 +7,8 @@ mod missing;
 mod times;
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Error, Result};
 use roughcov_base::advice::Advice;
@@ -17,11 +19,13 @@ use ids::Ids;
 pub use missing::Missing;
 pub use times::{TimeKind, Times};
 
+use crate::layout::Columns;
 use crate::request::Request;
 use crate::sheet::{Cell, Row};
 use crate::source::{Place, Role, Source};
-use crate::written::censored;
+use crate::written::missing::could_be_code;
 use crate::written::numbers::{NOT_A_NUMBER, NumberStyle, OTHER_MARK, in_range};
+use crate::written::{UNCALCULATED, censored, status};
 
 /// A cell that cannot be read, and the rest of a sentence about it.
 #[derive(Clone, Copy)]
@@ -37,6 +41,9 @@ pub struct Cells<'a> {
     pub numbers: NumberStyle,
     pub times: Times,
     pub warnings: Vec<String>,
+    /// Whether the table shows that letters such as `s` and `d` are no units.
+    is_eurostat: OnceLock<bool>,
+    met_status: AtomicBool,
 }
 
 impl<'a> Cells<'a> {
@@ -57,12 +64,21 @@ impl<'a> Cells<'a> {
             numbers,
             times,
             warnings,
+            is_eurostat: OnceLock::new(),
+            met_status: AtomicBool::new(false),
         })
     }
 
     /// `None` if the id is missing.
-    pub fn id(&self, row: Row<'a>) -> Option<Cow<'a, str>> {
-        self.ids.of(row, &self.missing)
+    pub fn id(&self, row: Row<'a>) -> Result<Option<Cow<'a, str>>, Fault> {
+        let id = self.ids.of(row, &self.missing);
+        match self.ids.broken_part(row).filter(|_| id.is_some()) {
+            Some(column) => Err(Fault(
+                (row.index, column),
+                "is a spreadsheet's error, and not an id",
+            )),
+            None => Ok(id),
+        }
     }
 
     /// A limit stands for the value.
@@ -75,7 +91,11 @@ impl<'a> Cells<'a> {
             _ if self.missing.is_spelt(cell) => return Ok(None),
             Cell::Text(text) => {
                 let (censoring, number) = censored::split(text);
-                (self.numbers.parse(number), censoring)
+                let parsed = self.numbers.parse(number).or_else(|problem| {
+                    self.numbers
+                        .parse(self.without_status(number).ok_or(problem)?)
+                });
+                (parsed, censoring)
             }
             Cell::Number(number) | Cell::Days(number) | Cell::Hours(number) => {
                 (in_range(number), Censoring::Exact)
@@ -87,6 +107,29 @@ impl<'a> Cells<'a> {
         let value = value.map_err(|problem| Fault(place, problem))?;
         let is_missing = censoring == Censoring::Exact && self.missing.is_value(value);
         Ok((!is_missing).then_some((value, censoring)))
+    }
+
+    fn without_status<'t>(&self, text: &'t str) -> Option<&'t str> {
+        let (figure, letters) = status::split(text)?;
+        let is_eurostat = || {
+            let Source { layout, .. } = self.source;
+            let columns = layout.columns.values();
+            let has_colon = |row: Row<'_>| {
+                columns
+                    .iter()
+                    .any(|&column| row.cell(column).text().starts_with(':'))
+            };
+            layout.names[0].contains('\\') || self.source.rows().any(has_colon)
+        };
+        if status::could_be_unit(letters) && !*self.is_eurostat.get_or_init(is_eurostat) {
+            return None;
+        }
+        self.met_status.store(true, Relaxed);
+        Some(figure)
+    }
+
+    pub fn met_status_letters(&self) -> bool {
+        self.met_status.load(Relaxed)
     }
 
     pub fn time(&self, place: Place, cell: Cell<'_>) -> Result<Option<f64>, Fault> {
@@ -107,6 +150,11 @@ impl<'a> Cells<'a> {
     pub fn explain(&self, Fault(place, problem): Fault) -> Error {
         let about = self.source.about(place);
         let cell = self.source.cell(place);
+        if cell == Cell::Text(UNCALCULATED) {
+            return bad_input!(
+                "{about} stands for a formula that was never calculated; open the workbook in a spreadsheet program, recalculate it and save it"
+            );
+        }
         let numerals = decimal::Numerals::new(self.source, &self.missing, &self.times);
         if let Some(mark) = numerals
             .mark_that_reads(cell)
@@ -119,10 +167,10 @@ impl<'a> Cells<'a> {
         }
         let text = cell.text();
         let is_value = self.source.layout.columns.values().contains(&place.1);
-        if is_value && problem == NOT_A_NUMBER && censored::split(&text).0 != Censoring::Exact {
+        if is_value && problem == NOT_A_NUMBER && censored::is_mentioned(&text) {
             return bad_input!("{about} {problem}; write a limit as a bare number, as in <40");
         }
-        let is_plain = problem != OTHER_MARK && text.chars().count() <= 30;
+        let is_plain = problem != OTHER_MARK && could_be_code(&text) && self.has_figures(place.1);
         if is_plain && place.0 != self.source.layout.header_row {
             let missing = Advice::set("missing", text);
             return bad_input!(
@@ -130,5 +178,15 @@ impl<'a> Cells<'a> {
             );
         }
         bad_input!("{about} {problem}; correct it")
+    }
+
+    /// In a column of words alone, such as yes and no, a word is the value.
+    fn has_figures(&self, column: usize) -> bool {
+        let has_digit = |text: &str| text.contains(|c: char| c.is_ascii_digit());
+        !matches!(self.source.layout.columns, Columns::Long { .. })
+            || self
+                .source
+                .rows()
+                .any(|row| has_digit(&row.cell(column).text()))
     }
 }

@@ -81,7 +81,12 @@ fn suspects(runs: &[Run], looks_like_code: impl Fn(f64) -> bool, heaps_count: bo
         let is_heap = || {
             let at = others.partition_point(|run| run.0 < code);
             let mut near = others[at.saturating_sub(10)..].iter().take(20);
-            code.abs() >= 99.0 && near.all(|run| run.0 == 0.0 || times >= 5 * run.1)
+            // Fractions that run right up to a heap at their end have met a limit.
+            let beyond = (code - high).max(low - code);
+            let has_fractions =
+                2 * others.iter().filter(|run| run.0.fract() != 0.0).count() > others.len();
+            let is_limit = (0.0..=3.0 * spacing).contains(&beyond) && has_fractions;
+            code.abs() >= 99.0 && !is_limit && near.all(|run| run.0 == 0.0 || times >= 5 * run.1)
         };
         gap >= range
             || (is_only_negative && (code <= -99.0 || gap > 3.0 * spacing))
@@ -91,12 +96,45 @@ fn suspects(runs: &[Run], looks_like_code: impl Fn(f64) -> bool, heaps_count: bo
     codes.into_iter().filter(is_suspect).collect()
 }
 
+/// Surveys code the reasons for no answer as -1, -2 and so on. They are not the low tail of the
+/// values, which would run on from zero, thin out, and have fractions if the rest do.
+fn negative_codes(runs: &[Run]) -> &[Run] {
+    let (negative, others) = runs.split_at(runs.partition_point(|run| run.0 < 0.0));
+    let total = |runs: &[Run]| runs.iter().map(|run| run.1).sum::<usize>();
+    let is_whole = |run: &Run| run.0.fract() == 0.0;
+    let is_code = |run: &Run| is_whole(run) && (run.0 >= -10.0 || is_usual(run.0));
+    let (Some(lowest), &[(low, at_low), _, .., (high, _)]) = (negative.first(), others) else {
+        return &[];
+    };
+    // A scale from -3 to 3 may leave out 0.
+    let is_mirrored = lowest.0 == -high && negative.len() == others.len() - usize::from(low == 0.0);
+    if !negative.iter().all(is_code)
+        || is_mirrored
+        || total(negative) < 3
+        || total(negative) > total(others)
+    {
+        return &[];
+    }
+    let fractions = others.iter().filter(|run| !is_whole(run)).map(|run| run.1);
+    let is_continuous = 4 * fractions.sum::<usize>() > 3 * total(others);
+    // Each count against that of the next whole number up.
+    let is_heaped = negative.iter().any(|&(code, times)| {
+        let above = runs.iter().find(|run| run.0 == code + 1.0);
+        times >= 5 + 3 * above.map_or(0, |run| run.1)
+    });
+    let skips_zero = low > 0.0 && (at_low >= 3 || low > 2.0) && total(negative) >= 5;
+    match is_continuous || is_heaped || skips_zero {
+        true => negative,
+        false => &[],
+    }
+}
+
 fn warning(source: &Source, role: &str, found: &[Run], show: fn(f64) -> String) -> Option<String> {
-    let codes = || found.iter().take(5).map(|run| show(run.0));
+    let codes = || found.iter().take(10).map(|run| show(run.0));
     (!found.is_empty()).then(|| {
         format!(
             "{} in {} {} {}, which stands out from the rest; if it is a code for a missing value, give {}",
-            count(found.iter().take(5).map(|run| run.1).sum::<usize>(), role),
+            count(found.iter().take(10).map(|run| run.1).sum::<usize>(), role),
             source.sheet.file,
             if matches!(found, [(_, 1)]) { "is" } else { "are" },
             codes().join(" or "),
@@ -113,20 +151,25 @@ fn show_number(number: f64) -> String {
     }
 }
 
-pub fn among_values(source: &Source, _: &Cells<'_>, subjects: &Subjects) -> Result<Option<String>> {
+pub fn among_values(source: &Source, subjects: &Subjects) -> Option<String> {
     // Sorting a million values would take as long as reading them, so first look for a reason to.
     let values = || subjects.series.iter().flat_map(Series::exact_values);
-    let Some((low, high)) = values().minmax().into_option() else {
-        return Ok(None);
-    };
+    let (low, high) = values().minmax().into_option()?;
     let is_repeated = |extreme: f64| values().filter(|&value| value == extreme).nth(2).is_some();
     let is_candidate =
         |value: f64| is_usual(value) && (value.abs() >= 99.0 || value == low || value == high);
-    if !values().any(is_candidate) && !is_repeated(low) && !is_repeated(high) {
-        return Ok(None);
+    let has_whole_low = low < 0.0 && low.fract() == 0.0;
+    if !values().any(is_candidate) && !has_whole_low && !is_repeated(low) && !is_repeated(high) {
+        return None;
     }
     let runs = runs(values());
     let mut found = suspects(&runs, is_usual, true);
+    for code in negative_codes(&runs) {
+        if !found.contains(code) {
+            found.push(*code);
+        }
+    }
+    found.sort_by(|a, b| a.0.total_cmp(&b.0));
     // Any number can be a code, as 0 is among weights, if it recurs far from all the others.
     if let [first, second, _, _, .., next_to_last, last] = runs[..] {
         let ends = [(first, second.0, last.0), (last, next_to_last.0, first.0)];
@@ -137,7 +180,7 @@ pub fn among_values(source: &Source, _: &Cells<'_>, subjects: &Subjects) -> Resu
             }
         }
     }
-    Ok(warning(source, "value", &found, show_number))
+    warning(source, "value", &found, show_number)
 }
 
 pub fn among_times(

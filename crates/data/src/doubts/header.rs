@@ -8,6 +8,7 @@ use crate::cells::{Cells, TimeKind};
 use crate::layout::Columns;
 use crate::source::Source;
 use crate::subjects::Subjects;
+use crate::written::id_pattern;
 
 /// How many rows are compared with the header.
 const SAMPLE_ROWS: usize = 200;
@@ -38,16 +39,12 @@ pub fn like_the_ids(source: &Source) -> Result<()> {
     let Some(column) = source.layout.columns.id().filter(|_| could_be_data(source)) else {
         return Ok(());
     };
-    let pattern = |id: &str| {
-        let masked = id.chars().map(|c| if c.is_ascii_digit() { '0' } else { c });
-        masked.dedup().collect::<String>()
-    };
     let name = &source.layout.names[column];
     let mut ids = source
         .rows()
         .take(SAMPLE_ROWS)
         .map(|row| row.cell(column).text());
-    if pattern(name).contains('0') && ids.any(|id| pattern(&id) == pattern(name)) {
+    if id_pattern(name).contains('0') && ids.any(|id| id_pattern(&id) == id_pattern(name)) {
         return Err(refusal(
             source,
             &format!("{name:?} looks like one of the ids below it"),

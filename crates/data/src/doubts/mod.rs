@@ -4,6 +4,8 @@
 mod codes;
 mod header;
 mod ids;
+mod labels;
+mod mixtures;
 mod rows;
 mod times;
 mod visits;
@@ -25,7 +27,8 @@ const CHECKS: &[Check] = &[
     ids::written_once,
     ids::spelt_in_two_ways,
     ids::rounded,
-    codes::among_values,
+    labels::coded_times,
+    labels::unanswered,
     codes::among_times,
     codes::kept,
     times::packed,
@@ -59,6 +62,12 @@ pub fn about_subjects(
         .par_iter()
         .map(|check| check(source, cells, subjects))
         .collect();
+    let mixtures = mixtures::among_unused(source, subjects);
+    // Among mixed rows, a dose or another variable would stand out like a code.
+    if mixtures.is_empty() {
+        warnings.extend(codes::among_values(source, subjects));
+    }
+    warnings.extend(mixtures);
     for warning in found {
         warnings.extend(warning?);
     }

@@ -5,24 +5,22 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result};
-use flate2::bufread::MultiGzDecoder;
 use roughcov_base::bad_input;
 
-use super::foreign;
+use super::signature::Package;
+use super::{foreign, packing};
 use crate::limits::{self, MOST_BYTES};
 
 const PARQUET: &[u8] = b"PAR1";
-const GZIP: &[u8] = &[0x1f, 0x8b];
 pub const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_DOCUMENT: &[u8] = &[0xd0, 0xcf, 0x11, 0xe0];
-/// Anything that unpacks to more is measured before it is kept.
-const UNMEASURED_BYTES: u64 = 64 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Text,
     Parquet,
     Workbook,
+    Package(Package),
 }
 
 pub enum Content {
@@ -64,10 +62,10 @@ impl Content {
         if bytes.len() as u64 > MOST_BYTES {
             return Err(limits::too_large(file));
         }
-        if bytes.starts_with(GZIP) {
-            bytes = gunzip(&bytes, file)?;
+        let bytes = packing::unpacked(file, bytes)?;
+        if !cfg!(feature = "packages") || Package::of(&bytes).is_none() {
+            foreign::refuse(file, &bytes)?;
         }
-        foreign::refuse(file, &bytes)?;
         Ok(Self::Bytes(bytes))
     }
 
@@ -79,11 +77,21 @@ impl Content {
         }
     }
 
+    #[cfg(feature = "packages")]
+    pub fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Bytes(bytes) => bytes,
+            Self::ParquetFile(_) => Vec::new(),
+        }
+    }
+
     pub fn kind(&self) -> Kind {
         let starts_with = |signature| self.bytes().starts_with(signature);
         match self {
             Self::Bytes(_) if starts_with(ZIP) || starts_with(COMPOUND_DOCUMENT) => Kind::Workbook,
-            Self::Bytes(_) if !starts_with(PARQUET) => Kind::Text,
+            Self::Bytes(bytes) if !starts_with(PARQUET) => {
+                Package::of(bytes).map_or(Kind::Text, Kind::Package)
+            }
             _ => Kind::Parquet,
         }
     }
@@ -91,27 +99,4 @@ impl Content {
 
 pub fn unreadable(file: &str, error: &io::Error) -> Error {
     bad_input!("cannot read {file}: {error}")
-}
-
-/// Unpacks every member. The size that gzip states is only its last member's, modulo 4 GiB.
-fn gunzip(packed: &[u8], file: &str) -> Result<Vec<u8>> {
-    let damaged = |error| bad_input!("{file} is a damaged or incomplete gzip file: {error}");
-    let (mut decoder, mut bytes) = (MultiGzDecoder::new(packed), Vec::new());
-    (&mut decoder)
-        .take(UNMEASURED_BYTES)
-        .read_to_end(&mut bytes)
-        .map_err(damaged)?;
-    let allowed = MOST_BYTES - bytes.len() as u64;
-    match io::copy(&mut decoder.take(allowed + 1), &mut io::sink()).map_err(damaged)? {
-        0 => {}
-        more if more > allowed => return Err(limits::too_large_unpacked(file)),
-        more => {
-            bytes.reserve_exact(more as usize);
-            bytes.clear();
-            MultiGzDecoder::new(packed)
-                .read_to_end(&mut bytes)
-                .map_err(damaged)?;
-        }
-    }
-    Ok(bytes)
 }

@@ -6,7 +6,7 @@ use anyhow::Result;
 use roughcov_base::bad_input;
 use roughcov_base::text::shell_word;
 
-const SAS_SIGNATURE: &[u8] = &[0xc2, 0xea, 0x81, 0x60, 0xb3, 0x14, 0x11, 0xcf];
+use super::signature::Package;
 
 enum Remedy {
     /// An R expression for the table, with `{}` for the path.
@@ -41,8 +41,24 @@ pub fn refuse(file: &str, bytes: &[u8]) -> Result<()> {
     Err(bad_input!("{file} is {kind}; {advice}"))
 }
 
+/// For a build without the feature `packages`.
+fn unbuilt(package: Package) -> (&'static str, Remedy) {
+    use Remedy::{Pandas, R};
+    match package {
+        Package::Stata => ("a Stata file", R("haven::read_dta({})")),
+        Package::Spss => ("an SPSS file", R("haven::read_sav({})")),
+        Package::Sas => ("a SAS data set", R("haven::read_sas({})")),
+        Package::Transport => ("a SAS transport file", R("haven::read_xpt({})")),
+        Package::Rds => ("an R .rds file", R("readRDS({})")),
+        Package::Feather => ("a Feather or Arrow file", Pandas("read_feather")),
+    }
+}
+
 fn recognise(file: &str, bytes: &[u8]) -> Option<(&'static str, Remedy)> {
     use Remedy::{Pandas, R, SaveAgain, Unpack};
+    if let Some(package) = Package::of(bytes) {
+        return Some(unbuilt(package));
+    }
     let at = |offset: usize, signature: &[u8]| {
         bytes
             .get(offset..)
@@ -58,7 +74,6 @@ fn recognise(file: &str, bytes: &[u8]) -> Option<(&'static str, Remedy)> {
     // R also packs its files with bzip2 or xz, and then only the name tells.
     let extension = Path::new(file).extension().unwrap_or_default();
     let is_packed = |name| packer.is_some() && extension.eq_ignore_ascii_case(name);
-    let is_old_stata = matches!(bytes, [102..=115, 1 | 2, 1, 0, ..]);
     let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     let opens_with = |starts: &[&str]| {
         let text = text.trim_ascii_start();
@@ -69,9 +84,8 @@ fn recognise(file: &str, bytes: &[u8]) -> Option<(&'static str, Remedy)> {
         starts.iter().any(matches)
     };
     Some(match () {
-        () if starts(&[b"X\n\0\0\0", b"A\n2\n", b"A\n3\n"]) || is_packed("rds") => {
-            ("an R .rds file", R("readRDS({})"))
-        }
+        () if starts(&[b"A\n2\n", b"A\n3\n"]) => ("an .rds file in ASCII", R("readRDS({})")),
+        () if is_packed("rds") => unbuilt(Package::Rds),
         () if starts(&[b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"])
             || is_packed("rda")
             || is_packed("rdata") =>
@@ -81,14 +95,9 @@ fn recognise(file: &str, bytes: &[u8]) -> Option<(&'static str, Remedy)> {
                 R("Filter(is.data.frame, mget(load({})))[[1]]"),
             )
         }
-        () if at(0, b"<stata_dta>") || is_old_stata => ("a Stata file", R("haven::read_dta({})")),
-        () if starts(&[b"$FL2", b"$FL3"]) => ("an SPSS file", R("haven::read_sav({})")),
         () if at(40, b"ASCII SPSS PORT FILE") => ("a portable SPSS file", R("haven::read_por({})")),
-        () if at(12, SAS_SIGNATURE) => ("a SAS data set", R("haven::read_sas({})")),
-        () if at(0, b"HEADER RECORD*******LIB") => {
-            ("a SAS transport file", R("haven::read_xpt({})"))
-        }
-        () if starts(&[b"ARROW1", b"FEA1"]) => ("a Feather or Arrow file", Pandas("read_feather")),
+        () if at(0, b"**COMPRESSED**") => ("a SAS CPORT file, which only SAS reads", SaveAgain),
+        () if at(0, b"FEA1") => ("a Feather file of version 1", Pandas("read_feather")),
         () if matches!(bytes, [0x80, 2..=5, ..]) && bytes.ends_with(b".") => {
             ("a Python pickle", SaveAgain)
         }

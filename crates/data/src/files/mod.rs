@@ -1,12 +1,23 @@
 //! Opens a data file of any kind. Its content tells the kind, whatever its name.
 
+#[cfg(feature = "parquet")]
+mod arrays;
 mod content;
+#[cfg(any(feature = "parquet", feature = "workbooks"))]
+mod damage;
 mod delimited;
+mod encodings;
 mod folder;
 mod foreign;
+#[cfg(feature = "packages")]
+mod packages;
+mod packing;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod part;
+#[cfg(feature = "parquet")]
+mod periods;
+mod signature;
 mod text;
 #[cfg(feature = "workbooks")]
 mod workbook;
@@ -39,7 +50,8 @@ pub fn open(path: &Path, request: Request<'_>) -> Result<Source> {
     };
     let kind = parts[0].content.kind();
     let is_folder = parts[0].name.is_some();
-    let is_odd = |part: &&Part| part.content.kind() != kind || kind == Kind::Workbook;
+    let is_odd =
+        |part: &&Part| part.content.kind() != kind || !matches!(kind, Kind::Text | Kind::Parquet);
     if let Some(odd) = parts.iter().skip(1).find(is_odd) {
         return Err(bad_input!(
             "{file} is a folder, but {} are not parts of one Parquet or CSV table; name one file",
@@ -59,10 +71,15 @@ pub fn open(path: &Path, request: Request<'_>) -> Result<Source> {
     let mut source = match kind {
         Kind::Text => text::open(&file, parts, request)?,
         #[cfg(feature = "parquet")]
-        Kind::Parquet => parquet::open(&file, &parts, request)?,
+        Kind::Parquet => parquet::open(&file, parts, request)?,
         #[cfg(feature = "workbooks")]
         Kind::Workbook => workbook::open(&file, &parts[0].content, request)?,
-        #[cfg(not(all(feature = "parquet", feature = "workbooks")))]
+        #[cfg(feature = "packages")]
+        Kind::Package(package) => {
+            let content = { parts }[0].take_content();
+            packages::open(&file, package, content.into_bytes(), request)?
+        }
+        #[cfg(not(all(feature = "packages", feature = "workbooks")))]
         _ => {
             return Err(bad_input!(
                 "{file} is a Parquet file or a workbook, which this build does not read; load it as a data frame, or save it as CSV"

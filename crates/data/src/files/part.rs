@@ -20,6 +20,10 @@ impl Part {
         }
     }
 
+    pub fn take_content(&mut self) -> Content {
+        std::mem::replace(&mut self.content, Content::Bytes(Vec::new()))
+    }
+
     /// What messages call it, in a table that they call `file`.
     pub fn title(&self, file: &str) -> String {
         match &self.name {

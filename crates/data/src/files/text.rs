@@ -6,9 +6,9 @@ use roughcov_base::bad_input;
 use roughcov_base::text::decode;
 
 use super::content::Content;
-use super::delimited;
 use super::part::{Keyed, Part};
-use crate::layout::Layout;
+use super::{delimited, encodings};
+use crate::layout::{HEADER_WITHIN, Layout};
 use crate::limits;
 use crate::options::Delimiter;
 use crate::request::Request;
@@ -22,10 +22,11 @@ pub fn open(file: &str, parts: Vec<Part>, request: Request<'_>) -> Result<Source
     let mut sheet = Sheet::new(file, true);
     let mut delimiter = request.options.delimiter;
     let (mut first_header, mut cells) = (None, 0);
+    let mut warnings = Vec::new();
     for mut part in parts {
         let title = part.title(file);
-        let content = std::mem::replace(&mut part.content, Content::Bytes(Vec::new()));
-        let text = text_of(&title, content)?;
+        let content = part.take_content();
+        let text = text_of(&title, content, &mut warnings)?;
         let delimiter = *delimiter.get_or_insert_with(|| choose_delimiter(&title, &text, request));
         let (mut lines, mut has_header) = (0, false);
         for piece in delimited::read(&title, &text, delimiter)? {
@@ -71,12 +72,13 @@ pub fn open(file: &str, parts: Vec<Part>, request: Request<'_>) -> Result<Source
     let kind = format!("{:?}-separated", delimiter.unwrap_or(Delimiter::Comma));
     Ok(Source {
         delimiter,
+        warnings,
         ..Source::new(sheet, layout, kind.to_lowercase())
     })
 }
 
 /// Its lines end with `\n` or `\r\n`.
-fn text_of(file: &str, content: Content) -> Result<String> {
+fn text_of(file: &str, content: Content, warnings: &mut Vec<String>) -> Result<String> {
     let has_zero = |bytes: &[u8]| bytes[..bytes.len().min(4096)].contains(&0);
     let has_lone_return = |text: &str| {
         let bytes = text.as_bytes();
@@ -91,7 +93,11 @@ fn text_of(file: &str, content: Content) -> Result<String> {
         Content::Bytes(bytes) if !has_zero(&bytes) => match String::from_utf8(bytes) {
             Ok(text) if !has_lone_return(&text) => text,
             Ok(text) => decode(text.as_bytes()),
-            Err(error) => decode(error.as_bytes()),
+            Err(error) => {
+                let (text, warning) = encodings::decode_mixed(file, error.as_bytes());
+                warnings.extend(warning);
+                text
+            }
         },
         other => decode(other.bytes()),
     };
@@ -108,12 +114,17 @@ fn text_of(file: &str, content: Content) -> Result<String> {
     Ok(text)
 }
 
-/// The first delimiter under which there is a header; failing that, the first that splits the rows.
+/// The first delimiter under which there is a header above data; failing that, a header; failing
+/// that, the first that splits the rows.
 fn choose_delimiter(file: &str, text: &str, request: Request<'_>) -> Delimiter {
-    let sample = |delimiter: Delimiter| {
+    let start = |delimiter: Delimiter, rows: usize| {
         let mut sheet = Sheet::new(file, true);
-        let rows = delimited::read_start(file, text, delimiter, SAMPLE_ROWS).ok()?;
+        let rows = delimited::read_start(file, text, delimiter, rows).ok()?;
         sheet.push(rows, Origin::default());
+        Some(sheet)
+    };
+    let sample = |delimiter: Delimiter| {
+        let sheet = start(delimiter, SAMPLE_ROWS)?;
         let is_split = |row: usize| sheet.row(row).width() > 1;
         let split = (0..sheet.rows()).filter(|&row| is_split(row)).count();
         let splits = split > 0 && (2 * split >= sheet.rows() || is_split(sheet.rows() - 1));
@@ -122,8 +133,22 @@ fn choose_delimiter(file: &str, text: &str, request: Request<'_>) -> Delimiter {
     let earlier = request
         .earlier_options()
         .and_then(|options| options.delimiter);
+    let all = || earlier.into_iter().chain(Delimiter::ALL);
+    let stated = request.selection.header_row.map_or(0, |row| row as usize);
+    for rows in [SAMPLE_ROWS, SAMPLE_ROWS + HEADER_WITHIN.max(stated)] {
+        let has_table = |&delimiter: &Delimiter| {
+            let layout = start(delimiter, rows).and_then(|it| Layout::find(&it, request).ok());
+            layout.is_some_and(|layout| layout.is_confirmed)
+        };
+        // Spaces split any text, so they need more than a chance row of words above numbers.
+        let mut marks =
+            all().filter(|&it| it != Delimiter::Space || !text.contains([',', ';', '\t']));
+        if let Some(delimiter) = marks.find(has_table) {
+            return delimiter;
+        }
+    }
     let mut splitting = Vec::new();
-    for (delimiter, has_header) in earlier.into_iter().chain(Delimiter::ALL).filter_map(sample) {
+    for (delimiter, has_header) in all().filter_map(sample) {
         if has_header {
             return delimiter;
         }

@@ -70,9 +70,13 @@ pub const SUMMARIES: &[&str] = &["total", "totals", "grandtotal", "sum", "mean",
 #[derive(Clone, Copy, PartialEq)]
 pub enum Purpose {
     /// It says which variable a row holds, as `LBTESTCD` and `PARAMCD` do in CDISC.
+    Test,
+    /// It may do so, or follow the time as after `melt`, or hold a covariate.
     Variable,
     /// It is 0 on the rows that are measurements, as in NONMEM.
     Event,
+    /// It holds the amount of a dose, on the rows that give one.
+    Dose,
     /// It is empty on the rows that are measurements, and not derived from them, as in ADaM.
     Derivation,
     /// It holds the groups within which subjects may be numbered.
@@ -83,16 +87,28 @@ impl Purpose {
     pub fn of(name: &str) -> Option<Self> {
         let key = key(name);
         let is_cdisc = |end: &str| key.len() == end.len() + 2 && key.ends_with(end);
+        let names_one = |place| {
+            let rest = key.strip_prefix(place).or(key.strip_suffix(place));
+            rest.is_some_and(|rest| {
+                ["", "id", "no", "num", "name", "code", "study"].contains(&rest)
+            })
+        };
         Some(match key.as_str() {
-            "evid" | "mdv" | "amt" => Self::Event,
+            "evid" | "mdv" => Self::Event,
             "dtype" => Self::Derivation,
-            "param" | "paramcd" | "parameter" | "analyte" | "variable" | "indicator" | "dvid"
-            | "ytype" | "testcd" | "testcode" | "testname" | "biomarker" | "itemid" | "loinc" => {
-                Self::Variable
+            "paramcd" | "analyte" | "dvid" | "ytype" | "testcd" | "testcode" | "itemid"
+            | "loinc" => Self::Test,
+            _ if is_cdisc("testcd") => Self::Test,
+            "amt" => Self::Dose,
+            "param" | "parameter" | "variable" | "test" | "testname" | "assay" | "measure"
+            | "metric" | "marker" | "biomarker" | "indicator" => Self::Variable,
+            "study" | "studyid" | "cohort" | "plate" => Self::Site,
+            _ if ["site", "centre", "center", "clinic", "hospital"]
+                .into_iter()
+                .any(names_one) =>
+            {
+                Self::Site
             }
-            _ if is_cdisc("testcd") => Self::Variable,
-            "site" | "siteid" | "centre" | "center" | "clinic" | "hospital" | "study"
-            | "studyid" | "cohort" | "school" | "plate" | "country" => Self::Site,
             _ => return None,
         })
     }

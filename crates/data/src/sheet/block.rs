@@ -1,6 +1,6 @@
 //! Stretches of rows, each stored in the way that suits its source.
 
-use super::cell::Cell;
+use super::cell::{Cell, Kind};
 
 pub trait Block: Send + Sync {
     fn rows(&self) -> usize;
@@ -116,7 +116,17 @@ pub enum TypedColumn {
     Blank,
     Text(Texts),
     /// Numbers with NaN for a missing one, and the kind of cell that they make.
-    Numbers(Vec<f64>, fn(f64) -> Cell<'static>),
+    Numbers(Vec<f64>, Kind),
+}
+
+impl TypedColumn {
+    pub fn cell(&self, row: usize) -> Cell<'_> {
+        match self {
+            Self::Blank => Cell::EMPTY,
+            Self::Text(texts) => Cell::Text(texts.get(row)),
+            Self::Numbers(numbers, kind) => Cell::of(numbers[row], *kind),
+        }
+    }
 }
 
 /// Columns of one length, whose rows are numbered from 1.
@@ -135,13 +145,9 @@ impl Block for TypedColumns {
     }
 
     fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        match self.columns.get(column) {
-            Some(TypedColumn::Text(texts)) => Cell::Text(texts.get(row)),
-            Some(TypedColumn::Numbers(numbers, kind)) if !numbers[row].is_nan() => {
-                kind(numbers[row])
-            }
-            _ => Cell::EMPTY,
-        }
+        self.columns
+            .get(column)
+            .map_or(Cell::EMPTY, |it| it.cell(row))
     }
 
     fn number(&self, row: usize) -> usize {

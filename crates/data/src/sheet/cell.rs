@@ -18,8 +18,32 @@ pub enum Cell<'a> {
     Days(f64),
 }
 
+/// Makes a cell of a number.
+pub type Kind = fn(f64) -> Cell<'static>;
+
 impl<'a> Cell<'a> {
     pub const EMPTY: Self = Self::Text("");
+
+    /// Empty for NaN.
+    pub fn of(number: f64, kind: Kind) -> Self {
+        if number.is_nan() {
+            Self::EMPTY
+        } else {
+            kind(number)
+        }
+    }
+
+    #[cfg(feature = "packages")]
+    pub fn as_number(self) -> Option<(f64, Kind)> {
+        Some(match self {
+            Self::Text(_) => return None,
+            Self::Number(number) => (number, Cell::Number),
+            Self::Date(days) => (days, Cell::Date),
+            Self::Timestamp(days) => (days, Cell::Timestamp),
+            Self::Hours(hours) => (hours, Cell::Hours),
+            Self::Days(days) => (days, Cell::Days),
+        })
+    }
 
     pub fn is_empty(self) -> bool {
         matches!(self, Self::Text(""))

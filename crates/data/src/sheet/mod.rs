@@ -102,6 +102,21 @@ impl Sheet {
         placed.origin.numbers_before + placed.number(row)
     }
 
+    /// Whether the header is a row of the file, which may have other rows around the table.
+    pub fn has_header_row(&self) -> bool {
+        self.number(0) > 0
+    }
+
+    /// The rows that follow a blank one.
+    pub fn rows_after_blanks(&self) -> impl Iterator<Item = usize> {
+        let numbered = self.blocks.iter().flat_map(|placed| {
+            let rows = placed.start..placed.start + placed.block.rows();
+            rows.map(|row| (row, placed.origin.numbers_before + placed.number(row)))
+        });
+        let steps = numbered.tuple_windows();
+        steps.filter_map(|((_, before), (row, number))| (number > before + 1).then_some(row))
+    }
+
     /// Some rows, cut in a way that depends on the table alone.
     pub fn stretches(&self, rows: Range<usize>) -> Vec<Stretch<'_>> {
         let mut stretches = Vec::new();

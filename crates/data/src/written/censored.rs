@@ -13,3 +13,12 @@ pub fn split(text: &str) -> (Censoring, &str) {
     let rest = characters.as_str();
     (side, rest.strip_prefix('=').unwrap_or(rest).trim_start())
 }
+
+/// Whether the text speaks of a limit, with its number or without, as `BLQ` does.
+pub fn is_mentioned(text: &str) -> bool {
+    let words = [
+        "blq", "bql", "bloq", "lloq", "uloq", "loq", "lod", "bdl", "alq", "over", "ovrflw",
+        "overflow",
+    ];
+    split(text).0 != Censoring::Exact || words.contains(&&*text.to_lowercase())
+}

@@ -151,6 +151,14 @@ impl WrittenDate {
     }
 }
 
+/// The day that starts the month so many after January 1970; infinite beyond the calendar.
+#[cfg(feature = "parquet")]
+pub fn month_start(months: f64) -> f64 {
+    let year = (1970.0 + months.div_euclid(12.0)) as i32;
+    let date = NaiveDate::from_ymd_opt(year, months.rem_euclid(12.0) as u32 + 1, 1);
+    date.map_or(f64::INFINITY, |date| days_at(date, 0))
+}
+
 /// `None` before the year 1000: such a year is more likely some other number.
 pub fn ymd(year: u32, month: u32, day: u32) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(year as i32, month, day).filter(|_| year >= 1000)

@@ -24,6 +24,59 @@ const UNITS: &[(&str, &[&str])] = &[
 pub const HOURS: &str = "hours";
 pub const DAYS: &str = "days";
 
+/// Units of values, beside those that a time can have.
+const MEASURES: &[&str] = &[
+    "g",
+    "kg",
+    "mg",
+    "ng",
+    "ug",
+    "lb",
+    "l",
+    "ml",
+    "dl",
+    "m",
+    "mol",
+    "mmol",
+    "mmhg",
+    "pa",
+    "kpa",
+    "bpm",
+    "ppm",
+    "ppb",
+    "od",
+    "au",
+    "a.u.",
+    "rfu",
+    "rlu",
+    "v",
+    "mv",
+    "k",
+    "degc",
+    "deg c",
+    "percent",
+    "count",
+    "score",
+    "point",
+    "unit",
+    "iu",
+    "hh:mm",
+    "hh:mm:ss",
+    "yyyy-mm-dd",
+];
+
+/// Such as `(days)`, `mg/L`, `%` or `kg`.
+pub fn is_unit(text: &str) -> bool {
+    let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
+    let is_compound = text.contains(['/', '%', '°', 'µ', 'μ', '²', '³'])
+        && !text.starts_with(|c: char| c == '#' || (c.is_ascii_digit() && !text.starts_with("10")));
+    let word = text.to_lowercase();
+    let is_listed =
+        |word: &str| MEASURES.contains(&word) || UNITS.iter().any(|it| it.1.contains(&word));
+    text.len() <= 30
+        && (is_bracketed || is_compound || is_listed(&word) || is_listed(singular(&word)))
+}
+
 /// A text cut around one of its numbers. A hyphen before the number counts as part of it.
 #[derive(Clone, Copy)]
 pub struct Labelled<'a> {

@@ -1,10 +1,11 @@
 //! The spellings of a missing value.
 
 use super::dates::WrittenDate;
+use super::status;
 
 const USUAL: &[&str] = &[
     "NA", "N/A", "N.A.", "#N/A", "<NA>", "NaN", "-NaN", "NaT", "null", "<null>", "(null)",
-    "#NULL!", "None", "missing", "\\N", "?", ".", "..", "...",
+    "#NULL!", "None", "missing", "\\N", "?", ".", "..", "...", ":",
 ];
 /// Spellings that no program writes for a missing value, and that can be a subject's name.
 const NAMES: &[&str] = &["Na", "Nan", "Nat", "NAT", "nat"];
@@ -15,12 +16,23 @@ pub fn is_usual(text: &str) -> bool {
         [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => false,
         // The tagged missing values of SAS and Stata.
         [b'.', tag] if tag.is_ascii_alphabetic() || *tag == b'_' => true,
+        [b':', b' ', ..] => status::split(text).is_some(),
         _ => USUAL.iter().any(|usual| usual.eq_ignore_ascii_case(text)),
     }
 }
 
 pub fn is_usual_for_id(text: &str) -> bool {
     is_usual(text) && !NAMES.contains(&text)
+}
+
+/// Whether a cell that cannot be read might mean "missing". One with a figure in it holds a value,
+/// unless that is a filler such as 00/00/0000 or 99:99.
+pub fn could_be_code(text: &str) -> bool {
+    let digits = || text.bytes().filter(u8::is_ascii_digit);
+    let has_letters = text.contains(char::is_alphabetic);
+    let is_filler = !has_letters && digits().count() >= 4 && digits().all(|it| b"09".contains(&it));
+    let has_no_figure = digits().count() == 0 || text == "#DIV/0!";
+    text.chars().count() <= 30 && (has_no_figure || is_filler)
 }
 
 /// The further spellings that the user gave.

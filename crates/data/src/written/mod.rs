@@ -7,11 +7,38 @@ pub mod labels;
 pub mod missing;
 pub mod numbers;
 pub mod packed;
+pub mod status;
+
+use itertools::Itertools;
 
 use dates::WrittenDate;
 use numbers::NumberStyle;
 
 use crate::options::Decimal;
+
+/// What a workbook's cell holds if its formula has no result.
+pub const UNCALCULATED: &str = "#UNCALCULATED!";
+
+/// Such as `#REF!`, `#NAME?` or `Err:502`.
+pub fn is_error_code(text: &str) -> bool {
+    let is_libre = || {
+        text.strip_prefix("Err:")
+            .is_some_and(|code| code.parse::<u16>().is_ok())
+    };
+    (text.starts_with('#') && text.ends_with(['!', '?'])) || is_libre()
+}
+
+/// An id with its digits masked, so that S01 and S17 are alike.
+pub fn id_pattern(id: &str) -> String {
+    let masked = id.chars().map(|c| if c.is_ascii_digit() { '0' } else { c });
+    masked.dedup().collect()
+}
+
+/// A value without its sign of a limit, and without status letters.
+pub fn numeral(text: &str) -> &str {
+    let text = censored::split(text).1;
+    status::split(text).map_or(text, |(figure, _)| figure)
+}
 
 /// Whether the text is a number, a date or a time of day, under any options.
 pub fn looks_like_time(text: &str) -> bool {

@@ -81,6 +81,12 @@ fn with_comma(cell: &str) -> Option<f64> {
     std::str::from_utf8(bytes).ok()?.parse().ok()
 }
 
+/// The double nearest to a number's decimal digits, as if it had been saved in a CSV file.
+#[cfg(feature = "parquet")]
+pub fn as_written<T: std::fmt::Display>(number: T) -> f64 {
+    number.to_string().parse().unwrap_or(f64::NAN)
+}
+
 pub fn in_range(number: f64) -> Result<f64, &'static str> {
     if number.abs() <= LARGEST_MAGNITUDE {
         Ok(number)

@@ -163,7 +163,7 @@ fn declaring_missing_values() {
         ("3,1,9.96921e36", "--missing=9.96921e36"),
         ("3,1,500\n4,1,500\n5,1,500", "--missing=500"),
         ("3,-999,1", "--missing=-999"),
-        ("3,1,BLQ", "--missing=BLQ"),
+        ("3,1,refused", "--missing=refused"),
         ("3,1,not done", "--missing='not done'"),
         ("3,1,-", "--missing=-"),
         ("3,1,Inf", "--missing=Inf"),

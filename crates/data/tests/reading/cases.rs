@@ -1,4 +1,4 @@
-//! Files that the first release misread or refused.
+//! Files that earlier releases misread or refused.
 
 use itertools::Itertools;
 use roughcov_data::Data;
@@ -39,6 +39,62 @@ fn each_readable_file_gives_the_curves_of_its_twin() {
         let data = read_fixture(&format!("readable/{name}"), flags).unwrap();
         assert_eq!(rescaled(&data), rescaled(&twin), "{name}");
         assert_eq!([data.warnings, twin.warnings].concat(), [""; 0]);
+    }
+}
+
+#[test]
+fn each_exported_file_gives_the_times_and_values_of_its_twin() {
+    for (name, flags) in [
+        ("arrow.feather", ""),
+        ("dose-rows.csv", "--where EVID=0"),
+        ("frame.rds", ""),
+        ("ids-within-sites.csv", "--id site,id"),
+        ("legend.xlsx", "--layout columns"),
+        ("merged-ids.xlsx", ""),
+        ("periods.parquet", ""),
+        ("plate-settings.csv", "--layout columns"),
+        ("plate.xlsx", "--layout columns --ignore 'T° 600'"),
+        ("spss.sav", ""),
+        ("stacked-tests.csv", "--where LBTESTCD=ALB"),
+        ("stata.dta", ""),
+        ("status-letters.tsv", ""),
+        ("transport.xpt", ""),
+        ("units-row.csv", ""),
+    ] {
+        let stem = name.split('.').next().unwrap();
+        let twin = read_fixture(&format!("readable/{stem}.means.csv"), "").unwrap();
+        let data = read_fixture(&format!("readable/{name}"), flags).unwrap();
+        assert_eq!(data.curves, twin.curves, "{name}");
+        assert_eq!([data.warnings, twin.warnings].concat(), [""; 0]);
+    }
+}
+
+#[test]
+fn each_misleading_export_gets_its_cause_and_a_remedy() {
+    for (name, cause, remedy) in [
+        (
+            "readable/stacked-tests.csv",
+            "different variables",
+            "--where LBTESTCD=ALB",
+        ),
+        ("readable/dose-rows.csv", "measurements", "--where EVID=0"),
+        (
+            "readable/ids-within-sites.csv",
+            "split an id",
+            "--id site,id",
+        ),
+        (
+            "doubtful/negative-codes.csv",
+            "-4 or -2 or -1",
+            "--missing=-4",
+        ),
+        ("doubtful/error-ids.xlsx", "#REF!", "correct it"),
+        ("doubtful/formulas.xlsx", "never calculated", "recalculate"),
+        ("doubtful/two-encodings.csv", "line 194", "one encoding"),
+    ] {
+        let message = complaint(read_fixture(name, ""));
+        assert_says(&message, cause);
+        assert_says(&message, remedy);
     }
 }
 

@@ -147,3 +147,80 @@ fn years_with_fractions_in_a_column_called_date_raise_no_doubt() {
     assert_eq!(dated(2000.0), "");
     assert_says(&dated(43_000.0), "read as plain numbers");
 }
+
+#[test]
+fn status_letters_are_dropped_and_counted_but_units_are_not() {
+    let text = "geo,1,2,3\nAT,16.5 b,: c,2 bu\nBE,1,2 e,:\n";
+    let data = read(text, "").unwrap();
+    assert_eq!(data.curves[0].values(), [16.5, 2.0]);
+    assert_says(
+        &data.account.join("\n"),
+        "3 values without the status letters after them: 2 b, 1 e, 1 u",
+    );
+    assert_eq!(
+        read(text.replace(" e", " s"), "").unwrap().curves[1].values(),
+        [1.0, 2.0]
+    );
+    assert_says(
+        &refusal(read("id,time,value\na,1,5 m\na,2,500 cm\n", "")),
+        "\"5 m\"",
+    );
+}
+
+#[test]
+fn no_cell_that_holds_a_value_is_offered_as_missing() {
+    for cell in [
+        "16.5 mg",
+        "16.5*",
+        "<LOD",
+        "BLQ",
+        "5-10",
+        "12%",
+        "~3",
+        "2024-03-01",
+    ] {
+        let message = refusal(read(format!("{}31,1,{cell}\n", clean()), ""));
+        assert!(
+            message.contains(cell) && !message.contains("--missing"),
+            "{message}"
+        );
+    }
+    let words = refusal(read("id,time,value\na,1,yes\na,2,no\n", ""));
+    assert!(!words.contains("--missing"), "{words}");
+    // A ceiling, and the end of a scale.
+    for top in [8.0, 9.0, 99.0, 100.0] {
+        let cut = long("id,time,value", |id, day, value| {
+            format!("{id},{day},{}", (top + value).min(top))
+        });
+        assert_eq!(complaint(read(cut, "")), "");
+    }
+}
+
+#[test]
+fn negative_codes_are_told_from_a_low_tail() {
+    let with = |value: &dyn Fn(u32, u32, f64) -> f64| {
+        complaint(read(
+            long("id,time,value", |id, day, it| {
+                format!("{id},{day},{}", value(id, day, it))
+            }),
+            "",
+        ))
+    };
+    let code = |id: u32, day: u32| (id + day).is_multiple_of(9).then(|| -f64::from(1 + id % 2));
+    let scale = |id, day, _| code(id, day).unwrap_or(f64::from(1 + (id * day) % 10));
+    let measured = |id, day, value: f64| code(id, day).unwrap_or(value.abs());
+    assert_says(&with(&scale), "--missing=-2 --missing=-1");
+    assert_says(&with(&measured), "--missing=-2 --missing=-1");
+    assert_eq!(with(&|_, _, value| (2.0 * value + 3.0).round()), "");
+    assert_eq!(
+        with(&|id, day, _| [-3.0, -2.0, -1.0, 1.0, 2.0, 3.0][(id + day) as usize % 6]),
+        ""
+    );
+}
+
+#[test]
+fn each_line_keeps_its_own_encoding() {
+    let data = read(b"id,time,value\nZo\xc3\xab,1,1\nZo\xeb,2,2\n", "").unwrap();
+    assert_eq!(data.ids, ["Zoë"]);
+    assert_says(&data.warnings[0], "line 3");
+}

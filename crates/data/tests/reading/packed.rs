@@ -62,23 +62,18 @@ fn a_workbook_that_states_too_large_a_size_is_refused_unread() {
 
 #[test]
 fn other_formats_get_the_line_that_converts_them() {
-    let sas = [&[0; 12][..], b"\xc2\xea\x81\x60\xb3\x14\x11\xcf"].concat();
     for (start, advice) in [
-        (&b"<stata_dta><header>"[..], "haven::read_dta("),
-        (&[114, 2, 1, 0, 3, 0], "haven::read_dta("),
-        (b"$FL2@(#) SPSS", "haven::read_sav("),
+        (&[105, 2, 1, 0, 3, 0][..], "saveold"),
         (
             "ASCII SPSS PORT FILE                    "
                 .repeat(5)
                 .as_bytes(),
             "haven::read_por(",
         ),
-        (&sas, "haven::read_sas("),
-        (b"HEADER RECORD*******LIBRARY", "haven::read_xpt("),
-        (&gzip(b"X\n\0\0\0\x03"), "write.csv(readRDS("),
+        (&gzip(b"A\n3\n"), "write.csv(readRDS("),
         (&gzip(b"RDX3\nX\n"), "load("),
-        (b"ARROW1\0\0", "pandas.read_feather("),
-        (b"\xfd7zXZ\0", "xz -dc"),
+        (b"FEA1\0\0", "pandas.read_feather("),
+        (b"\xfd7zXZ\0", "incomplete xz file"),
         (&zipped("visits.csv", &clean()), "unpack it"),
         (b"[{\"id\": 1}]", "is JSON"),
     ] {

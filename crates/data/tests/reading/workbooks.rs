@@ -43,3 +43,33 @@ fn a_merged_id_stands_for_its_own_rows_only() {
     assert_clean(&data);
     assert_says(&data.account.join("\n"), "Skipped 1 missing id");
 }
+
+#[test]
+fn merged_cells_are_filled_in_any_column_but_that_of_the_values() {
+    assert_clean(&read_fixture("packages/merged.ods", "").unwrap());
+    let data = read_fixture("packages/durations.xlsx", "").unwrap();
+    assert_eq!(data.curves[0].values(), [1.0, 2.0]);
+    assert_says(&data.warnings[0], "row 3, column 3: a value is merged");
+}
+
+#[test]
+fn durations_are_counted_in_hours_and_the_account_says_so() {
+    let data = read_fixture("packages/durations.xlsx", "--value lasted").unwrap();
+    assert_eq!(
+        rows(&data),
+        [("1", 24.0, 30.0), ("1", 48.0, 60.0), ("1", 72.0, 90.0)]
+    );
+    assert_says(&data.account.join("\n"), "are hours from 24 to 72");
+    assert_says(
+        &data.account.join("\n"),
+        "values are durations or times of day, counted in hours",
+    );
+}
+
+#[test]
+fn a_formula_is_not_read_as_the_zero_that_stands_in_for_its_result() {
+    assert_says(
+        &refusal(read_fixture("packages/zero-formulas.xlsx", "")),
+        "never calculated",
+    );
+}

@@ -21,7 +21,7 @@ macro_rules! one_of {
 
 #[derive(Args)]
 pub struct Fit {
-    /// A table: CSV, Parquet, a workbook, a folder of parts, or - for standard input
+    /// A table: CSV, Parquet, Feather, a workbook, a Stata, SPSS, SAS or .rds file, a folder of parts, or - for standard input
     file: PathBuf,
     /// Where to write the fit
     #[arg(long, value_name = "DIR")]

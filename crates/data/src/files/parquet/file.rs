@@ -14,16 +14,19 @@ use polars_parquet::read::{
     BasicDecompressor, ColumnChunkMetadata, FileMetadata, PageReader, ParquetType,
     column_iter_to_arrays, infer_schema, read_metadata,
 };
-use roughcov_base::{BadInput, bad_input, catch_panic};
+use roughcov_base::{bad_input, catch_panic};
 
-use super::column::ColumnType;
+use super::checksums;
+use crate::files::arrays::ColumnType;
 use crate::files::content::Content;
+use crate::files::damage::blamed;
+use crate::files::periods::PandasNotes;
 use crate::limits::{self, MOST_BYTES};
 use crate::sheet::TypedColumn;
 
-pub struct ParquetFile<'a> {
+pub struct ParquetFile {
     pub title: String,
-    content: &'a Content,
+    content: Content,
     metadata: FileMetadata,
     names: Vec<String>,
     types: HashMap<String, ColumnType>,
@@ -31,10 +34,10 @@ pub struct ParquetFile<'a> {
     pub nested: Vec<String>,
 }
 
-impl<'a> ParquetFile<'a> {
-    pub fn open(title: String, content: &'a Content) -> Result<Self> {
+impl ParquetFile {
+    pub fn open(title: String, content: Content) -> Result<Self> {
         guarded(&title.clone(), || {
-            let metadata = match content {
+            let metadata = match &content {
                 Content::ParquetFile(path) => read_metadata(&mut File::open(path)?)?,
                 Content::Bytes(bytes) => read_metadata(&mut Cursor::new(bytes))?,
             };
@@ -45,8 +48,11 @@ impl<'a> ParquetFile<'a> {
                 ));
             }
             let own = parquet_to_arrow_schema(fields);
-            // What Arrow noted beside Parquet's types only serves to tell durations from integers.
+            // What Arrow noted beside Parquet's types only serves to tell what integers count.
             let noted = catch_panic(|| infer_schema(&metadata).ok()).ok().flatten();
+            let mut notes = metadata.key_value_metadata().iter().flatten();
+            let pandas = notes.find(|note| note.key == "pandas");
+            let pandas = PandasNotes::new(pandas.and_then(|note| note.value.as_deref()));
             let (mut names, mut types, mut nested) = (Vec::new(), HashMap::new(), Vec::new());
             for field in fields {
                 let name = field.name();
@@ -60,7 +66,10 @@ impl<'a> ParquetFile<'a> {
                             stored.logical_type,
                             noted,
                         );
-                        types.insert(name.to_owned(), kind);
+                        types.insert(
+                            name.to_owned(),
+                            kind.with_periods(pandas.frequency(name, noted)),
+                        );
                         names.push(name.to_owned());
                     }
                     _ => nested.push(name.to_owned()),
@@ -124,8 +133,15 @@ impl<'a> ParquetFile<'a> {
                 chunk.num_values() as usize == rows,
                 "the column {name:?} has the wrong length"
             );
-            let kind = &self.types[name];
-            let data = Cursor::new(self.bytes(chunk.byte_range())?.into());
+            let kind = self.types.get(name).context("a column is nested")?;
+            let bytes = self.bytes(chunk.byte_range())?;
+            let unpacked = checksums::verify(&bytes, rows)?;
+            // Some writers state a chunk's size loosely, and only its pages decide what is allocated.
+            ensure!(
+                unpacked <= (1 << 20) + 2 * self.unpacked_size(group, name),
+                "the column {name:?} is larger than it states"
+            );
+            let data = Cursor::new(bytes.into());
             let pages = PageReader::new(data, chunk, Vec::new(), MOST_BYTES as usize);
             let (arrays, _) = column_iter_to_arrays(
                 vec![BasicDecompressor::new(pages, Vec::new())],
@@ -145,7 +161,7 @@ impl<'a> ParquetFile<'a> {
 
     fn bytes(&self, range: Range<u64>) -> Result<Vec<u8>> {
         let (mut bytes, length) = (Vec::new(), range.end - range.start);
-        match self.content {
+        match &self.content {
             Content::ParquetFile(path) => {
                 let mut file = File::open(path)?;
                 file.seek(SeekFrom::Start(range.start))?;
@@ -161,20 +177,12 @@ impl<'a> ParquetFile<'a> {
     }
 }
 
-/// Blames the file for whatever goes wrong in decoding it, even a panic.
 fn guarded<T>(title: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
-    let cause = match catch_panic(work) {
-        Ok(Err(error)) if !error.is::<BadInput>() => format!("{error:#}"),
-        Ok(result) => return result,
-        Err(message) => message,
-    };
-    if cause.contains("Not yet supported") {
-        return Err(bad_input!(
+    blamed(work, |cause| match cause.contains("Not yet supported") {
+        true => bad_input!(
             "{title} has a Parquet encoding that is not read ({cause}); write it again with the default encodings, in Python with: import pyarrow.parquet as pq; pq.write_table(pq.read_table({title:?}), {:?})",
             format!("{title}.plain.parquet")
-        ));
-    }
-    Err(bad_input!(
-        "{title} is not a readable Parquet file: {cause}"
-    ))
+        ),
+        false => bad_input!("{title} is not a readable Parquet file: {cause}"),
+    })
 }

@@ -1,8 +1,9 @@
 //! Parquet tables of one or more files. The header is judged first, and only the columns that it
 //! gives a use are read.
 
-mod column;
+mod checksums;
 mod file;
+mod unread;
 
 use std::sync::atomic::AtomicU64;
 
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 use roughcov_base::bad_input;
 
 use file::ParquetFile;
+use unread::{Group, Rest};
 
 use super::part::{Keyed, Part};
 use crate::layout::Layout;
@@ -20,10 +22,10 @@ use crate::request::Request;
 use crate::sheet::{Origin, Sheet, TextRows, TypedColumn, TypedColumns};
 use crate::source::Source;
 
-pub fn open(file: &str, parts: &[Part], request: Request<'_>) -> Result<Source> {
+pub fn open(file: &str, mut parts: Vec<Part>, request: Request<'_>) -> Result<Source> {
     let opened = parts
-        .par_iter()
-        .map(|part| ParquetFile::open(part.title(file), &part.content));
+        .par_iter_mut()
+        .map(|part| ParquetFile::open(part.title(file), part.take_content()));
     let opened: Vec<_> = in_order(opened.collect())?;
     let fields = opened
         .iter()
@@ -62,11 +64,11 @@ pub fn open(file: &str, parts: &[Part], request: Request<'_>) -> Result<Source> 
     let neighbours = among_fields(layout.neighbours());
     let mut groups = Vec::new();
     let (mut rows, mut cells, mut bytes) = (0_usize, 0_usize, 0_u64);
-    for (part, parquet) in parts
-        .iter()
-        .zip(&opened)
-        .filter(|(_, parquet)| parquet.has_rows())
-    {
+    let mut placed = Vec::new();
+    for (index, (part, parquet)) in parts.iter().zip(&opened).enumerate() {
+        if !parquet.has_rows() {
+            continue;
+        }
         if let Some(&lacking) = used.iter().find(|&&field| !parquet.has(fields[field])) {
             return Err(bad_input!(
                 "{} has no column {:?}, which other parts of the table have",
@@ -93,6 +95,11 @@ pub fn open(file: &str, parts: &[Part], request: Request<'_>) -> Result<Source> 
                 before..before + length,
                 wanted.clone(),
             ));
+            placed.push(Group {
+                file: index,
+                index: group,
+                rows: rows - length..rows,
+            });
             before += length;
         }
     }
@@ -125,7 +132,16 @@ pub fn open(file: &str, parts: &[Part], request: Request<'_>) -> Result<Source> 
     for (block, origin) in in_order(blocks.collect())? {
         sheet.push(block, origin);
     }
-    Ok(Source::new(sheet, layout, "Parquet"))
+    let rest = Rest {
+        keys: parts.iter().map(|part| keys(part).1).collect(),
+        fields: fields.into_iter().map(str::to_owned).collect(),
+        files: opened,
+        groups: placed,
+    };
+    Ok(Source {
+        unread: Some(Box::new(rest)),
+        ..Source::new(sheet, layout, "Parquet")
+    })
 }
 
 /// Gives the first error, which a parallel `collect` would leave to the threads.

@@ -1,121 +1,146 @@
 //! The cells of one sheet of a workbook. Only the filled ones take memory.
 
-use std::collections::HashMap;
 use std::io::{Read, Seek};
+use std::sync::Arc;
 
 use anyhow::Result;
-use calamine::{Data, Dimensions, ExcelDateTime, Reader, Sheets};
+use calamine::{Data, ExcelDateTime, Reader, Sheets};
 use itertools::Itertools;
 
 use crate::limits::{self, MOST_BYTES};
 use crate::sheet::{Block, Cell, Origin, Sheet};
-use crate::written::{clock, dates};
+use crate::written::{UNCALCULATED, clock, dates};
 
 #[derive(Clone)]
-enum Value {
+pub enum Value {
     Text(Box<str>),
     Typed(Cell<'static>),
 }
 
-struct Filled {
-    row: u32,
-    column: u32,
-    value: Value,
-}
-
-pub fn read(title: &str, workbook: &mut Sheets<impl Read + Seek>, name: &str) -> Result<Sheet> {
-    let (mut cells, mut text_bytes) = (Vec::new(), 0);
-    let mut add = |(row, column): (u32, u32), data: Data| {
-        let Some(value) = value(data) else {
-            return Ok(());
-        };
-        // Any number of cells can share one long text.
-        if let Value::Text(text) = &value {
-            text_bytes += text.len() as u64;
-        }
-        cells.push(Filled { row, column, value });
-        match text_bytes {
-            ..=MOST_BYTES => Ok(()),
-            _ => Err(limits::too_large_unpacked(title)),
-        }
-    };
-    if let Sheets::Xlsx(workbook) = workbook {
-        let mut reader = workbook.worksheet_cells_reader(name)?;
-        while let Some(cell) = reader.next_cell()? {
-            add(cell.get_position(), cell.get_value().clone().into())?;
-        }
-    } else {
-        let range = workbook.worksheet_range(name)?;
-        let (top, left) = range.start().unwrap_or_default();
-        for (row, column, data) in range.used_cells() {
-            add((top + row as u32, left + column as u32), data.clone())?;
+impl Value {
+    pub fn text_bytes(&self) -> u64 {
+        match self {
+            Self::Text(text) => text.len() as u64,
+            Self::Typed(_) => 0,
         }
     }
-    cells.sort_by_key(|cell| (cell.row, cell.column));
-    fill_merged(title, &mut cells, text_bytes, || merged(workbook, name))?;
-    let starts_row = |&index: &usize| index == 0 || cells[index - 1].row != cells[index].row;
-    let rows = SparseRows {
-        starts: (0..cells.len())
+}
+
+#[derive(Clone)]
+pub struct Filled {
+    pub row: u32,
+    pub column: u32,
+    pub value: Value,
+}
+
+pub struct Grid {
+    pub title: String,
+    /// By row, and then by column.
+    pub cells: Arc<Vec<Filled>>,
+    left: u32,
+}
+
+impl Grid {
+    /// `is_stale` says that the workbook asks to be calculated when it is opened.
+    pub fn read(
+        title: &str,
+        workbook: &mut Sheets<impl Read + Seek>,
+        name: &str,
+        is_stale: bool,
+    ) -> Result<Self> {
+        let (mut cells, mut text_bytes) = (Vec::new(), 0);
+        let mut add = |(row, column): (u32, u32), data: Data| {
+            let Some(value) = value(data) else {
+                return Ok(());
+            };
+            // Any number of cells can share one long text.
+            text_bytes += value.text_bytes();
+            cells.push(Filled { row, column, value });
+            match text_bytes {
+                ..=MOST_BYTES => Ok(()),
+                _ => Err(limits::too_large_unpacked(title)),
+            }
+        };
+        if let Sheets::Xlsx(workbook) = workbook {
+            let mut reader = workbook.worksheet_cells_reader(name)?;
+            let uncalculated = || Data::String(UNCALCULATED.to_owned());
+            let (mut zeros, mut has_results) = (Vec::new(), !is_stale);
+            while let Some(cell) = reader.next_cell_with_formula_metadata()? {
+                match (cell.formula.is_some(), cell.value.into()) {
+                    (true, Data::Empty) => add(cell.pos, uncalculated())?,
+                    (true, zero) if is_zero(&zero) => zeros.push((cell.pos, zero)),
+                    (is_formula, data) => {
+                        has_results |= is_formula;
+                        add(cell.pos, data)?;
+                    }
+                }
+            }
+            // Programs that cannot calculate write 0 as the result of every formula.
+            for (at, zero) in zeros {
+                add(at, if has_results { zero } else { uncalculated() })?;
+            }
+        } else {
+            let range = workbook.worksheet_range(name)?;
+            let (top, left) = range.start().unwrap_or_default();
+            for (row, column, data) in range.used_cells() {
+                add((top + row as u32, left + column as u32), data.clone())?;
+            }
+        }
+        let mut grid = Self {
+            title: title.to_owned(),
+            cells: Arc::default(),
+            left: 0,
+        };
+        grid.add(cells);
+        Ok(grid)
+    }
+
+    /// A cell that is already filled stays as it is.
+    pub fn add(&mut self, mut more: Vec<Filled>) {
+        if more.is_empty() {
+            return;
+        }
+        let cells = Arc::make_mut(&mut self.cells);
+        match cells.is_empty() {
+            true => *cells = more,
+            false => cells.append(&mut more),
+        }
+        cells.sort_by_key(|cell| (cell.row, cell.column));
+        cells.dedup_by_key(|cell| (cell.row, cell.column));
+        self.left = cells.iter().map(|cell| cell.column).min().unwrap_or(0);
+    }
+
+    /// The first column that has a cell.
+    pub fn left(&self) -> u32 {
+        self.left
+    }
+
+    pub fn sheet(&self) -> Sheet {
+        let cells = Arc::clone(&self.cells);
+        let starts_row = |&index: &usize| index == 0 || cells[index - 1].row != cells[index].row;
+        let starts = (0..cells.len())
             .filter(starts_row)
             .chain([cells.len()])
-            .collect_vec(),
-        left: cells.iter().map(|cell| cell.column).min().unwrap_or(0),
-        cells,
-    };
-    let mut sheet = Sheet::new(title, false);
-    sheet.columns_before = rows.left as usize;
-    sheet.push(rows, Origin::default());
-    Ok(sheet)
+            .collect_vec();
+        let mut sheet = Sheet::new(&self.title, false);
+        sheet.columns_before = self.left as usize;
+        sheet.push(
+            SparseRows {
+                cells,
+                starts,
+                left: self.left,
+            },
+            Origin::default(),
+        );
+        sheet
+    }
 }
 
-fn merged(workbook: &mut Sheets<impl Read + Seek>, name: &str) -> Result<Vec<Dimensions>> {
-    Ok(match workbook {
-        Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(name)?,
-        Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(name)?,
-        _ => Vec::new(),
-    })
-}
-
-/// A cell that is merged down the first column, as an id often is, stands for each of its rows.
-/// Elsewhere it could be one measurement, which must not be counted twice.
-fn fill_merged(
-    title: &str,
-    cells: &mut Vec<Filled>,
-    mut text_bytes: u64,
-    merged: impl FnOnce() -> Result<Vec<Dimensions>>,
-) -> Result<()> {
-    let left = cells.iter().map(|cell| cell.column).min().unwrap_or(0);
-    let firsts = cells.chunk_by(|a, b| a.row == b.row).map(|row| &row[0]);
-    // Finding the merged cells means reading the sheet again.
-    if firsts.clone().all(|first| first.column == left) {
-        return Ok(());
+fn is_zero(data: &Data) -> bool {
+    match data {
+        Data::DateTime(serial) => serial.as_f64() == 0.0,
+        other => *other == Data::Float(0.0),
     }
-    let regions = merged()?.into_iter();
-    let regions = regions.filter(|region| region.start.1 == left && region.end.1 == left);
-    let last_rows: HashMap<_, _> = regions
-        .map(|region| (region.start.0, region.end.0))
-        .collect();
-    let (mut above, mut copies) = (None, Vec::new());
-    for first in firsts {
-        if first.column == left {
-            above = last_rows.get(&first.row).map(|&last| (&first.value, last));
-        } else if let Some((value, _)) = above.filter(|&(_, last)| first.row <= last) {
-            if let Value::Text(text) = value {
-                text_bytes += text.len() as u64;
-            }
-            if text_bytes > MOST_BYTES {
-                return Err(limits::too_large_unpacked(title));
-            }
-            copies.push(Filled {
-                row: first.row,
-                column: left,
-                value: value.clone(),
-            });
-        }
-    }
-    cells.extend(copies);
-    cells.sort_by_key(|cell| (cell.row, cell.column));
-    Ok(())
 }
 
 fn value(data: Data) -> Option<Value> {
@@ -157,11 +182,9 @@ fn iso_hours(written: &str) -> Option<f64> {
 }
 
 struct SparseRows {
-    /// By row, and then by column.
-    cells: Vec<Filled>,
+    cells: Arc<Vec<Filled>>,
     /// The first cell of each row that has one, and the number of cells.
     starts: Vec<usize>,
-    /// The first column that has a cell.
     left: u32,
 }
 

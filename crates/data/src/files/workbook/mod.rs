@@ -1,6 +1,8 @@
 //! Excel and OpenDocument workbooks, and which of their sheets to read.
 
 mod cells;
+mod merged;
+mod opendocument;
 
 use std::io::{self, Cursor, Read};
 
@@ -8,11 +10,14 @@ use anyhow::Result;
 use calamine::{Reader, SheetType, SheetVisible, Sheets, open_workbook_auto_from_rs};
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
+use roughcov_base::bad_input;
 use roughcov_base::text::suggestion;
-use roughcov_base::{BadInput, bad_input, catch_panic};
 use zip::ZipArchive;
 
+use cells::{Filled, Grid, Value};
+
 use super::content::{Content, ZIP};
+use super::damage::blamed;
 use crate::layout::Layout;
 use crate::limits::{self, MOST_BYTES};
 use crate::request::Request;
@@ -23,14 +28,14 @@ use crate::written::looks_like_time;
 type Workbook<'a> = Sheets<Cursor<&'a [u8]>>;
 
 pub fn open(file: &str, content: &Content, request: Request<'_>) -> Result<Source> {
-    let cause = match catch_panic(|| read(file, content.bytes(), request)) {
-        Ok(Err(error)) if !error.is::<BadInput>() => format!("{error:#}"),
-        Ok(result) => return result,
-        Err(message) => message,
-    };
-    Err(bad_input!(
-        "{file} is not a readable Excel workbook ({cause}); if it has a password, save it without one"
-    ))
+    blamed(
+        || read(file, content.bytes(), request),
+        |cause| {
+            bad_input!(
+                "{file} is not a readable Excel workbook ({cause}); if it has a password, save it without one"
+            )
+        },
+    )
 }
 
 fn read(file: &str, bytes: &[u8], request: Request<'_>) -> Result<Source> {
@@ -38,9 +43,50 @@ fn read(file: &str, bytes: &[u8], request: Request<'_>) -> Result<Source> {
         check_archive(file, bytes)?;
     }
     let mut workbook = open_workbook_auto_from_rs(Cursor::new(bytes))?;
-    let (name, sheet) = choose_sheet(file, &mut workbook, request)?;
+    let (name, mut grid) = choose_sheet(file, &mut workbook, is_stale(bytes), request)?;
+    let mut regions = Vec::new();
+    if let Sheets::Ods(ods) = &workbook {
+        let position = ods
+            .sheets_metadata()
+            .iter()
+            .position(|sheet| sheet.name == name);
+        let extras = opendocument::extras(bytes, position.unwrap_or(0))?;
+        let filled = |((row, column), text): (_, String)| Filled {
+            row,
+            column,
+            value: Value::Text(text.into()),
+        };
+        grid.add(extras.broken.into_iter().map(filled).collect());
+        regions = extras.merged;
+    }
+    let sheet = grid.sheet();
     let layout = Layout::find(&sheet, request)?;
-    Ok(Source::new(sheet, layout, format!("sheet {name:?}")))
+    let has_gap =
+        |row| (0..layout.names.len()).any(|column| sheet.row(row).cell(column).is_empty());
+    // Finding the merged cells means reading the sheet again.
+    if layout.data_rows(&sheet).any(has_gap) {
+        regions.extend(match &mut workbook {
+            Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(&name)?,
+            Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(&name)?,
+            Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(&name)?,
+            _ => Vec::new(),
+        });
+    }
+    drop(sheet);
+    let warning = merged::fill(&mut grid, regions, &layout)?;
+    Ok(Source {
+        warnings: Vec::from_iter(warning),
+        ..Source::new(grid.sheet(), layout, format!("sheet {name:?}"))
+    })
+}
+
+/// Whether an Excel workbook asks to be calculated when it is opened.
+fn is_stale(bytes: &[u8]) -> bool {
+    let settings = || {
+        let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+        io::read_to_string(archive.by_name("xl/workbook.xml").ok()?).ok()
+    };
+    settings().is_some_and(|xml| xml.contains(r#"fullCalcOnLoad="1""#))
 }
 
 fn check_archive(file: &str, bytes: &[u8]) -> Result<()> {
@@ -76,8 +122,9 @@ fn check_archive(file: &str, bytes: &[u8]) -> Result<()> {
 fn choose_sheet(
     file: &str,
     workbook: &mut Workbook<'_>,
+    is_stale: bool,
     request: Request<'_>,
-) -> Result<(String, Sheet)> {
+) -> Result<(String, Grid)> {
     let sheets = workbook.sheets_metadata().iter();
     let sheets = sheets
         .filter(|sheet| sheet.typ == SheetType::WorkSheet)
@@ -95,7 +142,10 @@ fn choose_sheet(
             1 => file.to_owned(),
             _ => format!("{file}, sheet {name:?}"),
         };
-        anyhow::Ok((name.to_owned(), cells::read(&title, workbook, name)?))
+        anyhow::Ok((
+            name.to_owned(),
+            Grid::read(&title, workbook, name, is_stale)?,
+        ))
     };
     if let Some(wanted) = &request.options.sheet {
         return load(named(wanted).ok_or_else(|| {
@@ -118,11 +168,11 @@ fn choose_sheet(
         .iter()
         .filter(|sheet| sheet.visible == SheetVisible::Visible)
     {
-        let (name, sheet) = load(&visible.name)?;
-        if holds_data(&sheet, request) {
-            tables.push((name, sheet));
-        } else if sheet.rows() > 0 {
-            filled.get_or_insert((name, sheet));
+        let (name, grid) = load(&visible.name)?;
+        if holds_data(&grid.sheet(), request) {
+            tables.push((name, grid));
+        } else if !grid.cells.is_empty() {
+            filled.get_or_insert((name, grid));
         }
     }
     if tables.len() > 1 {

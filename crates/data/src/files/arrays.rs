@@ -1,17 +1,20 @@
-//! Turns the arrays of a Parquet column into cells, by its logical type.
+//! Turns the arrays of a Parquet or Feather column into cells, by its logical type.
 
 use std::fmt::{Display, Write};
 
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
 use polars_arrow::array::{
-    Array, BinaryViewArray, BooleanArray, FixedSizeBinaryArray, PrimitiveArray,
+    Array, BinaryArray, BinaryViewArray, BooleanArray, FixedSizeBinaryArray, PrimitiveArray,
+    Utf8Array, Utf8ViewArray,
 };
 use polars_arrow::datatypes::{ArrowDataType as Type, TimeUnit};
 use polars_arrow::types::{NativeType, i256};
 use polars_parquet::read::{PhysicalType, PrimitiveLogicalType};
 
+use super::periods::Period;
 use crate::sheet::{Cell, Texts, TypedColumn};
+use crate::written::numbers::as_written;
 use crate::written::{clock, dates};
 
 /// The mean month of the Gregorian calendar.
@@ -25,6 +28,8 @@ pub struct ColumnType {
     /// What polars is asked to decode it as.
     pub read_as: Type,
     fixed: Option<FixedBytes>,
+    /// If its integers count pandas periods.
+    frequency: Option<String>,
 }
 
 /// The meanings of a fixed number of bytes that are decoded here.
@@ -60,7 +65,25 @@ impl ColumnType {
             }
             _ => own.clone(),
         };
-        Self { read_as, fixed }
+        Self {
+            read_as,
+            fixed,
+            frequency: None,
+        }
+    }
+
+    #[cfg(feature = "packages")]
+    pub fn of_arrow(stored: &Type) -> Self {
+        let is_uuid = matches!(stored, Type::Extension(it) if it.name == "arrow.uuid");
+        Self {
+            read_as: stored.to_storage().clone(),
+            fixed: is_uuid.then_some(FixedBytes::Uuid),
+            frequency: None,
+        }
+    }
+
+    pub fn with_periods(self, frequency: Option<String>) -> Self {
+        Self { frequency, ..self }
     }
 
     pub fn is_number(&self) -> bool {
@@ -71,6 +94,7 @@ impl ColumnType {
         let bytes = |array: &dyn Array| {
             let any = array.as_any();
             let text = any.downcast_ref().map(BinaryViewArray::total_bytes_len);
+            let text = text.or(any.downcast_ref().map(Utf8ViewArray::total_bytes_len));
             let fixed = |array: &FixedSizeBinaryArray| array.values().len();
             text.or(any.downcast_ref().map(fixed)).unwrap_or(0) as u64
         };
@@ -82,6 +106,20 @@ impl ColumnType {
             TimeUnit::Nanosecond => ticks.div_euclid(1000),
             unit => ticks.saturating_mul(1_000_000 / ticks_per_second(unit)),
         };
+        if let (Some(frequency), Type::Int64) = (&self.frequency, &self.read_as) {
+            let period = Period::parse(frequency)?;
+            return numbers(arrays, period.cell(), |ordinal| period.start(ordinal));
+        }
+        macro_rules! text_of {
+            ($array:ty, $push:expr) => {
+                Ok(texts(
+                    typed::<$array>(arrays)?
+                        .into_iter()
+                        .flat_map(<$array>::iter),
+                    $push,
+                ))
+            };
+        }
         match (&self.read_as, self.fixed) {
             (Type::Int8, _) => integers::<i8>(arrays),
             (Type::Int16, _) => integers::<i16>(arrays),
@@ -92,15 +130,16 @@ impl ColumnType {
             (Type::UInt32, _) => integers::<u32>(arrays),
             (Type::UInt64, _) => integers::<u64>(arrays),
             (Type::Decimal(_, 0), _) => integers::<i128>(arrays),
-            (Type::Decimal(_, scale), _) => numbers(arrays, Cell::Number, |unscaled: i128| {
-                as_written(format_args!("{unscaled}e-{scale}"))
-            }),
-            (Type::Decimal256(_, scale), _) => numbers(arrays, Cell::Number, |unscaled: i256| {
-                as_written(format_args!("{unscaled}e-{scale}"))
-            }),
+            (Type::Decimal(_, scale), _) => decimals::<i128>(arrays, *scale),
+            (Type::Decimal32(_, scale), _) => decimals::<i32>(arrays, *scale),
+            (Type::Decimal64(_, scale), _) => decimals::<i64>(arrays, *scale),
+            (Type::Decimal256(_, scale), _) => decimals::<i256>(arrays, *scale),
             (Type::Float32, _) => numbers(arrays, Cell::Number, as_written::<f32>),
             (Type::Float64, _) => numbers(arrays, Cell::Number, |number: f64| number),
             (Type::Date32, _) => numbers(arrays, Cell::Date, |days: i32| days.into()),
+            (Type::Date64, _) => numbers(arrays, Cell::Date, |millis: i64| {
+                dates::days_of(micros(millis, TimeUnit::Millisecond))
+            }),
             // Whatever time zone it is shown in, the instant itself is in UTC.
             (Type::Timestamp(unit, _), _) => numbers(arrays, Cell::Timestamp, |ticks: i64| {
                 dates::days_of(micros(ticks, *unit))
@@ -114,20 +153,13 @@ impl ColumnType {
             (Type::Duration(unit), _) => numbers(arrays, Cell::Days, |ticks: i64| {
                 ticks as f64 / (ticks_per_second(*unit) as f64 * dates::SECONDS_PER_DAY)
             }),
-            (Type::Boolean, _) => {
-                let arrays = typed::<BooleanArray>(arrays)?;
-                Ok(texts(
-                    arrays.into_iter().flat_map(BooleanArray::iter),
-                    push_shown,
-                ))
-            }
-            (Type::BinaryView, _) => {
-                let arrays = typed::<BinaryViewArray>(arrays)?;
-                Ok(texts(
-                    arrays.into_iter().flat_map(BinaryViewArray::iter),
-                    push_bytes,
-                ))
-            }
+            (Type::Boolean, _) => text_of!(BooleanArray, push_shown),
+            (Type::BinaryView, _) => text_of!(BinaryViewArray, push_bytes),
+            (Type::Binary, _) => text_of!(BinaryArray<i32>, push_bytes),
+            (Type::LargeBinary, _) => text_of!(BinaryArray<i64>, push_bytes),
+            (Type::Utf8View, _) => text_of!(Utf8ViewArray, Texts::push),
+            (Type::Utf8, _) => text_of!(Utf8Array<i32>, Texts::push),
+            (Type::LargeUtf8, _) => text_of!(Utf8Array<i64>, Texts::push),
             (Type::FixedSizeBinary(_), meaning) => {
                 let arrays = typed::<FixedSizeBinaryArray>(arrays)?;
                 let cells = arrays.into_iter().flat_map(FixedSizeBinaryArray::iter);
@@ -187,9 +219,34 @@ fn integers<T: NativeType + Into<i128> + Display>(arrays: Arrays<'_>) -> Result<
     }
 }
 
-/// The double nearest to a number's decimal digits, as if it had been saved in a CSV file.
-fn as_written<T: Display>(number: T) -> f64 {
-    number.to_string().parse().unwrap_or(f64::NAN)
+/// Text if a double would round any of them, so that large ids stay apart.
+fn decimals<T: NativeType + Display>(arrays: Arrays<'_>, scale: usize) -> Result<TypedColumn> {
+    let written = |unscaled: T| {
+        let text = unscaled.to_string();
+        let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
+        let digits = format!("{digits:0>width$}", width = scale.min(100) + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - scale.min(100));
+        format!("{sign}{whole}.{fraction}")
+            .trim_end_matches('0')
+            .trim_end_matches('.')
+            .to_owned()
+    };
+    let number = |unscaled: T| as_written(format_args!("{unscaled}e-{scale}"));
+    let all: Vec<_> = primitives(arrays)?
+        .map(|cell| cell.map_or(f64::NAN, number))
+        .collect();
+    Ok(
+        match all
+            .iter()
+            .any(|number| number.abs() >= LARGEST_EXACT as f64)
+        {
+            true => texts(
+                primitives(arrays)?.map(|cell| cell.map(written)),
+                push_shown,
+            ),
+            false => TypedColumn::Numbers(all, Cell::Number),
+        },
+    )
 }
 
 fn half_float(bytes: &[u8]) -> f64 {
