@@ -117,9 +117,11 @@ fn negative_codes(runs: &[Run]) -> &[Run] {
     }
     let fractions = others.iter().filter(|run| !is_whole(run)).map(|run| run.1);
     let is_continuous = 4 * fractions.sum::<usize>() > 3 * total(others);
-    // Each count against that of the next whole number up.
+    // Each count against that of the next point of the scale, which may go in fives.
+    let gaps = others.iter().tuple_windows().map(|(a, b)| b.0 - a.0);
+    let step = gaps.fold(f64::INFINITY, f64::min).max(1.0);
     let is_heaped = negative.iter().any(|&(code, times)| {
-        let above = runs.iter().find(|run| run.0 == code + 1.0);
+        let above = runs.iter().find(|run| run.0 == code + step);
         times >= 5 + 3 * above.map_or(0, |run| run.1)
     });
     let skips_zero = low > 0.0 && (at_low >= 3 || low > 2.0) && total(negative) >= 5;

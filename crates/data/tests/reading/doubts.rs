@@ -212,6 +212,7 @@ fn negative_codes_are_told_from_a_low_tail() {
     assert_says(&with(&scale), "--missing=-2 --missing=-1");
     assert_says(&with(&measured), "--missing=-2 --missing=-1");
     assert_eq!(with(&|_, _, value| (2.0 * value + 3.0).round()), "");
+    assert_eq!(with(&|_, _, value| 5.0 * (value + 1.0).round()), "");
     assert_eq!(
         with(&|id, day, _| [-3.0, -2.0, -1.0, 1.0, 2.0, 3.0][(id + day) as usize % 6]),
         ""

@@ -118,7 +118,8 @@ fn a_column_that_marks_doses_is_named() {
 
 #[test]
 fn ordinary_covariates_show_nothing() {
-    let covariates: [(&str, fn(&Visit) -> f64); 9] = [
+    type Covariate = fn(&Visit) -> f64;
+    let covariates: [(&str, Covariate); 9] = [
         ("arm", |it| (it.id % 2).into()),
         ("site", |it| (it.id / 10).into()),
         ("site", |it| f64::from(it.id == 3 && it.number > 4)),

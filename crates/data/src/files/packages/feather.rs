@@ -3,7 +3,6 @@
 use std::io::Cursor;
 
 use anyhow::{Context, Result, bail, ensure};
-use itertools::Itertools;
 use polars_arrow::array::{Array, DictionaryArray};
 use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType};
 use polars_arrow::io::ipc::format::ipc::planus::ReadAsRoot;
@@ -16,6 +15,9 @@ use crate::files::arrays::ColumnType;
 use crate::files::periods::PandasNotes;
 use crate::limits::{self, MOST_BYTES};
 use crate::sheet::{Cell, Variable};
+
+/// Up to this many columns are decoded one at a time, so that a glance takes the memory of one.
+const MOST_PASSES: usize = 64;
 
 struct Feather {
     file: String,
@@ -123,8 +125,11 @@ fn measure(file: &str, bytes: &[u8], block: &Block) -> Result<(usize, u64)> {
     Ok((if has_rows { rows } else { 0 }, size))
 }
 
-/// Each row's position among the entries, and the entries; if the array is a dictionary's.
-fn keyed(array: &dyn Array) -> Option<(Vec<Option<usize>>, Box<dyn Array>)> {
+/// Each row's position among a dictionary's entries.
+type Keys = Vec<Option<usize>>;
+
+/// The keys and the entries, if the array is a dictionary's.
+fn keyed(array: &dyn Array) -> Option<(Keys, Box<dyn Array>)> {
     macro_rules! with_keys {
         ($($kind:ident: $key:ty),*) => {
             match array.dtype().to_storage() {
@@ -140,35 +145,37 @@ fn keyed(array: &dyn Array) -> Option<(Vec<Option<usize>>, Box<dyn Array>)> {
     with_keys!(Int8: i8, Int16: i16, Int32: i32, Int64: i64, UInt8: u8, UInt16: u16, UInt32: u32, UInt64: u64)
 }
 
+impl Feather {
+    fn each(
+        &self,
+        column: usize,
+        array: Box<dyn Array>,
+        mut visit: impl FnMut(Cell<'_>) -> Result<()>,
+    ) -> Result<()> {
+        let (keys, entries) = match keyed(array.as_ref()) {
+            Some((keys, entries)) => (Some(keys), [entries]),
+            None => (None, [array]),
+        };
+        if ColumnType::text_bytes(&entries) > MOST_BYTES {
+            return Err(limits::too_large_unpacked(&self.file));
+        }
+        let cells = self.types[column].convert(&entries)?;
+        let cell = |key: Option<usize>| key.map_or(Cell::EMPTY, |key| cells.cell(key));
+        match keys {
+            Some(keys) => keys.into_iter().map(cell).try_for_each(visit),
+            None => (0..entries[0].len()).try_for_each(|row| visit(cells.cell(row))),
+        }
+    }
+}
+
 impl Dataset for Feather {
     fn scan(&self, columns: &[usize], sink: Sink<'_>) -> Result<()> {
-        // One column at a time, so that a glance at many takes the memory of one.
-        for (index, &column) in columns.iter().enumerate() {
+        let size = columns.len().div_ceil(MOST_PASSES).max(1);
+        for (pass, some) in columns.chunks(size).enumerate() {
             let input = Cursor::new(&self.bytes);
-            let batches = FileReader::new(input, self.metadata.clone(), Some(vec![column]), None);
-            for batch in batches {
-                let array = batch?
-                    .into_arrays()
-                    .into_iter()
-                    .exactly_one()
-                    .ok()
-                    .context(TRUNCATED)?;
-                let (keys, entries) = match keyed(array.as_ref()) {
-                    Some((keys, entries)) => (Some(keys), [entries]),
-                    None => (None, [array]),
-                };
-                if ColumnType::text_bytes(&entries) > MOST_BYTES {
-                    return Err(limits::too_large_unpacked(&self.file));
-                }
-                let cells = self.types[column].convert(&entries)?;
-                let cell = |key: Option<usize>| key.map_or(Cell::EMPTY, |key| cells.cell(key));
-                match keys {
-                    Some(keys) => keys
-                        .into_iter()
-                        .try_for_each(|key| sink(index, cell(key)))?,
-                    None => {
-                        (0..entries[0].len()).try_for_each(|row| sink(index, cells.cell(row)))?
-                    }
+            for batch in FileReader::new(input, self.metadata.clone(), Some(some.to_vec()), None) {
+                for (index, array) in batch?.into_arrays().into_iter().enumerate() {
+                    self.each(some[index], array, |cell| sink(pass * size + index, cell))?;
                 }
             }
         }

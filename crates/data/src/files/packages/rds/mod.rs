@@ -24,14 +24,16 @@ const TRANSPARENT: &[&str] = &[
     "POSIXt",
     "IDate",
     "glue",
+    "units",
+    "ts",
+    "yearmon",
+    "yearqtr",
     "numeric",
     "double",
     "integer",
     "character",
     "logical",
 ];
-/// More labels or codes than this are taken for damage.
-const MOST_LEVELS: usize = 20_000_000;
 
 enum Meaning {
     Numbers(Clock),
@@ -59,7 +61,8 @@ impl About<'_> {
     fn list<T>(&self, name: &str, read: impl Fn(Cell<'_>) -> Option<T>) -> Result<Vec<T>> {
         let mut all = Vec::new();
         if let Some(vector) = self.1.attribute(self.0, name) {
-            ensure!(vector.length().unwrap_or(0) <= MOST_LEVELS, TRUNCATED);
+            // A range of any length takes only a few bytes.
+            ensure!(vector.length().unwrap_or(0) <= self.0.len(), TRUNCATED);
             vector.each(self.0, |cell| {
                 all.extend(read(cell));
                 Ok(())

@@ -22,6 +22,7 @@ const LONG_TEXT_MISSING: i32 = 22;
 /// A very long text takes a variable for each stretch of this many bytes.
 const SEGMENT: usize = 252;
 
+type Codes<'a> = Vec<&'a [u8]>;
 /// Codes, each with its label.
 type Labels<'a> = Vec<(&'a [u8], &'a [u8])>;
 
@@ -159,7 +160,7 @@ impl<'a> Dictionary<'a> {
     }
 
     /// The labels and the missing values of texts over 8 bytes, by the name of their variable.
-    fn of_long_texts(&self) -> Result<HashMap<&'a [u8], (Labels<'a>, Vec<&'a [u8]>)>> {
+    fn of_long_texts(&self) -> Result<HashMap<&'a [u8], (Labels<'a>, Codes<'a>)>> {
         let mut all = HashMap::<_, (Vec<_>, Vec<_>)>::new();
         let mut input = self.extension(LONG_TEXT_LABELS);
         while !input.rest().is_empty() {
