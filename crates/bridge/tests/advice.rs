@@ -44,7 +44,7 @@ fn all_advice_in_the_source_is_accepted() {
                 assert_eq!(complaint(name, json!(value.split('"').next())), None);
             } else {
                 // No argument takes this value, so a known one says what it does take.
-                let complaint = complaint(name, json!({})).unwrap();
+                let complaint = complaint(name, json!([{}])).unwrap();
                 assert!(complaint.contains("must be"), "{complaint}");
             }
         }
