@@ -122,6 +122,7 @@ def test_a_table_gives_one_fit_in_every_form(seed: int, whole: Any, tmp_path: Pa
         "pandas": table.to_pandas(types_mapper=nullable.get),
         "pandas on Arrow": table.to_pandas(types_mapper=pd.ArrowDtype),
         "polars": pl.from_arrow(table),
+        "Arrow from polars": pl.from_arrow(table).to_arrow(compat_level=pl.CompatLevel.newest()),
     }
     for name, form in forms.items():
         fit = roughcov.fit(form, **QUICK)
@@ -235,11 +236,13 @@ def test_a_type_that_is_not_known_is_refused_by_name(role: str, whole: Any) -> N
     table = pa.table(whole)
     at = table.schema.get_field_index(role)
     noted = pa.field(role, pa.int64(), metadata={"ARROW:extension:name": "lab.packed"})
+    span = pa.month_day_nano_interval()
     opaque = pa.opaque(pa.int64(), "packed", "lab").wrap_array(table[role])
     for data, name in [
         (whole.assign(**{role: whole[role].map(Packed)}), "Packed"),
         (table.set_column(at, noted, table[role]), "lab.packed"),
         (table.set_column(at, role, opaque), "arrow.opaque"),
+        (table.set_column(at, role, pa.array([(0, 1, 0)] * len(table), span)), str(span)),
         (pl.from_arrow(table.set_column(at, noted, table[role])), "lab.packed"),
     ]:
         with pytest.raises(ValueError, match=f"'{role}' is of type {name}, which"):
@@ -266,3 +269,11 @@ def test_a_timestamp_that_is_rounded_past_the_domain_is_its_end(whole: Any) -> N
     inner = (np.nextafter(start, end), np.nextafter(end, start))
     fit = roughcov.fit(data[whole.time.between(1, 9)], domain=inner, **QUICK)
     assert len(fit.fitted(data)) == len(fit.predict(data, at=data)) == len(data)
+
+
+def test_short_floats_stay_in_a_domain_that_was_widened_bit_by_bit(whole: Any) -> None:
+    short = whole.assign(time=(0.1 + 0.06 * whole.time).astype("float32"))
+    fit = roughcov.fit(short.astype({"time": float}), **QUICK)
+    assert fit.grid[0] > 0.1 and fit.grid[-1] < 0.7
+    rows = fit.predict(short, at=short)
+    np.testing.assert_allclose(rows.prediction, fit.fitted().fitted, atol=1e-3)

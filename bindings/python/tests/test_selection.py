@@ -65,7 +65,7 @@ def test_a_later_condition_replaces_that_on_its_column(stacked: Any) -> None:
 
 
 def test_times_for_every_subject_are_not_selected(curves: Any) -> None:
-    fit = roughcov.fit(curves, where=["id=1", *(f"id={id}" for id in range(2, 60))], **QUICK)
+    fit = roughcov.fit(curves, where={"id": range(1, 60)}, **QUICK)
     assert len(fit.predict(at=[0.4, 0.5])) == 2 * 59
 
 

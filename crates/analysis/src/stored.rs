@@ -225,13 +225,16 @@ impl StoredFit {
         (end(self.grid.first()), end(self.grid.last()))
     }
 
-    /// An instant within a microsecond of the domain is its end: release 0.2.0 rounded the
-    /// timestamps of Python's frames otherwise than those of files.
+    /// A time that misses the domain only by rounding is its end. From Python's frames, release 0.2.0
+    /// rounded timestamps otherwise than from files, and widened 32-bit floats bit by bit.
     pub(crate) fn snapped(&self, time: f64) -> f64 {
         const MICROSECOND: f64 = 1e-6 / 86_400.0;
         let (start, end) = self.domain();
         let nearest = time.max(start).min(end);
-        let is_same = self.input.dates && (time - nearest).abs() < MICROSECOND;
+        let single = nearest as f32;
+        let is_same = time == nearest
+            || (self.input.dates && (time - nearest).abs() < MICROSECOND)
+            || (f64::from(single) == nearest && single.to_string().parse() == Ok(time));
         if is_same { nearest } else { time }
     }
 

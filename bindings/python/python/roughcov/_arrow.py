@@ -13,6 +13,7 @@ import numpy as np
 _PERIOD = "pandas.period"
 #: Extensions whose scalars are Python's own.
 _PLAIN_EXTENSIONS = ("arrow.uuid", "arrow.bool8", "arrow.json")
+_WITHOUT_VIEWS = {"string_view": "large_string", "binary_view": "large_binary"}
 
 
 def unknown(name: str, kind: object) -> ValueError:
@@ -46,11 +47,12 @@ def from_arrow(values: Any, name: str) -> Any:
     """A NumPy array or, for what that cannot hold, a pandas Series if pandas is installed."""
     arrow = sys.modules["pyarrow"]
     kind, types = values.type, arrow.types
-    if isinstance(values, arrow.ChunkedArray) and types.is_dictionary(kind):
-        decoded = [chunk.dictionary_decode() for chunk in values.chunks]
-        return from_arrow(arrow.chunked_array(decoded, kind.value_type), name)
     if types.is_dictionary(kind):
-        return from_arrow(values.dictionary_decode(), name)
+        # Arrow cannot pick entries out of views, which is how polars hands over its categories.
+        labels = _WITHOUT_VIEWS.get(str(kind.value_type), kind.value_type)
+        chunks = getattr(values, "chunks", [values])
+        decoded = [chunk.dictionary.cast(labels).take(chunk.indices) for chunk in chunks]
+        return from_arrow(arrow.chunked_array(decoded, labels), name)
     if str(kind).startswith("run_end_encoded"):
         return from_arrow(importlib.import_module("pyarrow.compute").run_end_decode(values), name)
     if extension := getattr(kind, "extension_name", None):

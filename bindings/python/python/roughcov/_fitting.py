@@ -190,7 +190,7 @@ def fit(
 
 def _ends(ends: Any, clock: Clock, name: str) -> Any:
     """Dates and durations become the numbers that the library counts them in."""
-    if not is_sequence(ends):
+    if not is_sequence(ends) or any(end is None for end in ends):
         return ends
     ends = vector(ends, name)
     each: list[Any] = [clock.read(take(ends, np.array([at])), name)[1] for at in range(len(ends))]

@@ -185,7 +185,7 @@ def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> 
         "id_name": "id" if id_at is None else table.names[id_at],
         "time_name": "time" if time_at is None else table.names[time_at],
     }
-    if roles.ids and time_at is not None and is_nested(table.column(time_at)):
+    if roles.ids and time_at is not None and _holds_lists(table.column(time_at)):
         found = _from_nested(table, roles, time_at, reading)
         return replace(found, labels=replace(found.labels, library=table.library, **names))
 
@@ -196,6 +196,11 @@ def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> 
         clock = Clock.of(table.column(time_at), *columns[time_at][1])
     labels = Labels(ids, clock, library=table.library, **names)
     return Source((_NAME, columns), labels, reading, time_at)
+
+
+def _holds_lists(column: Vector) -> bool:
+    first = next((item for item in column if item is not None), None)
+    return is_sequence(first) and not isinstance(first, Mapping)
 
 
 def _from_nested(table: Table, roles: Roles, time_at: int, reading: dict[str, Any]) -> Source:
