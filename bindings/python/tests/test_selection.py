@@ -107,3 +107,10 @@ def test_labels_name_the_axes_and_stand_for_their_codes(curves: Any) -> None:
     assert set(fit.ids) == set(range(1, 80, 2))
     axes = fit.plot.mean()
     assert axes.get_xlabel() == "Years on study" and "Albumin" in axes.get_ylabel()
+
+
+@pytest.mark.filterwarnings("ignore::roughcov.RoughcovWarning")
+@pytest.mark.parametrize("form", [pd.DataFrame, pl.from_pandas, pa.table])
+def test_an_unused_column_that_mixes_variables_is_named(form: Any, stacked: Any) -> None:
+    fit = roughcov.fit(form(stacked.astype({"test": "category"})), id=["site", "id"], **QUICK)
+    assert any('where="test=' in warning for warning in fit.warnings)

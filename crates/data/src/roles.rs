@@ -24,7 +24,7 @@ pub struct Roles {
     /// All the columns that make an id, whose cells it joins with `/`.
     pub id_columns: Vec<usize>,
     /// A few more, which are checked for signs of mixed variables or subjects. Give each whose type
-    /// has a [`Column`](crate::Column), and leave the others unread.
+    /// has a [`Column`](crate::Column), and leave the others unread. Telling names come first.
     pub checked: Vec<usize>,
 }
 
@@ -88,7 +88,7 @@ impl Roles {
             time: columns.time(),
             needed: [layout.used(), layout.neighbours()].concat(),
             id_columns: layout.id_columns(),
-            checked: layout.checked(),
+            checked: layout.checked_by_priority(),
         })
     }
 }

@@ -67,3 +67,27 @@ test_that("labels name the axes, and stand for their codes", {
   expect_identical(c(time_label(fit), fit$value_label), c("Days on study", "Albumin (g/L)"))
   expect_silent(predict(fit, at = data.frame(id = 1, time = 3)))
 })
+
+test_that("a labelled frame is read by its codes, with a warning", {
+  skip_if_not_installed("haven")
+  data <- data.frame(
+    id = visits$id,
+    time = haven::labelled(visits$time, c(`Day 21` = 3, `Day 28` = 4), "Visit"),
+    value = haven::labelled_spss(replace(visits$value, 1:4, 99), c(no = 99), 99, label = "Albumin"),
+    arm = haven::labelled(1 + visits$id %% 2, c(placebo = 1, treated = 2))
+  )
+  file <- tempfile(fileext = ".sav")
+  haven::write_sav(data, file)
+  for (form in list(haven::read_sav(file), haven::read_sav(file, user_na = TRUE))) {
+    fit <- quick(form, where = "arm=treated")
+    expect_same_fit(fit, quick(visits[-(1:4), ][visits$id[-(1:4)] %% 2 == 1, ]))
+    expect_identical(c(time_label(fit), fit$value_label), c("Visit", "Albumin"))
+    expect_match(fit$warnings, "3 for \"Day 21\"", all = FALSE, fixed = TRUE)
+  }
+})
+
+test_that("an unused column that mixes variables is named, also beside a formula", {
+  for (fit in list(quick(stacked, id = "site,id"), quick(value ~ time | site / id, stacked))) {
+    expect_match(fit$warnings, "where = \"test=", all = FALSE, fixed = TRUE)
+  }
+})

@@ -111,12 +111,17 @@ impl Layout {
 
     /// The unused columns of a long table that may show what else its rows hold.
     pub fn checked(&self) -> Vec<usize> {
+        self.checked_by_priority().into_iter().sorted().collect()
+    }
+
+    /// The same, with those first whose names are telling.
+    pub fn checked_by_priority(&self) -> Vec<usize> {
         let Columns::Long { value: Some(_), .. } = self.columns else {
             return Vec::new();
         };
         let unused = self.unused().into_iter();
         let unused = unused.sorted_by_key(|&column| Purpose::of(&self.names[column]).is_none());
-        unused.take(MOST_CHECKED).sorted().collect()
+        unused.take(MOST_CHECKED).collect()
     }
 
     /// The unused columns beside and between the times of a wide table, which could be visits.
