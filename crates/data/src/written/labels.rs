@@ -26,6 +26,8 @@ pub const DAYS: &str = "days";
 
 /// Units of values, beside those that a time can have.
 const MEASURES: &[&str] = &[
+    "-",
+    "–",
     "g",
     "kg",
     "mg",
@@ -65,7 +67,7 @@ const MEASURES: &[&str] = &[
     "yyyy-mm-dd",
 ];
 
-/// Such as `(days)`, `mg/L`, `%` or `kg`.
+/// Such as `(days)`, `mg/L`, `%` or `kg`; or a dash for none.
 pub fn is_unit(text: &str) -> bool {
     let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']);
     let is_compound = text.contains(['/', '%', '°', 'µ', 'μ', '²', '³'])

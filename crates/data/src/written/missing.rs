@@ -28,9 +28,9 @@ pub fn is_usual_for_id(text: &str) -> bool {
 /// Whether a cell that cannot be read might mean "missing". One with a figure in it holds a value,
 /// unless that is a filler such as 00/00/0000 or 99:99.
 pub fn could_be_code(text: &str) -> bool {
-    let digits = || text.bytes().filter(u8::is_ascii_digit);
+    let digits = || text.chars().filter(|c| c.is_numeric());
     let has_letters = text.contains(char::is_alphabetic);
-    let is_filler = !has_letters && digits().count() >= 4 && digits().all(|it| b"09".contains(&it));
+    let is_filler = !has_letters && digits().count() >= 4 && digits().all(|it| "09".contains(it));
     let has_no_figure = digits().count() == 0 || text == "#DIV/0!";
     text.chars().count() <= 30 && (has_no_figure || is_filler)
 }

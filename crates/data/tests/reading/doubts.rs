@@ -177,6 +177,7 @@ fn no_cell_that_holds_a_value_is_offered_as_missing() {
         "5-10",
         "12%",
         "~3",
+        "５．１",
         "2024-03-01",
     ] {
         let message = refusal(read(format!("{}31,1,{cell}\n", clean()), ""));

@@ -115,6 +115,7 @@ fn a_row_of_units_goes_to_the_labels() {
             ("time (days)", "value (mg/L)")
         );
     }
+    assert_clean(&with(",-,-").unwrap());
     for damaged in ["1,day,mg/L", ",3,mg/L", "x,y1,z"] {
         assert_says(&refusal(with(damaged)), "line 2");
     }

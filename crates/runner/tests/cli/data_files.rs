@@ -129,6 +129,25 @@ fn predict_reads_as_the_fit_did() {
 }
 
 #[test]
+fn a_selection_is_remembered_in_a_format_that_earlier_releases_refuse() {
+    let stacked = long("site,id,time,value,test", |id, day, value| {
+        format!("x,{id},{day},{value},ALB\nx,{id},{day},90,GLUC")
+    });
+    let answers = |content: String, flags, at| {
+        let (_, sandbox) = fit(content.as_bytes(), flags);
+        sandbox.write("at", at);
+        let stored: Value = serde_json::from_str(&sandbox.read("fit/fit.json")).unwrap();
+        let run = |command| sandbox.succeed(command).stdout.replace("x/", "");
+        let answers = ["predict fit data --at at", "scores fit data"].map(run);
+        (answers, stored["format_version"].as_u64().unwrap())
+    };
+    let (plain, version) = answers(clean(), "", "id,time\n3,2\n");
+    assert_eq!(version, 1);
+    let flags = "--where test=ALB --id site,id";
+    assert_eq!(answers(stacked, flags, "site,id,time\nx,3,2\n"), (plain, 3));
+}
+
+#[test]
 fn data_that_cannot_be_fitted_exit_2_and_write_nothing() {
     let table = |row: fn(u32, u32, f64) -> String| long("id,time,value", row);
     for (content, message) in [
