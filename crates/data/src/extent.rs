@@ -42,7 +42,8 @@ pub fn settle(source: &mut Source) {
             shown(sheet.row(end))
         ));
     }
-    if source.selection.header_row.is_none() {
+    // A row that a fit remembers may have been of no use here.
+    if source.selection.header_row != Some(sheet.number(layout.header_row) as u32) {
         let is_like_data = |&row: &usize| rows.is_full_data(sheet.row(row));
         let above = (0..layout.header_row).filter(is_like_data).collect_vec();
         let above = above
