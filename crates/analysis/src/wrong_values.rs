@@ -95,9 +95,10 @@ pub fn warning(fit: &StoredFit, all: &[WrongValue], source: &str) -> Option<Stri
         format!("on {location}, subject {id:?} has the value {value} at time {time}, where about {expected} was expected")
     });
     let rest = (all.len() > NAMED).then(|| format!("and {} more", all.len() - NAMED));
-    // A code is one number, which sound values never take.
+    // A code is one whole or repeated number, which sound values never take.
     let is_unusual = |(low, high)| !(low..=high).contains(&fit.transform.apply(first.value));
-    let is_code = all.iter().all(|wrong| wrong.value == first.value)
+    let is_code = (all.len() > 1 || first.value.fract() == 0.0)
+        && all.iter().all(|wrong| wrong.value == first.value)
         && fit.value_range.is_none_or(is_unusual);
     let code = is_code.then(|| {
         let missing = Advice::set("missing", first.value);

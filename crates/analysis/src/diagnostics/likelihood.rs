@@ -5,11 +5,13 @@ use statrs::statistics::Statistics;
 
 use super::evidence::Evidence;
 use super::misfit::second_opinion;
-use super::strata::{Point, cut};
+use super::strata::{Point, cut_finely};
 use super::survey::censoring_along_time;
 use crate::wording::about_when;
 
 const STRETCHES: usize = 20;
+/// So that one visit of a small study is a stretch.
+const FEWEST_VALUES: usize = 5;
 const NEARLY_ALL: f64 = 0.95;
 
 pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
@@ -27,7 +29,7 @@ pub fn no_convergence(evidence: &Evidence<'_>) -> Option<String> {
 pub fn mostly_limits(evidence: &Evidence<'_>) -> Option<String> {
     let fit = (evidence.fit.censored() > 0).then_some(evidence.fit)?;
     let mut points = censoring_along_time(&evidence.survey.sample);
-    let stretches = cut(&mut points, STRETCHES);
+    let stretches = cut_finely(&mut points, STRETCHES, FEWEST_VALUES);
     let runs = stretches.chunk_by(|a, b| is_blind(a) == is_blind(b));
     let longest = runs
         .filter(|run| is_blind(run[0]))

@@ -10,13 +10,18 @@ const NORMAL_FOUR_FIFTHS: f64 = 1.2816;
 
 /// Cuts points into at most `most` groups of about equal size, keeping ties together.
 pub fn cut(points: &mut [Point], most: usize) -> Vec<&[Point]> {
+    cut_finely(points, most, FEWEST_POINTS)
+}
+
+/// The same, where a group needs only `fewest` points.
+pub fn cut_finely(points: &mut [Point], most: usize, fewest: usize) -> Vec<&[Point]> {
     points.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let size = (points.len() / most).max(FEWEST_POINTS);
+    let size = (points.len() / most).max(fewest);
     let (mut groups, mut rest) = (Vec::new(), &points[..]);
     while !rest.is_empty() {
         let last = rest[size.min(rest.len()) - 1].0;
         let mut end = rest.partition_point(|point| point.0 <= last);
-        if rest.len() - end < FEWEST_POINTS.max(size / 2) {
+        if rest.len() - end < fewest.max(size / 2) {
             end = rest.len();
         }
         groups.push(&rest[..end]);

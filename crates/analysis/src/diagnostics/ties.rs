@@ -89,7 +89,13 @@ pub fn common_first_value(evidence: &Evidence<'_>) -> Option<String> {
 pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
     let (low, high) = evidence.values().minmax().into_option()?;
     let ends = [(high, "largest", "above"), (low, "smallest", "below")];
-    let heaps = ends.into_iter().filter_map(|(end, name, flag)| {
+    // With a limit on one side, the values next to it are as common as they happen to be.
+    let censored = [evidence.fit.censored_above, evidence.fit.censored_below];
+    let open = ends
+        .into_iter()
+        .zip(censored)
+        .filter(|&(_, censored)| censored <= Some(0));
+    let heaps = open.filter_map(|((end, name, flag), _)| {
         let (tied, shown) = (heap(evidence, end)?, evidence.fit.transform.as_read(end));
         let limit = Advice::set(flag, &shown).to_string();
         Some((
