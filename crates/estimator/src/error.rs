@@ -52,6 +52,15 @@ pub enum Error {
         "all values but those of one subject are at or beyond a limit, so there is nothing to estimate from"
     )]
     OnlyLimits,
+    /// The effect of a [`Term`](crate::Term) cannot be estimated.
+    #[error("the term {name} {problem}")]
+    #[non_exhaustive]
+    Term {
+        /// The term at fault.
+        name: String,
+        /// The rest of a sentence.
+        problem: String,
+    },
     /// The kernel reaches no data from any grid point.
     #[error("at bandwidth {0} no grid point has data in its window; use a larger bandwidth")]
     EmptyWindows(f64),

@@ -49,10 +49,14 @@ mod tuning;
 
 pub use error::Error;
 pub use estimate::{Details, Estimate};
-pub use inference::{Checks, Comparison, Interval, Intervals, Misfit, MisfitKind};
-pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Verdict};
+pub use inference::{
+    Checks, Comparison, Contrast, Estimated, Interval, Intervals, MeanError, Misfit, MisfitKind,
+    Trajectory,
+};
+pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Test, Verdict};
 pub use model::Model;
 pub use model::tails::{TailChoice, Tails};
+pub use model::terms::{Course, Term};
 pub use observations::{Censoring, Curve, Grid};
 pub use predict::{Conditional, FitError, Prediction, Predictor, WrongValue};
 pub use progress::Progress;

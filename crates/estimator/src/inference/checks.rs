@@ -194,7 +194,7 @@ fn terms(model: &Arc<Model>, sample: &[&Curve]) -> Result<[Vec<Term>; 3], Error>
         };
         let (mut errors, mut totals) = (Vec::new(), Vec::new());
         for (index, (&value, variance)) in curve.values().iter().zip(path.variances()).enumerate() {
-            let mean = model.mean_at(path.times[index]);
+            let mean = robust.posterior.means[index];
             errors.push(value - mean);
             totals.push(model.in_squared_units(variance + path.noise[index]));
             means.push(term(times[index], value, mean, z[index]));

@@ -2,11 +2,18 @@
 
 mod bounds;
 mod checks;
+mod contrast;
 mod delta;
+mod estimates;
+mod freedom;
 mod intervals;
 pub(crate) mod strata;
 
 pub(crate) use bounds::Bounds;
 pub use checks::{Checks, Comparison, Misfit, MisfitKind};
+pub(crate) use contrast::Change;
+pub use contrast::{Contrast, MeanError, Trajectory};
 pub(crate) use delta::{Errors, Variances};
+pub use estimates::Estimated;
+pub(crate) use freedom::Freedom;
 pub use intervals::{Interval, Intervals};

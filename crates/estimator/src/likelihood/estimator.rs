@@ -6,7 +6,7 @@ use super::fitting::{Ensemble, Settled};
 use super::posterior::{Average, uncertainty};
 use super::screened::Screened;
 use crate::observations::checked;
-use crate::{Curve, Error, Progress, TailChoice};
+use crate::{Curve, Error, Progress, TailChoice, Term};
 
 /// About half of all fits take no more steps than this.
 const USUAL_STEPS: f64 = 60.0;
@@ -42,6 +42,7 @@ pub struct Likelihood {
     seed: u64,
     keep_copies: bool,
     tails: TailChoice,
+    terms: Vec<Term>,
 }
 
 impl Default for Likelihood {
@@ -53,6 +54,7 @@ impl Default for Likelihood {
             seed: 0,
             keep_copies: false,
             tails: TailChoice::Auto,
+            terms: Vec::new(),
         }
     }
 }
@@ -98,6 +100,11 @@ impl Likelihood {
         Self { tails, ..self }
     }
 
+    /// Gives the curves' covariates effects on the mean. The terms take their columns in turn.
+    pub fn terms(self, terms: Vec<Term>) -> Self {
+        Self { terms, ..self }
+    }
+
     /// Fits the model. Empty curves are ignored.
     ///
     /// # Errors
@@ -125,7 +132,7 @@ impl Likelihood {
                 .ok_or(Error::Cancelled)
         };
         let (curves, grid) = checked(curves, self.domain, self.grid_size)?;
-        let data = Screened::new(&curves, grid, self.keep_copies)?;
+        let data = Screened::new(&curves, grid, self.keep_copies, &self.terms)?;
         let settled = Settled::new(&data, self.tails, &on_step)?;
         let ensemble = Ensemble::search(&settled, &on_step)?;
         let average = Average::new(&settled.panel, &ensemble)?;
@@ -134,7 +141,7 @@ impl Likelihood {
             fit.uncertainty = Some(uncertainty(
                 &average,
                 &ensemble,
-                fit.mean(),
+                (fit.mean(), fit.mean_error()),
                 fit.roughness(),
                 self.seed,
                 &on_step,

@@ -1,9 +1,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::fitting::Ensemble;
-use super::posterior::{Average, Roughness};
+use super::posterior::{Average, Roughness, Test};
 
-use crate::{Error, FitError, Grid, Intervals, Model, Predictor, Spectrum, Tails};
+use crate::{Error, FitError, Grid, Intervals, MeanError, Model, Predictor, Spectrum, Tails};
 
 /// How the optimiser ended.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -38,6 +38,8 @@ pub struct LikelihoodFit {
     dispersion: f64,
 
     copies: usize,
+    mean_error: MeanError,
+    tests: Vec<Test>,
     pub(super) uncertainty: Option<(Intervals, FitError)>,
 }
 
@@ -86,6 +88,8 @@ impl LikelihoodFit {
             dispersion,
 
             copies: average.panel.data.copies,
+            mean_error: average.mean_error(ensemble),
+            tests: average.tests.clone(),
             uncertainty: None,
         }
     }
@@ -159,6 +163,16 @@ impl LikelihoodFit {
     /// How many rows were taken as copies of another, and not counted.
     pub fn copies(&self) -> usize {
         self.copies
+    }
+
+    /// What a [`Trajectory`](crate::Trajectory) needs, to give errors for the mean and the effects.
+    pub fn mean_error(&self) -> &MeanError {
+        &self.mean_error
+    }
+
+    /// One for each term.
+    pub fn tests(&self) -> &[Test] {
+        &self.tests
     }
 
     /// Intervals and bands, unless they were left out.

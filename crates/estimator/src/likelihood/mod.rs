@@ -14,4 +14,4 @@ mod tests;
 
 pub use estimator::Likelihood;
 pub use fit::{Convergence, LikelihoodFit};
-pub use posterior::{Roughness, Verdict};
+pub use posterior::{Roughness, Test, Verdict};

@@ -5,10 +5,12 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::pilot::Pilot;
+use super::pilot::{Pilot, Row};
 use super::screened::Screened;
 use crate::model::basis::Bases;
+use crate::model::blocks::Blocks;
 use crate::model::cells::cell_of;
+use crate::model::effects::Effects;
 use crate::model::layout::Extent;
 use crate::model::parts::noise::NOISE_FLOOR;
 use crate::model::state::{Batch, LANES, Visit};
@@ -16,8 +18,9 @@ use crate::model::state::{Batch, LANES, Visit};
 use crate::model::{Member, Stored};
 use crate::numerics::lanes::Four;
 use crate::numerics::spline::evaluate;
+
 use crate::predict::Site;
-use crate::{Error, Model, Tails};
+use crate::{Curve, Error, Model, Tails};
 
 /// Visits in a piece of work. It is fixed, so sums are taken in one order on any number of threads.
 const CHUNK: usize = 512;
@@ -30,18 +33,27 @@ pub(super) const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no fin
 pub(super) struct Chunk {
     visits: Vec<Visit>,
     shapes: Vec<Four>,
+    covariates: Vec<Four>,
     batches: Vec<Range<usize>>,
 }
 
 impl Chunk {
-    fn new(curves: &[Standardised], bases: &Bases, pilot: &Pilot) -> Self {
-        let coefficients = bases.mean.coefficients(pilot.coordinates.as_slice());
-        let width = bases.factor.size();
+    fn new(curves: &[Standardised], panel: &Panel) -> Self {
+        let Panel {
+            data,
+            bases,
+            blocks,
+            pilot,
+            ..
+        } = panel;
+        let (coefficients, mut row) = (&blocks.shapes * &pilot.coordinates, Row::new());
+        let (width, covariates) = (bases.factor.size(), data.coding.width());
         let length = |batch: &[Standardised]| batch[batch.len() - 1].times.len();
         let total = curves.chunks(LANES).map(length).sum();
         let mut chunk = Self {
             visits: vec![bytemuck::Zeroable::zeroed(); total],
             shapes: vec![Four::ZERO; total * width],
+            covariates: vec![Four::ZERO; total * covariates],
             batches: Vec::new(),
         };
         let mut start = 0;
@@ -59,10 +71,22 @@ impl Chunk {
 
                     let (cell, into_cell) = cell_of(time);
                     (visit.cell[lane], visit.into_cell.0[lane]) = (cell as u8, into_cell);
-                    let (first, splines) = bases.mean.knots.at(time);
+                    row.clear();
+                    curve.write_row(index, (data, bases, blocks), &mut row);
+                    let (first, splines) = (row[0].0, [0, 1, 2, 3].map(|k| row[k].1));
                     let (site, scale) = curve.site(index);
                     let residual = (site.value - pilot.offset) / pilot.scale
-                        - evaluate(&coefficients, (first, splines));
+                        - row
+                            .iter()
+                            .map(|&(column, x)| x * coefficients[column])
+                            .sum::<f64>();
+                    let slots = &mut chunk.covariates[(start + index) * covariates..];
+                    for (slot, z) in slots
+                        .iter_mut()
+                        .zip(data.coding.code(curve.curve.covariates(index)))
+                    {
+                        slot.0[lane] = z / scale;
+                    }
                     // A subject's weight divides both sides of the equation of its mean.
                     (visit.first_mean_spline[lane], visit.mean_splines[lane]) =
                         (first as u8, splines.map(|value| value / scale));
@@ -86,10 +110,12 @@ impl Chunk {
     }
 
     pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
-        let width = self.shapes.len() / self.visits.len();
+        let [width, covariates] =
+            [&self.shapes, &self.covariates].map(|all| all.len() / self.visits.len());
         self.batches.iter().map(move |range| Batch {
             visits: &self.visits[range.clone()],
             shapes: &self.shapes[range.start * width..range.end * width],
+            covariates: &self.covariates[range.start * covariates..range.end * covariates],
         })
     }
 }
@@ -100,16 +126,39 @@ pub(super) type Treatment = Option<Box<(Vec<Site>, f64)>>;
 struct Standardised<'a> {
     /// In [0, 1].
     times: &'a [f64],
-    values: &'a [f64],
+    curve: &'a Curve,
     treatment: &'a Treatment,
     is_weighted: bool,
 }
 
 impl Standardised<'_> {
+    /// The mean's four splines, and then the effects.
+    fn write_row(
+        &self,
+        index: usize,
+        (data, bases, blocks): (&Screened, &Bases, &Blocks),
+        row: &mut Row,
+    ) {
+        let (first, splines) = bases.mean.knots.at(self.times[index]);
+        row.extend((first..).zip(splines));
+        let mut level = blocks.splines();
+        for (z, &width) in data
+            .coding
+            .code(self.curve.covariates(index))
+            .zip(&blocks.widths)
+        {
+            row.extend(
+                (level..level + width)
+                    .zip(bases.factor.at(self.times[index]).map(|shape| z * shape)),
+            );
+            level += width;
+        }
+    }
+
     /// With the subject's scale.
     fn site(&self, index: usize) -> (Site, f64) {
         match self.treatment.as_deref() {
-            None => (Site::exact(self.values[index]), 1.0),
+            None => (Site::exact(self.curve.values()[index]), 1.0),
             Some((sites, scale)) if self.is_weighted => (sites[index], *scale),
             Some((sites, _)) => (
                 Site {
@@ -125,6 +174,7 @@ impl Standardised<'_> {
 pub(super) struct Panel<'a> {
     pub data: &'a Screened<'a>,
     pub bases: Bases,
+    pub blocks: Blocks,
     pub curves: usize,
     pub pilot: Pilot,
     pub extent: Extent,
@@ -143,11 +193,15 @@ impl<'a> Panel<'a> {
             .iter()
             .flat_map(|curve| (0..curve.times.len()).map(|index| curve.site(index).0.value));
         let lengths: Vec<usize> = curves.iter().map(|curve| curve.times.len()).collect();
-        let pilot = Pilot::new(&bases.mean, &lengths, &times, values.collect())?;
+        let blocks = Blocks::new(&bases, &data.coding, data.start())?;
+        let write_row = |subject: usize, index, row: &mut Row| {
+            curves[subject].write_row(index, (data, &bases, &blocks), row)
+        };
+        let pilot = Pilot::new(&blocks, &lengths, write_row, values.collect())?;
         let rounding = (data.rounding_sd / pilot.scale).powi(2);
-        Ok(Self {
+        let panel = Self {
             data,
-            chunks: chunks(&curves, &bases, &pilot),
+            chunks: Vec::new(),
             curves: curves.len(),
             extent: Extent {
                 factor_splines: bases.factor.size(),
@@ -157,31 +211,43 @@ impl<'a> Panel<'a> {
                 levels: pilot.levels,
             },
             bases,
+            blocks,
             pilot,
-        })
+        };
+        Ok(panel.filled(&curves))
     }
 
     /// In the same units, so that a model of one panel is a model of the other.
     pub fn with(&self, treatments: &[Treatment], is_weighted: bool) -> Result<Self, Error> {
-        let (bases, pilot, times) = (
-            self.bases.clone(),
-            self.pilot.clone(),
-            unit_times(self.data)?,
-        );
-        let chunks = chunks(
-            &standardised(self.data, &times, treatments, is_weighted),
-            &bases,
-            &pilot,
-        );
-        Ok(Self {
-            bases,
-            pilot,
-            chunks,
+        let times = unit_times(self.data)?;
+        let empty = Self {
+            bases: self.bases.clone(),
+            blocks: self.blocks.clone(),
+            pilot: self.pilot.clone(),
+            chunks: Vec::new(),
             ..*self
-        })
+        };
+        Ok(empty.filled(&standardised(self.data, &times, treatments, is_weighted)))
     }
 
-    /// A model in the data's units, from the spline coefficients of its mean.
+    fn filled(mut self, curves: &[Standardised]) -> Self {
+        self.chunks = match pieces(curves)[..] {
+            [only] => vec![Chunk::new(only, &self)],
+            ref all => all
+                .par_iter()
+                .map(|piece| Chunk::new(piece, &self))
+                .collect(),
+        };
+        self
+    }
+
+    /// From a coefficient for each of the solver's columns.
+    pub fn effects(&self, coefficients: &[f64]) -> Effects {
+        self.blocks
+            .effects(&self.data.coding, &self.bases.factor, coefficients)
+    }
+
+    /// A model in the data's units, from such coefficients.
     pub fn model(
         &self,
         mean: &DVector<f64>,
@@ -193,7 +259,8 @@ impl<'a> Panel<'a> {
             offset: self.pilot.offset,
             scale: self.pilot.scale,
             knots: self.bases.knots(),
-            mean: mean.as_slice().to_vec(),
+            mean: mean.as_slice()[..self.blocks.splines()].to_vec(),
+            effects: self.effects(mean.as_slice()),
             members,
             known: self.data.known.clone(),
             merges_copies: self.data.copies > 0,
@@ -252,14 +319,14 @@ fn standardised<'a>(
         .zip(treatments)
         .map(|(curve, treatment)| Standardised {
             times: times.split_off(..curve.len()).unwrap_or_default(),
-            values: curve.values(),
+            curve,
             treatment,
             is_weighted,
         });
     each.collect()
 }
 
-fn chunks(curves: &[Standardised], bases: &Bases, pilot: &Pilot) -> Vec<Chunk> {
+fn pieces<'a>(curves: &'a [Standardised<'a>]) -> Vec<&'a [Standardised<'a>]> {
     let (mut pieces, mut rest) = (Vec::new(), curves);
     while !rest.is_empty() {
         let mut visits = 0;
@@ -272,11 +339,5 @@ fn chunks(curves: &[Standardised], bases: &Bases, pilot: &Pilot) -> Vec<Chunk> {
         (piece, rest) = rest.split_at(batches.map(<[_]>::len).sum());
         pieces.push(piece);
     }
-    match pieces[..] {
-        [only] => vec![Chunk::new(only, bases, pilot)],
-        _ => pieces
-            .par_iter()
-            .map(|p| Chunk::new(p, bases, pilot))
-            .collect(),
-    }
+    pieces
 }

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use crate::model::known::Known;
+use crate::model::terms::{Coding, Term};
 use crate::observations::Clock;
 use crate::observations::ties::{common_values, copied_rows, recording_step, rounding_sd};
 use crate::tuning::COMMON_LAG;
@@ -19,6 +20,7 @@ pub(super) struct Screened<'a> {
 
     pub clock: Clock,
     pub known: Known,
+    pub coding: Coding,
     /// How many rows were left out as copies.
     pub copies: usize,
     pub rounding_sd: f64,
@@ -28,7 +30,12 @@ pub(super) struct Screened<'a> {
 }
 
 impl<'a> Screened<'a> {
-    pub fn new(curves: &[&'a Curve], grid: Grid, keep_copies: bool) -> Result<Self, Error> {
+    pub fn new(
+        curves: &[&'a Curve],
+        grid: Grid,
+        keep_copies: bool,
+        terms: &[Term],
+    ) -> Result<Self, Error> {
         let measured = |curve: &&Curve| {
             curve.censoring().is_empty() || curve.censoring().contains(&Censoring::Exact)
         };
@@ -81,6 +88,7 @@ impl<'a> Screened<'a> {
         let clock = Clock::new(&times, curves.len());
         let rounding_sd = rounding_sd(&borrowed(&curves), step);
         Ok(Self {
+            coding: Coding::new(terms, &borrowed(&curves))?,
             short_lag: short_lag(&curves, grid, &clock),
             grid,
             curves,
@@ -90,6 +98,11 @@ impl<'a> Screened<'a> {
             copies,
             rounding_sd,
         })
+    }
+
+    /// The first time, unless everyone had the same value earlier.
+    pub fn start(&self) -> Option<f64> {
+        Some(self.times[0]).filter(|&first| self.known.values().all(|(time, _)| time > first))
     }
 }
 

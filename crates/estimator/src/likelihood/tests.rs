@@ -45,7 +45,7 @@ fn cases() -> impl Iterator<Item = Case> {
                 .to_vec()
                 .leak();
             let grid = Grid::new(0.0, 1.0, 11).unwrap();
-            let data = Screened::new(&curves.iter().collect::<Vec<_>>(), grid, false).unwrap();
+            let data = Screened::new(&curves.iter().collect::<Vec<_>>(), grid, false, &[]).unwrap();
             let bases = Bases::new(&data.clock, data.times.len());
             assert!(bases.clock.is_some());
             let panel =

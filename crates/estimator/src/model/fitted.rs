@@ -1,6 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::basis::AllKnots;
+use super::effects::Effects;
 use super::known::Known;
 use super::member::Member;
 use super::process::Process;
@@ -31,6 +32,8 @@ pub(crate) struct Stored {
     pub scale: f64,
     pub knots: AllKnots,
     pub mean: Vec<f64>,
+    #[serde(default, skip_serializing_if = "Effects::is_empty")]
+    pub effects: Effects,
     pub members: Vec<Member>,
     #[serde(default, skip_serializing_if = "Known::is_empty")]
     pub known: Known,
@@ -73,6 +76,11 @@ impl TryFrom<Stored> for Model {
             finite && mean.len() == knots.mean.size(),
             "the model's mean",
             "a finite number for each spline",
+        )?;
+        require(
+            stored.effects.is_valid(&knots.factor),
+            "each effect",
+            "complete and finite",
         )?;
         require(stored.scale > 0.0, "the model's scale", "positive")?;
         require(
@@ -127,9 +135,48 @@ impl Model {
         self.stored.domain
     }
 
-    /// The mean at a time.
+    /// The mean at a time, and at the average of any covariates.
     pub fn mean(&self, time: f64) -> Result<f64, Error> {
         Ok(self.mean_at(self.clock.to_unit(time)?))
+    }
+
+    /// What these covariates add to [`Self::mean`] at a time.
+    pub fn effect(&self, time: f64, covariates: &[f64]) -> Result<f64, Error> {
+        self.check_covariates(covariates)?;
+        Ok(self.effect_at(self.clock.to_unit(time)?, covariates))
+    }
+
+    pub(crate) fn check_covariates(&self, covariates: &[f64]) -> Result<(), Error> {
+        match self.stored.effects.centre.len() {
+            width if width == covariates.len() => Ok(()),
+            width => Err(Error::invalid(
+                "the number of covariates",
+                format!("the model's, {width}"),
+                covariates.len(),
+            )),
+        }
+    }
+
+    /// No covariates stand for the average ones.
+    pub(crate) fn effect_at(&self, unit_time: f64, covariates: &[f64]) -> f64 {
+        let Stored {
+            effects,
+            knots,
+            known,
+            scale,
+            ..
+        } = &self.stored;
+        match covariates {
+            [] => 0.0,
+            _ => {
+                scale
+                    * known.tie(
+                        |time| effects.of(effects.apart(covariates), &knots.factor, time),
+                        0.0,
+                        unit_time,
+                    )
+            }
+        }
     }
 
     /// The covariance of the noise-free curve between two times.
@@ -190,24 +237,10 @@ impl Model {
 
     /// Records how far the mean is in doubt within the holes of a design, and beside known values.
     pub(crate) fn with_holes(mut self, holes: &[Hole]) -> Self {
-        let change = |hole: &Hole| self.spline_mean_at(hole.end) - self.spline_mean_at(hole.start);
-        let mut open = self.stored.known.holes(|time| self.spline_mean_at(time));
-        open.extend(holes.iter().map(|hole| hole.with_change(change(hole))));
-        // A dose or a birth may start a quick change, which no earlier visit gives a scale for. So
-        // what the first gap has beyond the slope of the second is open too.
-        let measured = holes
-            .iter()
-            .skip_while(|hole| self.stored.known.value_at(hole.start).is_some());
-        if let [first, second] = measured.take(2).collect::<Vec<_>>()[..] {
-            let foretold = change(second) * (first.end - first.start) / (second.end - second.start);
-            open.push(
-                Hole {
-                    open: 1.0,
-                    ..*first
-                }
-                .with_change((change(first) - foretold).abs().min(change(first).abs())),
-            );
-        }
+        let mut open = self
+            .stored
+            .known
+            .open_holes(holes, |time| self.spline_mean_at(time), 1.0);
         open.retain(|hole| hole.open > 0.0);
         self.stored.holes = open;
         self

@@ -60,21 +60,44 @@ impl Known {
         pin.map(|pin| pin.value)
     }
 
-    /// The gaps beside each known value, with how far that lies from a mean that was fitted without it.
-    pub fn holes(&self, mean: impl Fn(f64) -> f64) -> Vec<Hole> {
+    /// How far a function is in doubt within the holes of a design, and beside the known values that
+    /// it was fitted without. `share` is as for [`Self::tie`].
+    pub fn open_holes(
+        &self,
+        holes: &[Hole],
+        function: impl Fn(f64) -> f64,
+        share: f64,
+    ) -> Vec<Hole> {
         let sides = |pin: &Pin| {
             let sides = [(pin.between.0, pin.time), (pin.time, pin.between.1)];
-            sides.map(|(start, end)| Hole {
-                start,
-                end,
-                open: (pin.value - mean(pin.time)).powi(2),
-            })
+            let open = (share * pin.value - function(pin.time)).powi(2);
+            sides.map(|(start, end)| Hole { start, end, open })
         };
-        self.0
+        let change = |hole: &Hole| function(hole.end) - function(hole.start);
+        let mut open: Vec<Hole> = self
+            .0
             .iter()
             .flat_map(sides)
-            .filter(Hole::is_valid)
-            .collect()
+            .filter(|hole| hole.start < hole.end)
+            .collect();
+        open.extend(holes.iter().map(|hole| hole.with_change(change(hole))));
+        // A dose or a birth may start a quick change, which no earlier visit gives a scale for. So
+        // what the first gap has beyond the slope of the second is open too.
+        let measured = holes
+            .iter()
+            .skip_while(|hole| self.value_at(hole.start).is_some());
+        if let [first, second] = measured.take(2).collect::<Vec<_>>()[..] {
+            let foretold = change(second) * (first.end - first.start) / (second.end - second.start);
+            let beyond = (change(first) - foretold).abs().min(change(first).abs());
+            open.push(
+                Hole {
+                    open: 1.0,
+                    ..*first
+                }
+                .with_change(beyond),
+            );
+        }
+        open
     }
 
     /// The share of the variance that is left at a time.

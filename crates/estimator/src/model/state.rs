@@ -45,6 +45,8 @@ pub(crate) struct Batch<'a> {
     pub visits: &'a [Visit],
     /// The factor basis at each visit.
     pub shapes: &'a [Four],
+    /// The coded covariates at each visit.
+    pub covariates: &'a [Four],
 }
 
 /// The model at one visit, and what the filter learns there.

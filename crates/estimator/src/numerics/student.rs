@@ -14,6 +14,23 @@ pub(crate) fn above(t: f64, freedom: f64) -> f64 {
     if t > 0.0 { beyond } else { 1.0 - beyond }
 }
 
+/// The value that has a probability, below a half, above it.
+pub(crate) fn exceeded_by(probability: f64, freedom: f64) -> f64 {
+    let (mut low, mut high) = (normal_above(probability), normal_above(probability));
+    while above(high, freedom) > probability && high < 1e300 {
+        (low, high) = (high, 2.0 * high + 1e-300);
+    }
+    while high - low > 1e-12 * high {
+        let middle = low.midpoint(high);
+        (low, high) = if above(middle, freedom) > probability {
+            (middle, high)
+        } else {
+            (low, middle)
+        };
+    }
+    high
+}
+
 /// The standard normal value that has this probability above it.
 pub(crate) fn normal_above(probability: f64) -> f64 {
     SQRT_2 * erfc_inv(2.0 * probability)

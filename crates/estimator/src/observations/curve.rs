@@ -27,6 +27,8 @@ pub struct Curve {
     values: Vec<f64>,
     /// Empty if all are exact.
     censoring: Vec<Censoring>,
+    /// A row for each observation.
+    covariates: Vec<f64>,
 }
 
 impl Curve {
@@ -56,13 +58,8 @@ impl Curve {
             let valid = format!("the number of times, {}", times.len());
             return Err(Error::invalid("the number of values", valid, count));
         }
-        for (name, numbers) in [("a time", times), ("a value", values)] {
-            let out_of_range = |x: &&f64| x.is_nan() || x.abs() > LARGEST_MAGNITUDE;
-            if let Some(number) = numbers.iter().find(out_of_range) {
-                let received = format!("{number:e}");
-                return Err(Error::invalid(name, "between -1e50 and 1e50", received));
-            }
-        }
+        check_range("a time", times)?;
+        check_range("a value", values)?;
         let at = |index: usize| {
             (
                 times[index],
@@ -93,7 +90,42 @@ impl Curve {
             } else {
                 Vec::new()
             },
+            covariates: Vec::new(),
         }
+    }
+
+    /// Adds covariates for the likelihood: a row of numbers for each of [`Self::times`] in turn.
+    ///
+    /// # Errors
+    /// If they do not make such rows, or a number is NaN or beyond ±1e50.
+    pub fn with_covariates(self, covariates: Vec<f64>) -> Result<Self, Error> {
+        if !covariates.len().is_multiple_of(self.len()) {
+            let valid = format!("a multiple of the number of times, {}", self.len());
+            return Err(Error::invalid(
+                "the number of covariates",
+                valid,
+                covariates.len(),
+            ));
+        }
+        check_range("a covariate", &covariates)?;
+        Ok(Self { covariates, ..self })
+    }
+
+    /// The covariates of one observation; none if there is no such observation.
+    pub fn covariates(&self, index: usize) -> &[f64] {
+        let width = self.covariates.len() / self.len().max(1);
+        self.covariates
+            .get(index * width..(index + 1) * width)
+            .unwrap_or_default()
+    }
+
+    /// Those of the last observation up to a time, or else of the first.
+    pub(crate) fn covariates_by(&self, time: f64) -> &[f64] {
+        self.covariates(
+            self.times
+                .partition_point(|&seen| seen <= time)
+                .saturating_sub(1),
+        )
     }
 
     /// The times, in increasing order.
@@ -140,22 +172,56 @@ impl Curve {
         self.subset(|index| !self.is_copy(index))
     }
 
-    pub(crate) fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
+    /// The observations whose positions pass a test, with their covariates.
+    #[must_use]
+    pub fn subset(&self, keep: impl Fn(usize) -> bool) -> Self {
         let keep = &keep;
         let kept = (0..self.len()).filter(move |&index| keep(index));
-        Self::of(kept.map(|index| {
+        let covariates = kept
+            .clone()
+            .flat_map(|index| self.covariates(index))
+            .copied()
+            .collect();
+        let kept = Self::of(kept.map(|index| {
             (
                 self.times[index],
                 self.values[index],
                 self.censoring_at(index),
             )
-        }))
+        }));
+        Self { covariates, ..kept }
     }
 
     /// An order that depends on content alone, so that no result depends on the order of the input.
     pub(crate) fn canonical_order(&self, other: &Self) -> Ordering {
-        (self.len(), &self.times, &self.values, &self.censoring)
-            .partial_cmp(&(other.len(), &other.times, &other.values, &other.censoring))
+        (
+            self.len(),
+            &self.times,
+            &self.values,
+            &self.censoring,
+            &self.covariates,
+        )
+            .partial_cmp(&(
+                other.len(),
+                &other.times,
+                &other.values,
+                &other.censoring,
+                &other.covariates,
+            ))
             .unwrap_or(Ordering::Equal)
+    }
+}
+
+fn check_range(name: &'static str, numbers: &[f64]) -> Result<(), Error> {
+    match numbers
+        .iter()
+        .find(|x| x.is_nan() || x.abs() > LARGEST_MAGNITUDE)
+    {
+        Some(number) => Err(Error::invalid(
+            name,
+            "between -1e50 and 1e50",
+            format!("{number:e}"),
+        )),
+        None => Ok(()),
     }
 }

@@ -34,22 +34,17 @@ impl Engine {
         let (Self::Exact(model), Given::Exact(other)) = (self, other) else {
             return self.given(curve);
         };
-        let times: Vec<f64> = other
-            .counted
-            .iter()
-            .map(|&index| curve.times()[index])
-            .collect();
-        let posterior = Posterior::new(model, &times, other.posterior.sites.clone())?;
+        let posterior = Posterior::new(model, &other.curve, other.posterior.sites.clone())?;
         Ok(Given::Exact(Box::new(other.with(posterior))))
     }
 }
 
 impl Given {
     /// The curve's conditional mean and variance, and the variance of the noise.
-    pub fn at(&self, time: f64) -> Result<[f64; 3], Error> {
+    pub fn at(&self, time: f64, covariates: &[f64]) -> Result<[f64; 3], Error> {
         match self {
             Self::Gridded(given) => given.at(time),
-            Self::Exact(robust) => robust.posterior.at(time),
+            Self::Exact(robust) => robust.posterior.at(time, covariates),
         }
     }
 }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use crate::model::path::{Path, dot};
-use crate::{Error, Model};
+use crate::{Curve, Error, Model};
 
 /// A normal observation that stands in for one that is not. It is in the data's units.
 #[derive(Debug, Clone, Copy)]
@@ -46,6 +46,8 @@ pub(crate) struct Posterior {
     model: Arc<Model>,
     /// The process at the observations that the model counts.
     pub seen: Path,
+    /// The mean at each, with the effects of the subject's covariates.
+    pub means: Vec<f64>,
     pub sites: Vec<Site>,
     /// The Kalman filter: for each observation, how far one standardised surprise moves each
     /// state, and one over the surprise's standard deviation.
@@ -58,11 +60,18 @@ pub(crate) struct Posterior {
 }
 
 impl Posterior {
-    pub fn new(model: &Arc<Model>, times: &[f64], sites: Vec<Site>) -> Result<Self, Error> {
-        let times = times.iter().map(|&time| model.clock.to_unit(time));
+    pub fn new(model: &Arc<Model>, curve: &Curve, sites: Vec<Site>) -> Result<Self, Error> {
+        let times = curve.times().iter().map(|&time| model.clock.to_unit(time));
+        let times: Vec<f64> = times.collect::<Result<_, _>>()?;
+        if !curve.is_empty() {
+            model.check_covariates(curve.covariates(0))?;
+        }
+        let mean =
+            |(index, &time)| model.mean_at(time) + model.effect_at(time, curve.covariates(index));
         let mut posterior = Self {
             model: Arc::clone(model),
-            seen: model.process.path(times.collect::<Result<_, _>>()?),
+            means: times.iter().enumerate().map(mean).collect(),
+            seen: model.process.path(times),
             sites,
             gains: Vec::new(),
             precisions: Vec::new(),
@@ -77,9 +86,8 @@ impl Posterior {
     pub fn refilter(&mut self) {
         let (model, seen) = (&self.model, &self.seen);
         (self.gains, self.precisions) = filter(seen, |index| self.site_noise(index));
-        let residual =
-            |(&time, site): (&f64, &Site)| (site.value - model.mean_at(time)) / model.stored.scale;
-        let mut solved: Vec<f64> = seen.times.iter().zip(&self.sites).map(residual).collect();
+        let residual = |(mean, site): (&f64, &Site)| (site.value - mean) / model.stored.scale;
+        let mut solved: Vec<f64> = self.means.iter().zip(&self.sites).map(residual).collect();
         self.whiten(&mut solved);
         self.normalised.clone_from(&solved);
         let mut state = vec![0.0; seen.states];
@@ -152,12 +160,14 @@ impl Posterior {
     }
 
     /// The curve's conditional mean and variance, and the variance of the noise.
-    pub fn at(&self, time: f64) -> Result<[f64; 3], Error> {
+    pub fn at(&self, time: f64, covariates: &[f64]) -> Result<[f64; 3], Error> {
         let (model, time) = (&self.model, self.model.clock.to_unit(time)?);
         let target = model.process.path(vec![time]);
         let mut cross = vec![0.0; self.seen.len()];
         self.reach(&target, |index, covariance| cross[index] = covariance);
-        let value = model.mean_at(time) + model.stored.scale * dot(&cross, &self.solved);
+        let value = model.mean_at(time)
+            + model.effect_at(time, covariates)
+            + model.stored.scale * dot(&cross, &self.solved);
         self.whiten(&mut cross);
         let variance = dot(target.loading(0), target.carried(0)) - dot(&cross, &cross);
         let [variance, noise] =

@@ -98,7 +98,8 @@ impl Predictor {
         Ok(Conditional {
             predictor: self,
             given: self.engine.given(curve)?,
-            curve: (!self.rivals.is_empty()).then(|| curve.clone()),
+            curve: (!self.rivals.is_empty() || !curve.covariates(0).is_empty())
+                .then(|| curve.clone()),
             rivals: OnceLock::new(),
         })
     }
@@ -109,7 +110,7 @@ impl Predictor {
 pub struct Conditional<'a> {
     predictor: &'a Predictor,
     given: Given,
-    /// Kept for the rivals, which are conditioned only if a prediction is asked for.
+    /// Kept for its covariates, and for the rivals, which are conditioned only if a prediction is asked for.
     curve: Option<Curve>,
     rivals: OnceLock<Result<Vec<Given>, Error>>,
 }
@@ -174,16 +175,38 @@ impl Prediction {
 }
 
 impl Conditional<'_> {
-    /// Predicts the curve at a time.
+    /// Predicts the curve at a time. Any covariates are those that the subject last had, or the
+    /// average ones if it has no observations.
     ///
     /// # Errors
     /// If the time is outside the domain.
     pub fn at(&self, time: f64) -> Result<Prediction, Error> {
-        let [value, variance, noise_variance] = self.given.at(time)?;
-        let fit_variance = self
+        self.predict(
+            time,
+            self.curve
+                .as_ref()
+                .map_or(&[], |curve| curve.covariates_by(time)),
+        )
+    }
+
+    /// The same, with the covariates that the subject has then.
+    ///
+    /// # Errors
+    /// Also if they are not as many as the model's.
+    pub fn at_with(&self, time: f64, covariates: &[f64]) -> Result<Prediction, Error> {
+        if let Engine::Exact(model) = &self.predictor.engine {
+            model.check_covariates(covariates)?;
+        }
+        self.predict(time, covariates)
+    }
+
+    fn predict(&self, time: f64, covariates: &[f64]) -> Result<Prediction, Error> {
+        let [value, variance, noise_variance] = self.given.at(time, covariates)?;
+        let wary = self
             .curve
             .as_ref()
-            .map(|curve| self.fit_variance(curve, time, value));
+            .filter(|_| !self.predictor.rivals.is_empty());
+        let fit_variance = wary.map(|curve| self.fit_variance(curve, (time, covariates), value));
         let (scale, tails) = match (&self.given, &self.predictor.engine) {
             (Given::Exact(robust), Engine::Exact(model)) => {
                 (robust.scale, model.tails().unwrap_or(Tails::NORMAL))
@@ -248,7 +271,12 @@ impl Conditional<'_> {
         }
     }
 
-    fn fit_variance(&self, curve: &Curve, time: f64, value: f64) -> Result<f64, Error> {
+    fn fit_variance(
+        &self,
+        curve: &Curve,
+        (time, covariates): (f64, &[f64]),
+        value: f64,
+    ) -> Result<f64, Error> {
         let rivals = &self.predictor.rivals;
         let condition = || {
             rivals
@@ -271,7 +299,7 @@ impl Conditional<'_> {
                 .fold(0.0, |sum, hole| sum + hole.variance_at(time));
         }
         for (rival, given) in rivals.iter().zip(givens) {
-            let [own, ..] = given.at(time)?;
+            let [own, ..] = given.at(time, covariates)?;
             let other: f64 = rival.against.map_or(value, |earlier| values[earlier]);
             variance += rival.weight * (own - other).powi(2);
             values.push(own);

@@ -2,6 +2,7 @@
 
 mod awkward_data;
 mod checks;
+mod effects;
 mod invariance;
 mod prediction;
 mod recovery;

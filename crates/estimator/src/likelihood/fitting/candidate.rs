@@ -102,11 +102,7 @@ impl Candidate {
             let own = spread.view_range(range.clone(), range.clone()).into_owned();
             let marginal =
                 hyperprior.learn(group.precision, top.rows_range(range.clone()), &own)?;
-            // The other parameters follow the group's, by their regression on them.
-            let inverse = Cholesky::new(own)?.spread().block(0..range.len());
-            let errors =
-                spread.columns_range(range.clone()) * inverse * marginal.errors(group.precision);
-            doubt += &errors * errors.transpose();
+            doubt += marginal.doubt(group.precision, &spread, range.clone())?;
         }
         Some(doubt)
     }
@@ -150,7 +146,7 @@ impl Candidate {
     /// The penalised log-likelihood with the mean integrated out, at other parameters.
     pub fn restricted_at(&self, panel: &Panel, parameters: &DVector<f64>) -> f64 {
         let problem = Point::new(panel, &self.layout, parameters.as_slice()).mean_problem();
-        Mean::of(panel, problem, self.mean.precision).map_or(f64::NEG_INFINITY, |mean| {
+        Mean::of(panel, problem, &self.mean.penalties).map_or(f64::NEG_INFINITY, |mean| {
             mean.value - mean.curvature.half_log_determinant() - self.prior.penalty(parameters)
         })
     }

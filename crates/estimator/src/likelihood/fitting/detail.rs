@@ -37,7 +37,8 @@ pub(super) fn resolve_mean<'a>(
         first.map(|first| (panel, first))
     };
     let evidence = |(panel, first): &(Panel, Candidate)| {
-        first.evidence - (data.times.len() - 2) as f64 * panel.pilot.scale.ln()
+        let lines: usize = panel.blocks.all.iter().map(|block| block.lines.len()).sum();
+        first.evidence - (data.times.len() as f64 - lines as f64) * panel.pilot.scale.ln()
     };
     let mut best = fit(Bases::new(&data.clock, data.times.len()))?;
     let (mut finer, mut failures) = (refined(&best), 0);

@@ -1,23 +1,27 @@
-//! The mean given the covariance, by penalised generalised least squares (Henderson, 1975):
-//! b = (X' V^-1 X + penalty)^-1 X' V^-1 y.
+//! The mean and the effects given the covariance, by penalised generalised least squares (Henderson,
+//! 1975): b = (X' V^-1 X + penalty)^-1 X' V^-1 y.
+
+use std::ops::Range;
 
 use nalgebra::{DMatrix, DVector};
 
 use super::shrinkage::Marginal;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::MeanProblem;
-use crate::model::basis::BENDS;
+use crate::model::blocks::Blocks;
 use crate::numerics::cholesky::Cholesky;
 use crate::tuning::{Hyperprior, MEAN_BENDS};
+
+/// The bends of each block that has any, and the precision that they are held with.
+pub(in crate::likelihood) type Penalties = Vec<(Range<usize>, f64)>;
 
 #[derive(Debug, Clone)]
 pub(in crate::likelihood) struct Mean {
     pub problem: MeanProblem,
-    /// The same in the coordinates of the basis.
-    gradient: DVector<f64>,
-    information: DMatrix<f64>,
-    /// The penalty on the bends.
-    pub precision: f64,
+    /// The same in the coordinates of the blocks.
+    pub gradient: DVector<f64>,
+    pub information: DMatrix<f64>,
+    pub penalties: Penalties,
     /// The coordinates, counted from the pilot mean.
     pub shift: DVector<f64>,
     /// The inverse of their posterior covariance.
@@ -27,30 +31,30 @@ pub(in crate::likelihood) struct Mean {
 }
 
 impl Mean {
-    /// In the panel's own basis.
-    pub fn of(panel: &Panel, problem: MeanProblem, precision: f64) -> Option<Self> {
+    /// In the panel's own blocks.
+    pub fn of(panel: &Panel, problem: MeanProblem, penalties: &Penalties) -> Option<Self> {
         Self::new(
             problem,
-            &panel.bases.mean.shapes,
+            &panel.blocks,
             &panel.pilot.coordinates,
-            precision,
+            penalties.clone(),
         )
     }
 
-    /// `pilot` has the pilot mean's coordinates in the basis of these `shapes`.
+    /// `pilot` has the pilot mean's coordinates in these blocks.
     pub fn new(
         problem: MeanProblem,
-        shapes: &DMatrix<f64>,
+        blocks: &Blocks,
         pilot: &DVector<f64>,
-        precision: f64,
+        penalties: Penalties,
     ) -> Option<Self> {
-        let information = shapes.transpose() * &problem.information * shapes;
+        let information = blocks.shapes.transpose() * &problem.information * &blocks.shapes;
         Self::solve(
-            shapes.tr_mul(&problem.gradient),
+            blocks.shapes.tr_mul(&problem.gradient),
             information,
             problem,
             pilot,
-            precision,
+            penalties,
         )
     }
 
@@ -59,14 +63,16 @@ impl Mean {
         information: DMatrix<f64>,
         problem: MeanProblem,
         pilot: &DVector<f64>,
-        precision: f64,
+        penalties: Penalties,
     ) -> Option<Self> {
         let (mut curvature, mut pull) = (information.clone(), gradient.clone());
         let mut value = problem.value;
-        for (bend, pilot) in pilot.iter().enumerate().skip(BENDS) {
-            curvature[(bend, bend)] += precision;
-            pull[bend] -= precision * pilot;
-            value -= precision * pilot * pilot / 2.0;
+        for (bends, precision) in &penalties {
+            for bend in bends.clone() {
+                curvature[(bend, bend)] += precision;
+                pull[bend] -= precision * pilot[bend];
+                value -= precision * pilot[bend] * pilot[bend] / 2.0;
+            }
         }
         let curvature = Cholesky::new(curvature)?;
         let shift = curvature.solve(&pull);
@@ -75,48 +81,66 @@ impl Mean {
             problem,
             gradient,
             information,
-            precision,
+            penalties,
             shift,
             curvature,
             value,
         })
     }
 
-    /// A first penalty, under which the pilot mean is a typical draw.
-    pub fn first_precision(pilot: &DVector<f64>) -> f64 {
-        let bends = pilot.rows_range(BENDS..);
-        bends.len() as f64 / bends.norm_squared().max(1.0)
+    /// First penalties, under which the pilot mean is a typical draw.
+    pub fn first_penalties(blocks: &Blocks, pilot: &DVector<f64>) -> Penalties {
+        let typical = |bends: Range<usize>| {
+            let squares = pilot.rows_range(bends.clone()).norm_squared().max(1.0);
+            (bends.clone(), bends.len() as f64 / squares)
+        };
+        blocks.penalised().map(typical).collect()
     }
 
-    /// The same problem under the penalty that it supports, and its log evidence.
-    pub fn relearn(self, pilot: &DVector<f64>) -> Option<(Self, f64)> {
-        let bends = BENDS..self.shift.len();
-        let coordinates = pilot + &self.shift;
-        let spread = self.curvature.spread().block(bends.clone());
+    /// The penalty on each coordinate.
+    pub fn precisions(&self) -> DVector<f64> {
+        let mut precisions = DVector::zeros(self.shift.len());
+        for (bends, precision) in &self.penalties {
+            precisions.rows_range_mut(bends.clone()).fill(*precision);
+        }
+        precisions
+    }
+
+    /// What the data say of each of the penalties.
+    fn marginals(&self, pilot: &DVector<f64>) -> Option<Vec<Marginal>> {
+        let (coordinates, spread) = (pilot + &self.shift, self.curvature.spread());
         // A mean that is all but exact needs a ladder that reaches it.
         let ladder = Hyperprior {
             usual: MEAN_BENDS.usual.max(coordinates.amax()),
             ..MEAN_BENDS
         };
-        let Marginal {
-            precision,
-            evidence,
-            ..
-        } = ladder.learn(
-            self.precision,
-            coordinates.rows_range(bends.clone()),
-            &spread,
-        )?;
-        let occam =
-            bends.len() as f64 * self.precision.ln() / 2.0 - self.curvature.half_log_determinant();
-        let evidence = self.value + occam + evidence;
+        let learn = |(bends, precision): &(Range<usize>, f64)| {
+            ladder.learn(
+                *precision,
+                coordinates.rows_range(bends.clone()),
+                &spread.block(bends.clone()),
+            )
+        };
+        self.penalties.iter().map(learn).collect()
+    }
+
+    /// The same problem under the penalties that it supports, and its log evidence.
+    pub fn relearn(mut self, pilot: &DVector<f64>) -> Option<(Self, f64)> {
+        let (marginals, mut evidence) = (
+            self.marginals(pilot)?,
+            self.value - self.curvature.half_log_determinant(),
+        );
+        for ((bends, precision), marginal) in self.penalties.iter_mut().zip(marginals) {
+            evidence += bends.len() as f64 * precision.ln() / 2.0 + marginal.evidence;
+            *precision = marginal.precision;
+        }
         Some((
             Self::solve(
                 self.gradient,
                 self.information,
                 self.problem,
                 pilot,
-                precision,
+                self.penalties,
             )?,
             evidence,
         ))
@@ -128,8 +152,8 @@ impl Mean {
         apart.dot(&(&self.information * &apart))
     }
 
-    /// Spline coefficients, counted from the pilot mean.
+    /// A coefficient for each of the solver's columns, counted from the pilot mean.
     pub fn coefficients(&self, panel: &Panel) -> Vec<f64> {
-        panel.bases.mean.coefficients(self.shift.as_slice())
+        (&panel.blocks.shapes * &self.shift).data.into()
     }
 }

@@ -7,7 +7,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::candidate::Candidate;
-use super::mean::Mean;
+use super::mean::{Mean, Penalties};
 use super::start::{FIRST, Start};
 use crate::Error;
 use crate::likelihood::panel::Panel;
@@ -63,7 +63,7 @@ impl Task<'_> {
             * (self.panel.data.times.len() as f64 / 500.0)
                 .max(1.0)
                 .powf(0.25);
-        let mut mean = climb.mean_at(&climb.now.parameters, climb.now.mean_precision);
+        let mut mean = climb.mean_at(&climb.now.parameters, &climb.now.mean_penalties);
         let mut last: Option<Candidate> = None;
         for steps in 1..=MOST_STEPS {
             (self.on_step)()?;
@@ -94,10 +94,10 @@ struct Climb<'a> {
 }
 
 impl Climb<'_> {
-    fn mean_at(&self, parameters: &DVector<f64>, precision: f64) -> Option<Mean> {
+    fn mean_at(&self, parameters: &DVector<f64>, penalties: &Penalties) -> Option<Mean> {
         let panel = self.task.panel;
         let point = Point::new(panel, &self.now.layout, parameters.as_slice());
-        Mean::of(panel, point.mean_problem(), precision)
+        Mean::of(panel, point.mean_problem(), penalties)
     }
 
     /// The average information is made of residuals, and data without noise leave none. What then
@@ -230,7 +230,7 @@ impl Climb<'_> {
             (longest_change(self.task.panel, &from.prior, step.as_slice()) / LONGEST_STEP).max(1.0);
         for trial in 0..TRIALS {
             let parameters = &from.parameters + &step;
-            let mean = self.mean_at(&parameters, from.mean.precision);
+            let mean = self.mean_at(&parameters, &from.mean.penalties);
             let rise = mean
                 .as_ref()
                 .map_or(f64::MIN, |mean| height(mean, &parameters) - before);

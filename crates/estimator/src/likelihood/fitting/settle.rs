@@ -54,7 +54,7 @@ impl<'a> Settled<'a> {
         choice: TailChoice,
         on_step: &dyn Fn() -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let treatments = first_treatments(data, choice != TailChoice::Normal);
+        let treatments = first_treatments(data, choice != TailChoice::Normal)?;
         let has_limits = data
             .curves
             .iter()
@@ -166,7 +166,7 @@ impl<'a> Settled<'a> {
                 self.treatments[subject].iter(),
             );
             let sites = sites.flat_map(|treatment| treatment.0.clone()).collect();
-            let cavities = Posterior::new(&model, curve.times(), sites)?.cavities();
+            let cavities = Posterior::new(&model, curve, sites)?.cavities();
             for &(_, index) in places {
                 let (cavity, skipped) = (cavities[index], innovations[subject][index]);
                 innovations[subject].push(Innovation {
@@ -182,8 +182,8 @@ impl<'a> Settled<'a> {
     }
 
     fn model(&self, candidate: &Candidate, tails: Option<Tails>) -> Result<Arc<Model>, Error> {
-        let Panel { bases, pilot, .. } = &self.panel;
-        let mean = &bases.mean.shapes * (&pilot.coordinates + &candidate.mean.shift);
+        let Panel { blocks, pilot, .. } = &self.panel;
+        let mean = &blocks.shapes * (&pilot.coordinates + &candidate.mean.shift);
         let member = candidate.member(&self.panel, &candidate.parameters);
         self.panel.model(&mean, vec![member], tails).map(Arc::new)
     }

@@ -5,9 +5,11 @@
 //! evidence N(x; 0, s^2 + 1 / i), so s is integrated out on a ladder. Maximising instead would make
 //! freedom that the data do not need cost nothing.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVectorView};
 
-use crate::numerics::cholesky::eigenpairs;
+use crate::numerics::cholesky::{Cholesky, eigenpairs};
 use crate::tuning::Hyperprior;
 
 /// The step in log s between rungs.
@@ -30,9 +32,14 @@ pub(super) struct Marginal {
 type Axis = [f64; 3];
 
 impl Marginal {
-    /// As columns, the independent errors that holding s at its present value leaves out (Kass and
-    /// Steffey, 1989). They are large where few data allow both a constant and a steep change.
-    pub fn errors(&self, precision: f64) -> DMatrix<f64> {
+    /// The covariance that holding s at its present value leaves out (Kass and Steffey, 1989). It is large
+    /// where few data allow both a constant and a steep change. `spread` is that of all parameters.
+    pub fn doubt(
+        &self,
+        precision: f64,
+        spread: &DMatrix<f64>,
+        group: Range<usize>,
+    ) -> Option<DMatrix<f64>> {
         let mut errors = self.directions.transpose();
         for (mut error, &[information, _, square]) in errors.column_iter_mut().zip(&self.axes) {
             let whole = precision + information;
@@ -43,7 +50,12 @@ impl Marginal {
             let expected: f64 = self.rungs.iter().map(squared_error).sum();
             error *= ((expected - 1.0).max(0.0) / whole).sqrt();
         }
-        errors
+        // The other parameters follow the group's, by their regression on them.
+        let own = spread.view_range(group.clone(), group.clone()).into_owned();
+        let errors = spread.columns_range(group.clone())
+            * Cholesky::new(own)?.spread().block(0..group.len())
+            * errors;
+        Some(&errors * errors.transpose())
     }
 }
 

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::candidate::Candidate;
-use super::mean::Mean;
+use super::mean::{Mean, Penalties};
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{FactorScores, Point};
 use crate::model::layout::{Layout, Rough, Structure};
@@ -25,7 +25,7 @@ pub(super) struct Start {
     pub layout: Layout,
     pub prior: Prior,
     pub parameters: DVector<f64>,
-    pub mean_precision: f64,
+    pub mean_penalties: Penalties,
     /// Whether the penalties of the covariance may move.
     pub learns: bool,
 }
@@ -43,7 +43,7 @@ impl Start {
         }
         Self {
             parameters,
-            mean_precision: Mean::first_precision(&panel.pilot.coordinates),
+            mean_penalties: Mean::first_penalties(&panel.blocks, &panel.pilot.coordinates),
             layout,
             prior,
             learns: true,
@@ -53,7 +53,7 @@ impl Start {
     /// Keeps what `parent` has of `structure`. A new factor starts where one is most missed.
     pub fn from(parent: &Candidate, panel: &Panel, structure: Structure) -> Self {
         let mut start = Self::fresh(panel, structure);
-        start.mean_precision = parent.mean.precision;
+        start.mean_penalties.clone_from(&parent.mean.penalties);
         for group in &mut start.prior.groups {
             if let Some(old) = parent
                 .prior

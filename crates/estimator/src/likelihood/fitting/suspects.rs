@@ -3,15 +3,14 @@
 //! A Gaussian fit bends its variances around a wrong value until that looks ordinary. So values far
 //! from a running median of all subjects (Hampel, 1974) sit out the first fit, which then judges them.
 
-use std::borrow::Cow;
-
 use rayon::prelude::*;
 
 use crate::inference::strata::strata;
-use crate::likelihood::panel::Treatment;
+use crate::likelihood::panel::{Panel, Treatment};
 use crate::likelihood::screened::Screened;
+use crate::model::basis::Bases;
 use crate::predict::{NO_WEIGHT, Site};
-use crate::{Censoring, Curve};
+use crate::{Censoring, Error};
 
 /// The median runs over so many values on either side. It is short, to follow a narrow peak.
 const REACH: usize = 5;
@@ -28,6 +27,7 @@ fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
 
 struct Seen {
     time: f64,
+    /// Less the effects of its covariates, or a small group that differs would sit out.
     value: f64,
     subject: usize,
     index: usize,
@@ -37,12 +37,15 @@ struct Seen {
 }
 
 /// A limit begins as a value with much noise.
-pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatment> {
+pub(super) fn first_treatments(
+    data: &Screened,
+    allow_wrong: bool,
+) -> Result<Vec<Treatment>, Error> {
     let mut treatments: Vec<Treatment> = vec![None; data.curves.len()];
     if !allow_wrong && data.curves.iter().all(|curve| curve.censoring().is_empty()) {
-        return treatments;
+        return Ok(treatments);
     }
-    let all = with_centres(&data.curves);
+    let all = with_centres(adjusted(data, &treatments)?);
     let spread = |some: &[Seen]| {
         let distances = some.iter().map(|one| (one.value - one.centre).abs());
         quantile(distances.collect(), 0.75) / NORMAL_THREE_QUARTERS
@@ -65,19 +68,20 @@ pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatm
         } in stretch
         {
             let curve = &data.curves[subject];
+            let recorded = curve.values()[index];
             let site = match curve.censoring_at(index) {
                 Censoring::Exact
                     if allow_wrong && (value - centre).abs().min(company) > FAR * sd =>
                 {
                     Site {
                         extra: NO_WEIGHT * sd * sd,
-                        ..Site::exact(centre)
+                        ..Site::exact(centre + (recorded - value))
                     }
                 }
                 Censoring::Exact => continue,
                 _ => Site {
                     extra: sd * sd,
-                    ..Site::exact(value)
+                    ..Site::exact(recorded)
                 },
             };
             let untreated = || {
@@ -89,30 +93,42 @@ pub(super) fn first_treatments(data: &Screened, allow_wrong: bool) -> Vec<Treatm
             treatments[subject].get_or_insert_with(untreated).0[index] = site;
         }
     }
-    treatments
+    Ok(treatments)
+}
+
+fn adjusted(data: &Screened, untreated: &[Treatment]) -> Result<Vec<Seen>, Error> {
+    let panel = (data.coding.width() > 0)
+        .then(|| Panel::new(data, untreated, Bases::new(&data.clock, data.times.len())));
+    let pilot = panel.transpose()?.map(|panel| {
+        let effects = panel.effects((&panel.blocks.shapes * &panel.pilot.coordinates).as_slice());
+        (effects, panel.bases.factor.knots, panel.pilot.scale)
+    });
+    let mut all = Vec::with_capacity(data.times.len());
+    for (subject, curve) in data.curves.iter().enumerate() {
+        for (index, (&time, &(mut value))) in curve.times().iter().zip(curve.values()).enumerate() {
+            if let Some((effects, knots, scale)) = &pilot {
+                value -= scale
+                    * effects.of(
+                        effects.apart(curve.covariates(index)),
+                        knots,
+                        data.grid.to_unit(time)?,
+                    );
+            }
+            all.push(Seen {
+                time,
+                value,
+                subject,
+                index,
+                centre: 0.0,
+                company: f64::INFINITY,
+            });
+        }
+    }
+    Ok(all)
 }
 
 /// In order of time. A visit that several share has a median of its own.
-fn with_centres(curves: &[Cow<Curve>]) -> Vec<Seen> {
-    let mut all = Vec::new();
-    for (subject, curve) in curves.iter().enumerate() {
-        let seen = |(index, (&time, &value))| Seen {
-            time,
-            value,
-            subject,
-            index,
-            centre: 0.0,
-            company: f64::INFINITY,
-        };
-        all.extend(
-            curve
-                .times()
-                .iter()
-                .zip(curve.values())
-                .enumerate()
-                .map(seen),
-        );
-    }
+fn with_centres(mut all: Vec<Seen>) -> Vec<Seen> {
     all.par_sort_by(|a, b| a.time.total_cmp(&b.time));
     let mut start = 0;
     while start < all.len() {

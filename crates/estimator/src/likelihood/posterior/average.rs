@@ -2,9 +2,10 @@
 
 use nalgebra::DVector;
 
+use super::effects::{Scores, Test};
 use super::mean::MeanEstimate;
 use super::reml::unbiased;
-use crate::inference::Variances;
+use crate::inference::{Change, MeanError, Variances};
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::likelihood::panel::{NO_MAXIMUM, Panel};
 use crate::likelihood::solver::MeanProblem;
@@ -23,6 +24,7 @@ pub(in crate::likelihood) struct Average<'a> {
     /// Heaviest first.
     pub shares: Vec<Share<'a>>,
     pub mean: MeanEstimate,
+    pub tests: Vec<Test>,
     pub model: Model,
     pub variances: Variances,
     /// Quantiles of the times, each with the share of the observations that it stands for.
@@ -58,7 +60,12 @@ impl<'a> Average<'a> {
                 .map(|(one, weight)| &one.information * weight)
                 .sum(),
         };
-        let mean = MeanEstimate::new(panel, &problem, &members).ok_or(NO_MAXIMUM)?;
+        let (mut excess, mut tests) = (None, Vec::new());
+        if panel.data.coding.width() > 0 {
+            let scores = Scores::new(panel, &problem, &ensemble.weighted()).ok_or(NO_MAXIMUM)?;
+            (excess, tests) = (Some(scores.excess()), scores.tests().ok_or(NO_MAXIMUM)?);
+        }
+        let mean = MeanEstimate::new(panel, &problem, &members, excess).ok_or(NO_MAXIMUM)?;
         let model = panel.model(&mean.coefficients, members, ensemble.tails)?;
         let holes: Vec<_> = panel.data.clock.holes().collect();
         let (grid, model) = (panel.data.grid, model.with_holes(&holes));
@@ -68,6 +75,7 @@ impl<'a> Average<'a> {
             grid,
             shares,
             mean,
+            tests,
             variances: variances_of(&model, grid, &noise_times),
             noise_times,
             model,
@@ -107,7 +115,28 @@ impl<'a> Average<'a> {
             .iter()
             .map(|share| &share.candidate.mean.shift * share.weight)
             .sum();
-        &self.mean.coefficients + &self.panel.bases.mean.shapes * (&candidate.mean.shift - middle)
+        &self.mean.coefficients + &self.panel.blocks.shapes * (&candidate.mean.shift - middle)
+    }
+
+    pub fn mean_error(&self, ensemble: &Ensemble) -> MeanError {
+        let apart = |(weight, candidate): (f64, _)| {
+            (self.mean_under(candidate) - &self.mean.coefficients) * weight.sqrt()
+        };
+        let within = self.mean.errors.column_iter().map(DVector::from);
+        let change = |error: DVector<f64>| Change {
+            mean: error.as_slice()[..self.panel.blocks.splines()].to_vec(),
+            effects: self.panel.effects(error.as_slice()),
+        };
+        // The errors of effects already allow for the other candidates.
+        let between = ensemble
+            .credible()
+            .into_iter()
+            .filter(|_| self.tests.is_empty())
+            .map(apart);
+        MeanError {
+            sources: within.chain(between).map(change).collect(),
+            holes: self.panel.data.clock.holes().collect(),
+        }
     }
 
     /// Like [`Self::variances`], but with the overall noise from a few times only.
@@ -147,7 +176,7 @@ fn condensed(times: &[f64], most: usize) -> Vec<(f64, f64)> {
 
 impl<'a> Share<'a> {
     fn new(panel: &Panel, candidate: &'a Candidate, weight: f64) -> Self {
-        let (shapes, spread) = (&panel.bases.mean.shapes, candidate.mean.curvature.spread());
+        let (shapes, spread) = (&panel.blocks.shapes, candidate.mean.curvature.spread());
         let errors = shapes * spread.root.transpose();
         let parameters = unbiased(panel, candidate, &errors);
 

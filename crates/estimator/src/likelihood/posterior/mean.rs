@@ -8,11 +8,11 @@ use nalgebra::{DMatrix, DVector};
 use crate::likelihood::fitting::{Mean, weights};
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::MeanProblem;
-use crate::model::basis::{BENDS, Basis, Smoothness};
+use crate::model::basis::Smoothness;
 use crate::model::{Member, Process};
 use crate::numerics::cholesky::square_root;
 
-/// Spline coefficients, and in each column of `errors` one independent error in them.
+/// Coefficients of the solver's columns, and in each column of `errors` one independent error in them.
 pub(in crate::likelihood) struct MeanEstimate {
     pub coefficients: DVector<f64>,
     pub errors: DMatrix<f64>,
@@ -26,8 +26,14 @@ struct Assumption {
 }
 
 impl MeanEstimate {
-    /// `problem` and `members` are averages over the models of the covariance.
-    pub fn new(panel: &Panel, problem: &MeanProblem, members: &[Member]) -> Option<Self> {
+    /// `problem` and `members` are averages over the models of the covariance. Any `excess` is added
+    /// to the covariance of the errors.
+    pub fn new(
+        panel: &Panel,
+        problem: &MeanProblem,
+        members: &[Member],
+        excess: Option<DMatrix<f64>>,
+    ) -> Option<Self> {
         let bases = &panel.bases;
         let interpolator = bases.mean.interpolator()?;
         let centres = Process::new(&bases.knots(), members, &Default::default())
@@ -58,7 +64,7 @@ impl MeanEstimate {
                 let apart = &one.coefficients - &coefficients;
                 (&one.covariance + &apart * apart.transpose()) * weight
             });
-        let errors = square_root(&terms.sum())?;
+        let errors = square_root(&terms.chain(excess).sum())?;
         Some(Self {
             coefficients,
             errors,
@@ -74,24 +80,25 @@ impl Assumption {
         problem: &MeanProblem,
         deviation: &DMatrix<f64>,
     ) -> Option<Self> {
-        let basis: Basis = panel.bases.mesh.basis(smoothness);
-        let (shapes, size) = (&basis.shapes, basis.size());
-        let inverse = shapes.clone().try_inverse()?;
-        let pilot = &inverse * (&panel.bases.mean.shapes * &panel.pilot.coordinates);
+        let basis = panel.bases.mesh.basis(smoothness);
+        let (blocks, splines) = (panel.blocks.clone().with_mean(&basis), basis.size());
+        let (shapes, mut pilot) = (&blocks.shapes, panel.pilot.coordinates.clone());
+        let inverse = basis.shapes.try_inverse()?;
+        let own = &inverse * (&panel.bases.mean.shapes * pilot.rows(0, splines));
+        pilot.rows_mut(0, splines).copy_from(&own);
         let mean = Mean::new(
             problem.clone(),
-            shapes,
+            &blocks,
             &pilot,
-            Mean::first_precision(&pilot),
+            Mean::first_penalties(&blocks, &pilot),
         )?;
         let (mean, evidence) = mean.relearn(&pilot)?;
 
         // A penalty can slide the mean along a direction in which subjects vary widely, and leave
         // them all deviating to one side. Their average predicted deviation is put back.
         let coordinates = pilot + &mean.shift;
-        let mut penalty = DMatrix::from_diagonal_element(size, size, mean.precision);
-        penalty.rows_mut(0, BENDS).fill(0.0);
-        let carry = deviation * inverse.transpose();
+        let (penalty, size) = (DMatrix::from_diagonal(&mean.precisions()), shapes.ncols());
+        let carry = (deviation * inverse.transpose()).resize(blocks.columns(), size, 0.0);
         // What is put back is independent of the posterior's error, and adds to it.
         let posterior = mean.curvature.spread().block(0..size);
         let added = &carry * (&penalty - &penalty * &posterior * &penalty) * carry.transpose();

@@ -1,6 +1,7 @@
 //! From weighted candidates to estimates, their errors and the verdict on roughness.
 
 mod average;
+mod effects;
 mod mean;
 mod reml;
 mod roughness;
@@ -8,5 +9,6 @@ mod uncertainty;
 mod unseen;
 
 pub(super) use average::Average;
+pub use effects::Test;
 pub use roughness::{Roughness, Verdict};
 pub(super) use uncertainty::uncertainty;

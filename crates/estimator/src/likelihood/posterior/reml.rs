@@ -12,7 +12,7 @@ use crate::likelihood::solver::Point;
 use crate::numerics::cholesky::{Cholesky, square_root};
 use crate::tuning::{FACTORS_MATTER_BELOW, MEAN_MATTERS_BELOW};
 
-/// The candidate's parameters without the bias. The mean's errors are spline coefficients.
+/// The candidate's parameters without the bias. The mean's errors are in the solver's columns.
 pub(super) fn unbiased(
     panel: &Panel,
     candidate: &Candidate,
@@ -22,7 +22,7 @@ pub(super) fn unbiased(
         &candidate.parameters + newton_step(panel, candidate, mean_errors, shape_errors)
     };
     match candidate.layout.structure.factors {
-        0 if panel.curves < MEAN_MATTERS_BELOW => stepped(None),
+        0 if panel.curves < MEAN_MATTERS_BELOW * (1 + panel.blocks.widths.len()) => stepped(None),
         1.. if panel.curves < FACTORS_MATTER_BELOW => {
             let factors = Factors::new(panel, candidate);
             let mut parameters = stepped(factors.shape_errors().as_ref());
@@ -88,7 +88,11 @@ fn newton_step(
     mean_errors: &DMatrix<f64>,
     shape_errors: Option<&DMatrix<f64>>,
 ) -> DVector<f64> {
-    let as_means = shape_errors.and_then(|errors| Some(panel.bases.factor_to_mean()? * errors));
+    let as_means = shape_errors.and_then(|errors| {
+        Some(
+            (panel.bases.factor_to_mean()? * errors).resize_vertically(panel.blocks.columns(), 0.0),
+        )
+    });
     let columns = mean_errors.column_iter();
     let columns = columns.chain(as_means.iter().flat_map(DMatrix::column_iter));
     let errors: Vec<Vec<f64>> = columns.map(|error| error.as_slice().to_vec()).collect();

@@ -13,10 +13,10 @@ use crate::inference::{Bounds, Errors};
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::likelihood::panel::Panel;
 use crate::numerics::cholesky::square_root;
-use crate::numerics::spline::evaluate;
+
 use crate::predict::{Source, Variant};
 use crate::tuning::{MOST_KURTOSIS, TAIL_ERROR};
-use crate::{Error, FitError, Intervals, Tails};
+use crate::{Contrast, Error, FitError, Intervals, MeanError, Tails, Trajectory};
 
 /// Errors are carried by a step this short, and scaled up. Whole draws would inflate every
 /// variance, because factors can rotate freely.
@@ -27,36 +27,24 @@ const PREDICTION_DRAWS: usize = 24;
 pub(in crate::likelihood) fn uncertainty<'a>(
     average: &Average<'a>,
     ensemble: &'a Ensemble,
-    mean: &[f64],
+    (mean, mean_error): (&[f64], &MeanError),
     roughness: &Roughness,
     seed: u64,
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<(Intervals, FitError), Error> {
     let (panel, outline) = (average.panel, average.outline());
     let points = average.grid.unit_points();
-    let on_grid = |coefficients: &[f64]| {
-        let error =
-            |time| panel.pilot.scale * evaluate(coefficients, panel.bases.mean.knots.at(time));
-        DVector::from_fn(points.len(), |point, _| {
-            panel.data.known.tie(error, 0.0, points[point])
-        })
-    };
+    let overall = Contrast::overall(&average.model, panel.curves);
+    let of_mean = Trajectory::new(&average.model, mean_error, &overall)?.along(&points);
     let mut errors = Errors::new(&average.grid, mean, &average.variances)?;
     let middle = outline(&average.model);
     let middle_mean = &average.mean.coefficients;
-    for source in average.mean.errors.column_iter() {
-        errors.add_to_mean(on_grid(source.as_slice()));
-    }
-    for hole in &average.model.stored.holes {
-        errors.add_to_mean(DVector::from_fn(points.len(), |point, _| {
-            hole.variance_at(points[point]).sqrt()
-        }));
-    }
+    of_mean
+        .column_iter()
+        .skip(1)
+        .for_each(|source| errors.add_to_mean(source.into()));
     for share in &average.credible(ensemble) {
         let root = share.weight.sqrt();
-        errors.add_to_mean(on_grid(
-            ((average.mean_under(share.candidate) - middle_mean) * root).as_slice(),
-        ));
         let own = outline(&average.alone(share.candidate, middle_mean, &share.parameters)?);
         for source in sources_of_error(panel, share.candidate, ensemble.tails).column_iter() {
             on_step()?;
@@ -82,7 +70,7 @@ pub(in crate::likelihood) fn uncertainty<'a>(
         .dispersion()
         .max((3.0 * kurtosis - 1.0) / 2.0);
     let bounds = Bounds {
-        subjects: panel.curves as f64,
+        subjects: overall.df + 1.0,
         dispersion,
         chi_squared: true,
     };

@@ -3,7 +3,9 @@
 //! The parts make a small Markov state, so a Kalman filter factors a curve's covariance V without
 //! ever forming it. Four curves run side by side. The rest of the crate sees only [`Point`].
 
+mod columns;
 mod filter;
+mod sandwich;
 mod sums;
 mod trace;
 

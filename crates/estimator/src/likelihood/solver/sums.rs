@@ -7,18 +7,21 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::columns::{self, rows_of};
 use super::filter::Filter;
 use super::trace::subtract_traces;
 use crate::likelihood::panel::Panel;
 use crate::model::cells::CELLS;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
-use crate::model::state::{Batch, LANES, Visit};
+use crate::model::state::{Batch, LANES};
 use crate::numerics::gram::{BLOCK, Block, Gram};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
-use crate::numerics::spline::evaluate;
 
-/// The log-likelihood as a function of the mean's spline coefficients d, counted from the pilot mean:
+/// The information that every effect has before any data.
+const FAINT: f64 = 1e-8;
+
+/// The log-likelihood as a function of the coefficients d of the mean's columns, counted from the pilot mean:
 /// `value + gradient' d - d' information d / 2`, up to a constant that no parameter changes.
 #[derive(Debug, Clone)]
 pub(in crate::likelihood) struct MeanProblem {
@@ -60,8 +63,8 @@ pub(in crate::likelihood) struct Innovation {
 
 /// One model at one value of its parameters.
 pub(in crate::likelihood) struct Point<'a> {
-    panel: &'a Panel<'a>,
-    layout: Layout,
+    pub(super) panel: &'a Panel<'a>,
+    pub(super) layout: Layout,
     parameters: &'a [f64],
 }
 
@@ -77,27 +80,28 @@ impl<'a> Point<'a> {
     }
 
     pub fn mean_problem(&self) -> MeanProblem {
-        let size = self.panel.bases.mean.size();
-        let [products] = self.panel.sum(|chunk| {
+        let (blocks, size) = (&self.panel.blocks, self.panel.blocks.columns());
+        let [mut products] = self.panel.sum(|chunk| {
             let (mut filter, mut gram) = (Filter::default(), Gram::new(size + 1));
             let mut log_determinant = 0.0;
             for batch in chunk.batches() {
                 filter.run(&self.layout, self.parameters, batch);
                 log_determinant += 2.0 * filter.half_log_determinant();
                 let rows = gram.rows(batch.visits.len());
-                for (row, visit) in rows_of(rows, batch).zip(batch.visits) {
-                    row[size] = visit.value;
-                    for (lane, &first) in visit.first_mean_spline.iter().enumerate() {
-                        let entries = &mut row[usize::from(first)..][..4];
-                        (0..4).for_each(|k| entries[k].0[lane] = visit.mean_splines[lane][k]);
-                    }
-                }
+                columns::write(blocks, batch, rows);
+                rows_of(rows, batch)
+                    .zip(batch.visits)
+                    .for_each(|(row, visit)| row[size] = visit.value);
                 filter.whiten(rows);
             }
             let mut products = gram.finish();
             products[(size, size)] += log_determinant;
             [products]
         });
+        // A group that was seen at one time only says nothing of its slope.
+        for effect in blocks.splines()..size {
+            products[(effect, effect)] += FAINT / self.panel.extent.levels.powi(2);
+        }
         MeanProblem {
             value: -products[(size, size)] / 2.0,
             gradient: products.column(size).rows(0, size).into(),
@@ -105,7 +109,7 @@ impl<'a> Point<'a> {
         }
     }
 
-    /// `mean` holds spline coefficients, counted from the pilot mean, here and below.
+    /// `mean` holds coefficients of the mean's columns, counted from the pilot mean, here and below.
     pub fn derivatives(&self, mean: &[f64]) -> Derivatives {
         let size = self.layout.size;
         let shapes = self.layout.factors.splines_used();
@@ -115,7 +119,7 @@ impl<'a> Point<'a> {
             let (mut information, mut scatter) = (Gram::new(size), Gram::new(size));
             for batch in chunk.batches() {
                 work.begin(self, batch);
-                work.solve(batch, |visit| visit.value - mean_at(visit, mean));
+                work.solve(batch, self.residuals(batch, mean));
                 let (rows, scores) = (information.rows(batch.visits.len()), scatter.rows(1));
                 work.add_quadratic(self, batch, rows, scores);
                 let (layout, scores) = (&self.layout, scores.as_flattened_mut());
@@ -152,7 +156,9 @@ impl<'a> Point<'a> {
             for batch in chunk.batches() {
                 work.begin(self, batch);
                 for error in errors {
-                    work.solve(batch, |visit| mean_at(visit, error));
+                    work.solve(batch, |index| {
+                        columns::fitted(&self.panel.blocks, batch, index, error)
+                    });
                     rows.clear();
                     rows.resize(batch.visits.len() * gradient.len(), [Four::ZERO; BLOCK]);
                     work.add_quadratic(self, batch, &mut rows, &mut gradient);
@@ -184,8 +190,8 @@ impl<'a> Point<'a> {
             let (mut filter, mut curves) = (Filter::default(), Vec::new());
             for batch in chunk.batches() {
                 filter.run(&self.layout, self.parameters, batch);
-                let residual = |visit: &Visit| [visit.value - mean_at(visit, mean); BLOCK];
-                let mut rows: Vec<Block> = batch.visits.iter().map(residual).collect();
+                let residuals = (0..batch.visits.len()).map(self.residuals(batch, mean));
+                let mut rows: Vec<Block> = residuals.map(|residual| [residual; BLOCK]).collect();
                 filter.whiten(&mut rows);
                 let of_lane = |lane: usize| {
                     let visits = batch
@@ -210,12 +216,18 @@ impl<'a> Point<'a> {
         })
     }
 
+    pub(super) fn residuals(&self, batch: Batch, mean: &[f64]) -> impl Fn(usize) -> Four + Copy {
+        move |index| {
+            batch.visits[index].value - columns::fitted(&self.panel.blocks, batch, index, mean)
+        }
+    }
+
     pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {
         let [observed, expected] = self.panel.sum(|chunk| {
             let (mut work, mut sums) = (Work::default(), [size; 2].map(Gram::new));
             for batch in chunk.batches() {
                 work.filter.run(&self.layout, self.parameters, batch);
-                work.solve(batch, |visit| visit.value - mean_at(visit, mean));
+                work.solve(batch, self.residuals(batch, mean));
                 work.add_factor_scores(batch, size, &mut sums);
             }
             sums.map(Gram::finish)
@@ -226,15 +238,15 @@ impl<'a> Point<'a> {
 
 /// Buffers that serve one batch after another.
 #[derive(Default)]
-struct Work {
-    filter: Filter,
+pub(super) struct Work {
+    pub filter: Filter,
     rough: Vec<rough::Slopes>,
     /// The inverse of V times a column.
-    solved: Vec<Four>,
+    pub solved: Vec<Four>,
 }
 
 impl Work {
-    fn begin(&mut self, point: &Point, batch: Batch) {
+    pub fn begin(&mut self, point: &Point, batch: Batch) {
         self.filter.run(&point.layout, point.parameters, batch);
         if let Some(part) = &point.layout.rough {
             self.rough
@@ -250,25 +262,20 @@ impl Work {
         }
     }
 
-    fn solve(&mut self, batch: Batch, column: impl Fn(&Visit) -> Four) {
+    pub fn solve(&mut self, batch: Batch, column: impl Fn(usize) -> Four) {
         self.solved.clear();
-        self.solved.extend(batch.visits.iter().map(column));
+        self.solved.extend((0..batch.visits.len()).map(column));
         self.filter.solve(&mut self.solved);
     }
 
     /// Of each curve, up to a constant that depends only on its length.
     fn log_densities(&mut self, point: &Point, batch: Batch, mean: &[f64]) -> Four {
-        let residual = |visit: &Visit| visit.value - mean_at(visit, mean);
+        let residual = point.residuals(batch, mean);
         self.filter.run(&point.layout, point.parameters, batch);
         self.solve(batch, residual);
         let mut sum = Four::ZERO;
-        for ((visit, step), &solved) in batch
-            .visits
-            .iter()
-            .zip(&self.filter.steps)
-            .zip(&self.solved)
-        {
-            let quadratic = solved * residual(visit);
+        for (index, (step, &solved)) in self.filter.steps.iter().zip(&self.solved).enumerate() {
+            let quadratic = solved * residual(index);
             sum += step.precision.zip(quadratic, |precision, quadratic| {
                 precision.ln() - quadratic / 2.0
             });
@@ -305,7 +312,13 @@ impl Work {
     }
 
     /// With u the solved column, writes each dV u into `rows`, and adds u' dV u / 2 to `scores`.
-    fn add_quadratic(&self, point: &Point, batch: Batch, rows: &mut [Block], scores: &mut [Block]) {
+    pub fn add_quadratic(
+        &self,
+        point: &Point,
+        batch: Batch,
+        rows: &mut [Block],
+        scores: &mut [Block],
+    ) {
         let solved = Solved {
             batch,
             steps: &self.filter.steps,
@@ -327,18 +340,6 @@ impl Work {
             },
         );
     }
-}
-
-fn rows_of<'a>(rows: &'a mut [Block], batch: Batch) -> impl Iterator<Item = &'a mut [Four]> {
-    let entries = rows.as_flattened_mut();
-    entries.chunks_exact_mut(entries.len() / batch.visits.len())
-}
-
-fn mean_at(visit: &Visit, coefficients: &[f64]) -> Four {
-    Four(std::array::from_fn(|lane| {
-        let first = usize::from(visit.first_mean_spline[lane]);
-        evaluate(coefficients, (first, visit.mean_splines[lane]))
-    }))
 }
 
 fn across_lanes(sums: &[Four]) -> DMatrix<f64> {

@@ -32,7 +32,7 @@ pub(crate) struct Robust {
     pub wrong: Vec<WrongValue>,
     pub scale: Scale,
     /// The observations that are counted.
-    curve: Curve,
+    pub curve: Curve,
     tails: Tails,
 }
 
@@ -48,7 +48,7 @@ impl Robust {
             .iter()
             .map(|&value| Site::exact(value))
             .collect();
-        let posterior = Posterior::new(model, curve.times(), sites)?;
+        let posterior = Posterior::new(model, &curve, sites)?;
         let mut this = Self {
             scale: tails.scale(0, 0.0),
             posterior,

@@ -57,10 +57,10 @@ impl Robust {
         let alone: Vec<Cavity> = (seen
             .variances()
             .into_iter()
-            .zip(&seen.times)
+            .zip(&self.posterior.means)
             .zip(&seen.noise))
-        .map(|((variance, &time), &noise)| Cavity {
-            expected: model.mean_at(time),
+        .map(|((variance, &expected), &noise)| Cavity {
+            expected,
             curve: model.in_squared_units(variance),
             noise: model.in_squared_units(noise),
             standardised: 0.0,
