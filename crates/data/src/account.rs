@@ -152,6 +152,12 @@ fn columns(source: &Source) -> (&'static str, String) {
             )
         }
     };
+    if !layout.covariates.is_empty() {
+        roles += &format!(
+            "; covariates: {}",
+            layout.list(layout.covariates.iter().map(|it| it.0))
+        );
+    }
     let unused = layout.list(layout.unused());
     if !unused.is_empty() {
         roles += &format!("; not used: {}", shortened(&unused, 200));

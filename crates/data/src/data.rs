@@ -4,6 +4,7 @@ use roughcov_base::advice::Message;
 use roughcov_estimator::Curve;
 
 use crate::cells::Cells;
+use crate::covariates::{self, Covariate};
 use crate::format::Format;
 use crate::input::Input;
 use crate::layout::Columns;
@@ -24,6 +25,8 @@ pub struct Data {
     pub ids: Vec<String>,
     /// One for each id. A subject may have no observations.
     pub curves: Vec<Curve>,
+    /// Those of the selection that the table has, with a row for each observation of each curve in turn.
+    pub covariates: Vec<Covariate>,
     /// What was subtracted from each subject's times.
     pub origins: Vec<f64>,
     /// Where each subject first appears, from 0: its row below the header, or else its column if
@@ -75,7 +78,8 @@ impl Data {
     fn gather(input: Input, request: Request<'_>, from_first_visit: bool) -> Result<Self> {
         let source = input.open(request)?;
         let cells = Cells::new(&source, request)?;
-        let subjects = Subjects::gather(&source, &cells)?;
+        let mut subjects = Subjects::gather(&source, &cells)?;
+        let incomplete = covariates::skip_incomplete(&source, &cells, &mut subjects);
         let is_observed = subjects
             .series
             .iter()
@@ -114,9 +118,14 @@ impl Data {
                 .iter()
                 .map(|position| position - first_row)
                 .collect(),
+            covariates: covariates::read(
+                &source,
+                &cells,
+                spots.iter().flatten().map(|spot| spot.0 as usize),
+            ),
             locations: Locations::new(&source, spots),
             format: format(&source, &cells, request, from_first_visit),
-            account,
+            account: [account, incomplete].concat(),
             warnings: messages.iter().map(|it| it.worded(None)).collect(),
             messages,
         })

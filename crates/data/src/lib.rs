@@ -28,6 +28,7 @@
 // and `doubts` looks over the result.
 mod account;
 mod cells;
+mod covariates;
 mod data;
 mod doubts;
 mod extent;
@@ -51,6 +52,7 @@ mod table;
 mod targets;
 mod written;
 
+pub use covariates::{Covariate, Entry};
 pub use data::Data;
 pub use format::Format;
 pub use input::Input;
@@ -62,7 +64,7 @@ pub use roles::Roles;
 pub use roughcov_base::advice::Language;
 pub use selection::{Condition, Selection};
 pub use table::{Column, Table};
-pub use targets::{Outcome, Target};
+pub use targets::{Outcome, Target, Targets};
 pub use written::{parse_bound, parse_wall_clock};
 
 /// A hash of this crate's source, which stored results are keyed by.

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use anyhow::Result;
 
 use crate::cells::{Cells, Fault};
+use crate::covariates::is_missing;
 use crate::input::Input;
 use crate::layout::Columns;
 use crate::options::ReadOptions;
@@ -54,6 +55,13 @@ impl Placed {
     ) -> Result<Option<Self>, Fault> {
         let layout = &source.layout;
         let cell = |column| source.cell((row, column));
+        if layout
+            .covariates
+            .iter()
+            .any(|it| is_missing(cells, cell(it.0)))
+        {
+            return Ok(None);
+        }
         let id = match (&layout.columns, layout.columns.id()) {
             (_, Some(_)) => cells.id(source.sheet.row(row))?.map(String::from),
             (Columns::Transposed { .. }, _) => Some(layout.names[column].clone()),

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 /// The rows and columns to read, given to [`Input::selecting`](crate::Input::selecting). A fit
@@ -41,6 +42,10 @@ pub struct Selection {
     #[cfg_attr(feature = "clap", arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..)))]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header_row: Option<u32>,
+    /// The columns to read as [covariates](crate::Data::covariates).
+    #[cfg_attr(feature = "clap", arg(skip))]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub covariates: Vec<String>,
 }
 
 impl Selection {
@@ -48,6 +53,7 @@ impl Selection {
         conditions: Vec::new(),
         ignore: Vec::new(),
         header_row: None,
+        covariates: Vec::new(),
     };
 
     /// This one, and whatever of an earlier one it does not speak of.
@@ -62,6 +68,13 @@ impl Selection {
             conditions: conditions.chain(&self.conditions).cloned().collect(),
             ignore: ignore.chain(&self.ignore).cloned().collect(),
             header_row: self.header_row.or(earlier.header_row),
+            covariates: earlier
+                .covariates
+                .iter()
+                .chain(&self.covariates)
+                .unique()
+                .cloned()
+                .collect(),
         }
     }
 }

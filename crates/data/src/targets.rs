@@ -5,6 +5,7 @@ use roughcov_base::bad_input;
 use roughcov_estimator::Censoring;
 
 use crate::cells::{Cells, TimeKind};
+use crate::covariates::{self, Covariate};
 use crate::format::Format;
 use crate::input::Input;
 use crate::layout::Columns;
@@ -39,7 +40,7 @@ impl Target {
         options: &ReadOptions,
         format: &Format,
     ) -> Result<Vec<Self>> {
-        Ok(Self::read(input.into(), options, format, false)?.0)
+        Ok(Targets::read(input, options, format, false)?.rows)
     }
 
     /// As [`Self::read_all`], with the outcome of each from the column of values.
@@ -51,15 +52,34 @@ impl Target {
         options: &ReadOptions,
         format: &Format,
     ) -> Result<(Vec<Self>, Vec<Outcome>)> {
-        Self::read(input.into(), options, format, true)
+        let all = Targets::read(input, options, format, true)?;
+        Ok((all.rows, all.outcomes.unwrap_or_default()))
     }
+}
 
-    fn read(
-        input: Input,
+/// A table of targets, with all else that it says of them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Targets {
+    /// In the order of the table.
+    pub rows: Vec<Target>,
+    /// One for each, if they were asked for.
+    pub outcomes: Option<Vec<Outcome>>,
+    /// Those of the fit's covariates that the table has.
+    pub covariates: Vec<Covariate>,
+}
+
+impl Targets {
+    /// As [`Target::read_all`], or if it `needs_values`, as [`Target::read_with_outcomes`].
+    ///
+    /// # Errors
+    /// As for those.
+    pub fn read(
+        input: impl Into<Input>,
         options: &ReadOptions,
         format: &Format,
         needs_values: bool,
-    ) -> Result<(Vec<Self>, Vec<Outcome>)> {
+    ) -> Result<Self> {
         let options = ReadOptions {
             decimal: options.decimal,
             date_order: options.date_order,
@@ -67,7 +87,7 @@ impl Target {
             ..ReadOptions::default()
         };
         let request = Request::new(&options, Some(format), needs_values);
-        let source = input.open(request)?;
+        let source = input.into().open(request)?;
         let sheet = &source.sheet;
         let Columns::Long {
             time: column,
@@ -93,7 +113,7 @@ impl Target {
             let written = row.cell(column).text();
             let is_kept = cells.times.kind != TimeKind::Numbers || written.parse() == Ok(time);
             let outcome = value.map_or(Ok(None), |at| cells.reading((row.index, at), row.cell(at)));
-            let target = Self {
+            let target = Target {
                 id: id.into_owned(),
                 time,
                 shown: if is_kept {
@@ -106,12 +126,17 @@ impl Target {
             Ok((target, outcome.map_err(|fault| cells.explain(fault))?))
         };
         let is_filled = |row: &Row<'_>| sheet.is_text || !row.cells().all(|cell| cell.is_empty());
-        let targets = source
-            .rows()
-            .filter(is_filled)
+        let filled: Vec<Row<'_>> = source.rows().filter(is_filled).collect();
+        let (rows, outcomes) = filled
+            .iter()
+            .copied()
             .map(target)
-            .collect::<Result<_>>()?;
+            .collect::<Result<(_, Vec<_>)>>()?;
         cells.times.check_against(&sheet.file, format)?;
-        Ok(targets)
+        Ok(Self {
+            rows,
+            outcomes: needs_values.then_some(outcomes),
+            covariates: covariates::read(&source, &cells, filled.iter().map(|row| row.index)),
+        })
     }
 }

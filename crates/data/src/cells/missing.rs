@@ -89,6 +89,11 @@ impl Missing {
         self.codes.numbers.contains(&number)
     }
 
+    /// Unlike an id, it may be "None", which often names a group.
+    pub fn is_covariate(&self, text: &str) -> bool {
+        self.codes.has_word(text) || (is_usual_for_id(text) && !text.eq_ignore_ascii_case("none"))
+    }
+
     pub fn is_id(&self, id: &str) -> bool {
         let is_code = || id.parse().is_ok_and(|id| self.as_ids.contains(&id));
         is_usual_for_id(id) || self.codes.has_word(id) || (!self.as_ids.is_empty() && is_code())

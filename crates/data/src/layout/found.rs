@@ -30,6 +30,8 @@ pub struct Layout {
     pub joint_id: Vec<usize>,
     pub ignored: Vec<usize>,
     pub conditions: Vec<(usize, Condition)>,
+    /// Each with the name that it was asked for by.
+    pub covariates: Vec<(usize, String)>,
 }
 
 impl Layout {
@@ -45,6 +47,7 @@ impl Layout {
             joint_id: Vec::new(),
             ignored: Vec::new(),
             conditions: Vec::new(),
+            covariates: Vec::new(),
         }
     }
 
@@ -55,12 +58,16 @@ impl Layout {
     ) -> Result<Self, String> {
         header.unsuited.clone().map_or(Ok(()), Err)?;
         let columns = choose(header, may_be_wide)?;
+        if !header.covariates.is_empty() && matches!(columns, Columns::Transposed { .. }) {
+            return Err("a table with a column for each subject cannot hold covariates".to_owned());
+        }
         let is_named = |id| header.id() == Ok(Some(id)) || header.holds_row_names(id);
         Ok(Self {
             id_is_named: columns.id().is_some_and(is_named),
             joint_id: columns.id().map_or(Ok(Vec::new()), |_| header.joint_id())?,
             ignored: header.ignored.clone(),
             conditions: header.conditions.clone(),
+            covariates: header.covariates.clone(),
             ..Self::new(header_row, header.names.to_vec(), columns)
         })
     }
@@ -87,11 +94,12 @@ impl Layout {
         }
     }
 
-    /// The columns with a role or a condition, in increasing order.
+    /// The columns with a role, a condition or a covariate, in increasing order.
     pub fn used(&self) -> Vec<usize> {
         let mut used = [self.columns.values(), self.id_columns()].concat();
         used.extend(self.columns.time());
         used.extend(self.conditions.iter().map(|(column, _)| *column));
+        used.extend(self.covariates.iter().map(|(column, _)| *column));
         used.into_iter().sorted_unstable().dedup().collect()
     }
 

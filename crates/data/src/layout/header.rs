@@ -18,6 +18,7 @@ pub struct Header<'a> {
     /// The columns that no role may take.
     pub ignored: Vec<usize>,
     pub conditions: Vec<(usize, Condition)>,
+    pub covariates: Vec<(usize, String)>,
     /// Why the selection that was given does not suit this row.
     pub unsuited: Option<String>,
 }
@@ -30,6 +31,7 @@ impl<'a> Header<'a> {
             request,
             ignored: Vec::new(),
             conditions: Vec::new(),
+            covariates: Vec::new(),
             unsuited: None,
         };
         header.unsuited = header.select().err();
@@ -64,6 +66,19 @@ impl<'a> Header<'a> {
             ignored.extend(columns);
         }
         self.ignored = ignored.into_iter().sorted().dedup().collect();
+        for name in whole.covariates {
+            match self.named(&name)[..] {
+                [column] => self.covariates.push((column, name)),
+                [] if !given.covariates.contains(&name) => {}
+                [] => return Err(self.lacks("formula", "names", &name)),
+                ref several => {
+                    let columns = self.list(several.iter().copied());
+                    return Err(format!(
+                        "the term {name} could mean any of the columns {columns}; rename all but one"
+                    ));
+                }
+            }
+        }
         Ok(())
     }
 

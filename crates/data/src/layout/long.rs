@@ -30,7 +30,11 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     }
     // If one role and one column are left over, they belong together.
     let joint = header.joint_id()?;
-    let is_taken = |column| found.contains(&Some(column)) || joint.contains(&column);
+    let is_taken = |column| {
+        found.contains(&Some(column))
+            || joint.contains(&column)
+            || header.covariates.iter().any(|it| it.0 == column)
+    };
     let spare = header.positions(|column| !is_taken(column) && !header.holds_row_names(column));
     let spare = header.without_conditions(spare);
     let open = found.iter_mut().filter(|column| column.is_none());
