@@ -30,6 +30,22 @@ pub fn curve_of(observations: impl IntoIterator<Item = Observation>) -> Result<C
     Curve::censored(&times, &values, &sides)
 }
 
+/// Its rows of covariates, one after another.
+pub fn covariates(curve: &Curve) -> Vec<f64> {
+    (0..curve.len())
+        .flat_map(|index| curve.covariates(index))
+        .copied()
+        .collect()
+}
+
+/// With its covariates, after a `change` that keeps the order of the times.
+pub fn changed(
+    curve: &Curve,
+    change: impl FnMut(Observation) -> Observation,
+) -> Result<Curve, Error> {
+    curve_of(observations(curve).map(change))?.with_covariates(covariates(curve))
+}
+
 pub fn count_on<'a>(side: Censoring, curves: impl IntoIterator<Item = &'a Curve>) -> usize {
     let sides = curves.into_iter().flat_map(Curve::censoring);
     sides.filter(|&&own| own == side).count()

@@ -6,6 +6,7 @@ use roughcov_base::text::{count, significant};
 use roughcov_estimator::{MisfitKind, Verdict};
 
 use crate::analysis::Analysis;
+use crate::effects::words;
 use crate::stored::StoredFit;
 use crate::wording::{about_when, percent, short, telling_apart, when, with_interval};
 
@@ -41,7 +42,9 @@ impl Analysis {
             self.outlying(),
             comparison(fit).filter(|_| fit.comparison.iter().any(|it| it.likelihood_is_better)),
         ];
-        let drafts = sentences.into_iter().flatten();
+        let drafts = words::answers(fit)
+            .into_iter()
+            .chain(sentences.into_iter().flatten());
         drafts.map(|draft| worded(&draft, language)).collect()
     }
 

@@ -31,10 +31,13 @@ impl Analysis {
     ///
     /// They are trimmed, censored and transformed as the fit's own were. Observations outside its
     /// domain are left out, with a warning.
-    pub fn given(&self, data: Data) -> Result<Given<'_>> {
+    pub fn given(&self, mut data: Data) -> Result<Given<'_>> {
         let (fit, source) = (&self.fit, data.file);
         let (mut account, texts, messages) = (data.account, data.warnings, data.messages);
         let mut warnings = Warnings { texts, messages };
+        if let Some(coding) = fit.coding() {
+            coding.attach(&mut data.curves, &data.covariates, &source)?;
+        }
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &fit.input);
         subjects.snap_to(fit)?;
         if let Some(range) = fit.trim {

@@ -29,11 +29,14 @@
 
 mod analysis;
 mod censoring;
+mod coding;
 mod design;
 mod diagnostics;
+mod effects;
 mod figures;
 mod findings;
 mod fitting;
+mod formula;
 mod given;
 mod notes;
 mod output;
@@ -54,13 +57,15 @@ mod wording;
 mod wrong_values;
 
 pub use analysis::Analysis;
+pub use effects::estimate::{Estimates, Quantity, Whose};
 #[doc(hidden)]
 pub use figures::panels::{Chosen, Panel};
+pub use formula::Formula;
 pub use given::Given;
 pub use notes::Outlier;
 pub use predict::{Fitted, Predictions};
 pub use scores::Scores;
 pub use settings::{Components, Method, Settings, Transform};
-pub use stored::{Comparison, Dropout, StoredFit, Tails};
+pub use stored::{Comparison, Dropout, Effect, EffectCurve, StoredFit, Tails};
 pub use subjects::Subjects;
 pub use wrong_values::WrongValue;

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
-use roughcov_data::{Outcome, Target};
+use roughcov_data::{Covariate, Outcome, Target, Targets};
 use roughcov_estimator::{Censoring, Curve, Prediction};
 
 use crate::analysis::Analysis;
@@ -121,10 +121,24 @@ impl Analysis {
         curve: &Curve,
         times: impl IntoIterator<Item = f64>,
     ) -> Result<Vec<Prediction>> {
+        self.predict_with(id, curve, times.into_iter().map(|time| (time, None)))
+    }
+
+    /// The same, where a time may come with the covariates then.
+    fn predict_with<'c>(
+        &self,
+        id: &str,
+        curve: &Curve,
+        points: impl Iterator<Item = (f64, Option<&'c Vec<f64>>)>,
+    ) -> Result<Vec<Prediction>> {
         let predictor = self.wary_predictor.as_ref().unwrap_or(&self.predictor);
-        let all = predictor
-            .given(curve)
-            .and_then(|given| times.into_iter().map(|time| given.at(time)).collect());
+        let all = predictor.given(curve).and_then(|given| {
+            points
+                .map(|(time, row)| {
+                    row.map_or_else(|| given.at(time), |row| given.at_with(time, row))
+                })
+                .collect()
+        });
         all.with_context(|| format!("cannot predict subject {id:?}"))
     }
 
@@ -165,7 +179,15 @@ impl Given<'_> {
     ///
     /// A subject with no observations gets the mean, with a warning.
     pub fn at(&self, targets: &[Target], table: &str) -> Result<Predictions> {
-        self.at_targets(targets, None, table)
+        self.at_targets(targets, &[], None, table)
+    }
+
+    /// As [`Self::at`] or [`Self::assess`], with the covariates that the table has too.
+    pub fn at_rows(&self, all: &Targets, table: &str) -> Result<Predictions> {
+        match &all.outcomes {
+            Some(outcomes) => self.assess_with(&all.rows, &all.covariates, outcomes, table),
+            None => self.at_targets(&all.rows, &all.covariates, None, table),
+        }
     }
 
     /// As [`Self::at`], and scores each prediction on the outcome of its target.
@@ -175,6 +197,16 @@ impl Given<'_> {
     pub fn assess(
         &self,
         targets: &[Target],
+        outcomes: &[Outcome],
+        table: &str,
+    ) -> Result<Predictions> {
+        self.assess_with(targets, &[], outcomes, table)
+    }
+
+    fn assess_with(
+        &self,
+        targets: &[Target],
+        cells: &[Covariate],
         outcomes: &[Outcome],
         table: &str,
     ) -> Result<Predictions> {
@@ -194,7 +226,7 @@ impl Given<'_> {
             outcome => Ok(outcome.map(|(value, side)| (fit.transform.apply(value), side))),
         };
         let outcomes: Vec<_> = targets.iter().zip(outcomes).map(as_fitted).try_collect()?;
-        let mut assessed = self.at_targets(targets, Some(&outcomes), table)?;
+        let mut assessed = self.at_targets(targets, cells, Some(&outcomes), table)?;
         let wild = assessed.wild_outcomes(targets, &outcomes, table);
         assessed.warnings.extend(wild);
         Ok(assessed)
@@ -203,6 +235,7 @@ impl Given<'_> {
     fn at_targets(
         &self,
         targets: &[Target],
+        cells: &[Covariate],
         outcomes: Option<&[Outcome]>,
         table: &str,
     ) -> Result<Predictions> {
@@ -211,7 +244,11 @@ impl Given<'_> {
             subjects.ids.iter().map(String::as_str).zip(0..).collect();
         let (nothing, (start, end)) = (Curve::default(), fit.domain());
         let mut groups = Vec::new();
-        let mut group_of = HashMap::new();
+        let (mut group_of, mut covariates) = (HashMap::new(), Vec::new());
+        let stated = fit
+            .coding()
+            .map(|coding| coding.read(cells, table))
+            .transpose()?;
         for (row, target) in targets.iter().enumerate() {
             let id = target.id.as_str();
             let (curve, origin) = match positions.get(id) {
@@ -232,6 +269,15 @@ impl Given<'_> {
                 return Err(self.outside_domain(target, table));
             }
             let time = time.clamp(start, end);
+            if let Some((coding, stated)) = fit.coding().zip(stated.as_ref()) {
+                let stated = stated
+                    .iter()
+                    .map(|column| column.get(row).copied().flatten());
+                let found = coding.completed(stated, curve);
+                covariates.push(
+                    found.map_err(|problem| bad_input!("{table}, {}: {problem}", target.place))?,
+                );
+            }
             let group = *group_of.entry(id).or_insert_with(|| {
                 groups.push((id, curve, Vec::new()));
                 groups.len() - 1
@@ -246,9 +292,14 @@ impl Given<'_> {
             warnings,
         };
         let predicted = groups.par_iter().map(|(id, curve, rows)| {
-            let times = rows.iter().map(|&(_, time)| time);
+            let points = rows.iter().map(|&(row, time)| (time, covariates.get(row)));
             let mut values = Vec::new();
-            for (at, &(row, _)) in self.analysis.predict(id, curve, times)?.iter().zip(rows) {
+            for (at, &(row, _)) in self
+                .analysis
+                .predict_with(id, curve, points)?
+                .iter()
+                .zip(rows)
+            {
                 values.extend(numbers(at));
                 match outcomes.map(|all| all[row]) {
                     Some(Some((value, side))) => {
@@ -343,7 +394,9 @@ impl Given<'_> {
         self.write_rows(targets, self.assess(targets, outcomes, table)?, out)
     }
 
-    fn write_rows(
+    /// Writes predictions at `targets` as CSV, and returns their warnings.
+    #[doc(hidden)]
+    pub fn write_rows(
         &self,
         targets: &[Target],
         predictions: Predictions,
@@ -406,7 +459,18 @@ impl Given<'_> {
 
     fn doubts_on_grid(&self, strays: Vec<Stray<'_>>) -> Vec<String> {
         let ids = self.subjects.ids.iter().map(String::as_str);
-        self.doubts(ids.zip(&self.subjects.curves), &strays)
+        let variables = self
+            .analysis
+            .fit
+            .coding()
+            .into_iter()
+            .flat_map(|coding| &coding.variables);
+        let carried = variables.filter(|it| it.varies).map(|it| {
+            format!("{} changes within subjects, and is held at its last value between and after their visits; to choose it, predict at a table that has it", it.name())
+        });
+        carried
+            .chain(self.doubts(ids.zip(&self.subjects.curves), &strays))
+            .collect()
     }
 
     fn doubts<'s>(

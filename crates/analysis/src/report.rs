@@ -7,6 +7,8 @@ use roughcov_chart::Formats;
 
 use crate::analysis::Analysis;
 use crate::diagnostics::misfit;
+use crate::effects::words;
+use crate::figures::effects;
 use crate::{findings, wrong_values};
 
 impl Analysis {
@@ -25,8 +27,19 @@ impl Analysis {
 
 pub fn page(analysis: &Analysis, command: &str, pictures: &[Picture]) -> String {
     let mut page = Page::new(&format!("Fit of {}", analysis.notes.source));
-    for finding in analysis.findings() {
-        page.paragraph(&finding);
+    let (findings, mut pictures) = (analysis.findings(), pictures);
+    let (answers, findings) = findings.split_at(words::answers(&analysis.fit).len());
+    if !answers.is_empty() {
+        answers.iter().for_each(|answer| page.paragraph(answer));
+        let count = effects::all(&analysis.fit).map_or(0, |figures| figures.len());
+        let of_effects = pictures.split_off(..count).unwrap_or_default();
+        of_effects.iter().for_each(|picture| page.figure(picture));
+        words::tables(&analysis.fit)
+            .iter()
+            .for_each(|table| page.table(table));
+    }
+    for finding in findings {
+        page.paragraph(finding);
     }
     for warning in analysis.warnings() {
         page.warning(&format!("Warning: {warning}."));

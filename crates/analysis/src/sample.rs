@@ -29,8 +29,13 @@ pub fn fair_share(curves: &[&Curve]) -> usize {
 /// The observations that a model counts: no copies, known values or wrong values.
 pub fn counted(curve: &Curve, model: &Predictor) -> Result<Curve, Error> {
     let residuals = model.normalised_residuals(curve)?;
-    let all = observations(curve).zip(residuals);
-    curve_of(all.filter_map(|(one, z)| (!z.is_nan() || one.2 != Censoring::Exact).then_some(one)))
+    let is_limit = |index: usize| {
+        curve
+            .censoring()
+            .get(index)
+            .is_some_and(|&side| side != Censoring::Exact)
+    };
+    Ok(curve.subset(|index| !residuals[index].is_nan() || is_limit(index)))
 }
 
 /// The curves that have an observation, in an order that their content decides.

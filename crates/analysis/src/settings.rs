@@ -7,10 +7,12 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
+use roughcov_data::{ReadOptions, Selection, Shape};
 use roughcov_estimator::{Bandwidth, Centering, Kernel, Region, TailChoice};
 use serde::{Deserialize, Serialize};
 
 use crate::censoring::Limits;
+use crate::formula::{Formula, Function};
 
 /// Gives a plain enum its list of values, its names, `Display` and `FromStr`.
 macro_rules! named {
@@ -159,6 +161,12 @@ pub struct Settings {
     pub below: Option<f64>,
     /// The same, for a value at or above this.
     pub above: Option<f64>,
+    /// For the likelihood, the terms whose effects it estimates. Set it with [`Self::take_formula`].
+    pub formula: Option<Formula>,
+    /// Factors, each with the level that its others are compared with.
+    pub reference: Vec<(String, String)>,
+    /// The factors whose levels share their mean at the first time.
+    pub same_start: Vec<String>,
     /// The ends of the grid; by default, the range of the times.
     pub domain: Option<(f64, f64)>,
     /// The number of grid points.
@@ -200,6 +208,9 @@ impl Settings {
             tails: None,
             below: None,
             above: None,
+            formula: None,
+            reference: Vec::new(),
+            same_start: Vec::new(),
             domain: None,
             grid: 101,
             components: Components::Explaining(0.95),
@@ -207,6 +218,53 @@ impl Settings {
             seed: 0,
             compare: false,
         }
+    }
+
+    /// Takes a formula's terms and any transform of its values, and has the data read for it.
+    pub fn take_formula(
+        &mut self,
+        formula: Formula,
+        options: &mut ReadOptions,
+        selection: &mut Selection,
+    ) -> Result<()> {
+        self.transform = match (formula.value.function, self.transform) {
+            (None, given) => given,
+            (Some(Function::Log), Transform::None) => Transform::Log,
+            (Some(Function::Asinh), Transform::None) => Transform::Asinh,
+            _ => {
+                return Err(bad_input!(
+                    "the formula has {}, but its values can only take log or asinh, and then no {}",
+                    formula.value,
+                    Advice::name("transform")
+                ));
+            }
+        };
+        // A wide table has no column of times, and its values need no name.
+        let is_wide = options.layout == Some(Shape::Wide);
+        let roles = [
+            ("id", &mut options.id, &formula.id),
+            ("time", &mut options.time, &formula.time),
+            ("value", &mut options.value, &formula.value.column),
+        ];
+        for (role, option, column) in roles {
+            if let Some(other) = option.as_ref().filter(|other| *other != column) {
+                return Err(bad_input!(
+                    "{} is {other:?}, but the formula has {column:?}; leave it out",
+                    Advice::name(role)
+                ));
+            }
+            if !(is_wide && (role == "time" || column == "value")) {
+                *option = Some(column.clone());
+            }
+        }
+        selection.covariates = formula
+            .variables
+            .iter()
+            .map(|it| it.column.clone())
+            .unique()
+            .collect();
+        self.formula = Some(formula);
+        Ok(())
     }
 
     pub(crate) fn limits(&self) -> Limits {
@@ -247,6 +305,30 @@ impl Settings {
                 "{flag} is for the likelihood, since the {} takes every value as it stands; use {}",
                 self.estimator,
                 Advice::set("estimator", "likelihood")
+            ));
+        }
+        let variables = self.formula.iter().flat_map(|formula| &formula.variables);
+        let variables = variables.map(ToString::to_string).collect_vec();
+        if self.estimator != Method::Likelihood && !variables.is_empty() {
+            return Err(bad_input!(
+                "the {} cannot estimate effects; use {}",
+                self.estimator,
+                Advice::set("estimator", "likelihood")
+            ));
+        }
+        let references = self
+            .reference
+            .iter()
+            .map(|(factor, _)| (Advice::name("reference"), factor));
+        let mut named = references.chain(
+            self.same_start
+                .iter()
+                .map(|factor| (Advice::name("same-start"), factor)),
+        );
+        if let Some((flag, name)) = named.find(|(_, name)| !variables.contains(name)) {
+            return Err(bad_input!(
+                "{flag} names {name:?}, which is no term of {}",
+                Advice::name("formula")
             ));
         }
         self.limits().check()?;

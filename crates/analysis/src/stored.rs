@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use roughcov_base::Build;
+use anyhow::Result;
+use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
-use roughcov_estimator::{Checks, Convergence, FitError, Intervals, Model, Roughness};
+use roughcov_estimator::{
+    Checks, Contrast, Convergence, FitError, Interval, Intervals, MeanError, Model, Roughness,
+    Test, Trajectory,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::censoring::Limits;
+use crate::coding::{Coded, Coding};
 use crate::settings::{Method, Transform};
 
 /// Times that differ by less than this share of the domain differ only by rounding.
@@ -41,6 +46,17 @@ pub struct StoredFit {
     /// The same, for values at or above this.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub above: Option<f64>,
+    /// The formula, if one was given.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub formula: Option<String>,
+    /// By coefficient, as in `arm[treated]` or `age`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub effects: BTreeMap<String, Effect>,
+    /// By term, as in `arm`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub tests: BTreeMap<String, Test>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) covariates: Option<Covariates>,
     /// How many subjects had an observation.
     pub curves: usize,
     /// How many observations were used.
@@ -139,10 +155,80 @@ pub struct StoredFit {
     /// The likelihood's fit at any times, which predictions come from.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<Model>,
+    /// Releases up to 0.2.0 stored none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) mean_error: Option<MeanError>,
     /// The times of a sample of the subjects, so that a study can reuse the design.
     #[doc(hidden)]
     #[serde(default)]
     pub visits: Vec<Vec<f64>>,
+}
+
+/// What one unit of a coefficient adds to the mean, with its 95% interval.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(untagged)]
+#[non_exhaustive]
+pub enum Effect {
+    /// The same at every time.
+    #[non_exhaustive]
+    Constant {
+        /// The effect.
+        estimate: f64,
+        /// Its standard error.
+        se: f64,
+        /// The lower end of its interval.
+        lower: f64,
+        /// The upper end.
+        upper: f64,
+    },
+    /// Of a term that is crossed with time.
+    Curve(EffectCurve),
+}
+
+/// An effect at each grid point.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EffectCurve {
+    /// The effect.
+    pub estimate: Vec<f64>,
+    /// Its standard error.
+    pub se: Vec<f64>,
+    /// The lower end of its interval.
+    pub lower: Vec<f64>,
+    /// The upper end.
+    pub upper: Vec<f64>,
+    /// It holds at all times at once.
+    pub band: Interval,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Covariates {
+    #[serde(flatten)]
+    pub coding: Coding,
+    /// By factor, and then in the order of its levels.
+    pub groups: Vec<Group>,
+    /// Of the draws behind the bands.
+    pub seed: u64,
+}
+
+/// One level of a factor.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Group {
+    pub variable: usize,
+    pub level: String,
+    pub subjects: usize,
+    /// Its first and last time.
+    pub seen: (f64, f64),
+    pub mean: Contrast,
+    /// From the reference, unless it is that.
+    pub difference: Option<Contrast>,
+}
+
+impl Covariates {
+    pub fn factors(&self) -> impl Iterator<Item = (&Coded, &[Group])> {
+        let each = self.groups.chunk_by(|a, b| a.variable == b.variable);
+        each.map(|groups| (&self.coding.variables[groups[0].variable], groups))
+    }
 }
 
 /// The degrees of freedom of Student's t. Each is `None` where the tails are normal.
@@ -305,6 +391,19 @@ impl StoredFit {
         let mut clock = self.input.clone();
         clock.from_first_visit = false;
         clock
+    }
+
+    pub(crate) fn coding(&self) -> Option<&Coding> {
+        self.covariates.as_ref().map(|all| &all.coding)
+    }
+
+    pub(crate) fn trajectory<'a>(&'a self, contrast: &'a Contrast) -> Result<Trajectory<'a>> {
+        let both = self.model.as_ref().zip(self.mean_error.as_ref());
+        let (model, error) = both.ok_or_else(|| {
+            bad_input!("this fit was stored without the error of its mean; fit the data again")
+        })?;
+        Trajectory::new(model, error, contrast)
+            .map_err(|error| bad_input!("this fit is damaged: {error}"))
     }
 
     pub(crate) fn limits(&self) -> Limits {

@@ -7,9 +7,9 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_data::Format;
-use roughcov_estimator::{Curve, Error, Predictor};
+use roughcov_estimator::{Curve, Error, Model, Predictor};
 
-use crate::censoring::{Limits, curve_of, observations};
+use crate::censoring::{Limits, changed};
 use crate::sample::counted;
 use crate::settings::Transform;
 use crate::stored::StoredFit;
@@ -93,6 +93,21 @@ impl Subjects {
         Ok(self.with_curves(|curve| counted(curve, model))?)
     }
 
+    /// As if all had the average covariates.
+    pub(crate) fn adjusted_by(&self, model: &Model) -> Result<Self> {
+        Ok(self.with_curves(|curve| {
+            let each = curve.times().iter().zip(curve.values()).enumerate();
+            let values = each.map(|(index, (&time, value))| {
+                Ok(value - model.effect(time, curve.covariates(index))?)
+            });
+            Curve::censored(
+                curve.times(),
+                &values.collect::<Result<Vec<_>, Error>>()?,
+                curve.censoring(),
+            )
+        })?)
+    }
+
     pub(crate) fn with_curves(
         &self,
         new: impl Fn(&Curve) -> Result<Curve, Error> + Sync + Send,
@@ -110,7 +125,7 @@ impl Subjects {
         for curve in &mut self.curves {
             if curve.times().iter().any(|&time| fit.snapped(time) != time) {
                 let snapped = |(time, value, side)| (fit.snapped(time), value, side);
-                *curve = curve_of(observations(curve).map(snapped))?;
+                *curve = changed(curve, snapped)?;
             }
         }
         Ok(())
@@ -127,7 +142,7 @@ impl Subjects {
                 left_out.subjects.push(subject);
                 left_out.emptied += usize::from(first == last);
                 self.as_read[subject].1 += first;
-                *curve = curve_of(observations(curve).take(last).skip(first))?;
+                *curve = curve.subset(|index| (first..last).contains(&index));
             }
         }
         Ok(left_out)
@@ -138,10 +153,10 @@ impl Subjects {
             return Ok(());
         }
         self.curves.par_iter_mut().try_for_each(|curve| {
-            *curve = curve_of(observations(curve).map(|(time, value, side)| {
+            *curve = changed(curve, |(time, value, side)| {
                 let (value, side) = limits.apply(value, side);
                 (time, value, side)
-            }))?;
+            })?;
             Ok(())
         })
     }
@@ -166,8 +181,9 @@ impl Subjects {
         }
         drop(faults);
         self.curves.par_iter_mut().try_for_each(|curve| {
-            let values = curve.values().iter().map(|&value| transform.apply(value));
-            *curve = Curve::censored(curve.times(), &values.collect_vec(), curve.censoring())?;
+            *curve = changed(curve, |(time, value, side)| {
+                (time, transform.apply(value), side)
+            })?;
             Ok(())
         })
     }

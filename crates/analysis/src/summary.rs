@@ -6,6 +6,7 @@ use roughcov_base::advice::{Language, worded};
 use roughcov_base::text::{count, rounded, significant};
 
 use crate::analysis::Analysis;
+use crate::effects::words;
 use crate::findings;
 use crate::settings::Transform;
 use crate::stored::StoredFit;
@@ -36,6 +37,12 @@ impl Analysis {
         let tables = [Some(self.components_table()), self.held_out_table()];
         [self.account().join("\n"), self.choices().join("\n")]
             .into_iter()
+            .chain([words::answers(&self.fit).join("\n")])
+            .chain(
+                words::tables(&self.fit)
+                    .iter()
+                    .map(|table| table.layout(width)),
+            )
             .chain(tables.iter().flatten().map(|table| table.layout(width)))
             .chain([worded(&conclusions.iter().flatten().join("\n"), language)])
             .filter(|part| !part.is_empty())
@@ -51,6 +58,11 @@ impl Analysis {
             fit.grid.len(),
             fit.input.span(fit.domain())
         )];
+        choices.extend(
+            fit.formula
+                .iter()
+                .map(|formula| format!("Formula: {formula}")),
+        );
         choices.extend((fit.transform != Transform::None).then(|| {
             format!(
                 "All results are on the scale of {}{}.",

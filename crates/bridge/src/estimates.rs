@@ -37,6 +37,9 @@ pub fn estimates(analysis: &Analysis) -> Item {
     ];
     let results = RESULTS.iter().map(|it| (it.name, result(it, fit)));
     let details = [
+        ("formula", plain(&fit.formula)),
+        ("effects", plain(&fit.effects)),
+        ("tests", plain(&fit.tests)),
         ("roughness", plain(fit.roughness)),
         ("convergence", plain(fit.convergence)),
         ("checks", fit.checks.as_ref().map_or(Item::Nothing, checks)),

@@ -8,7 +8,7 @@ use roughcov_analysis::{
 use roughcov_base::{Monitor, bad_input};
 use roughcov_data::{
     Condition, Data, DateOrder, Decimal, Delimiter, Format, Input, ReadOptions, Selection, Shape,
-    Target, parse_bound,
+    Target, Targets, parse_bound,
 };
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 use serde::Serialize;
@@ -35,12 +35,19 @@ impl FitArguments {
     /// Checks an object of named arguments. The estimator is the likelihood unless they name one.
     pub fn parse(arguments: Value) -> Result<Self> {
         let mut arguments = Arguments::new(arguments)?;
-        let parsed = Self {
+        let mut parsed = Self {
             reading: read_options(&mut arguments)?,
             selection: selection(&mut arguments)?,
             from_first_visit: arguments.take("from_first_visit", flag)?.unwrap_or(false),
             settings: settings(&mut arguments)?,
         };
+        if let Some(formula) = arguments.take("formula", text)? {
+            parsed.settings.take_formula(
+                formula.parse()?,
+                &mut parsed.reading,
+                &mut parsed.selection,
+            )?;
+        }
         arguments.finish()?;
         parsed.settings.check()?;
         Ok(parsed)
@@ -71,10 +78,21 @@ pub fn reading(arguments: Value) -> Result<ReadOptions> {
     arguments.finish().map(|()| options)
 }
 
-/// As [`reading`], with `where`, `ignore` and `header_row` too, for [`Input::selecting`].
+/// As [`reading`], with `where`, `ignore`, `header_row` and `formula` too, for [`Input::selecting`].
 pub fn reading_and_selection(arguments: Value) -> Result<(ReadOptions, Selection)> {
     let mut arguments = Arguments::new(arguments)?;
-    let both = (read_options(&mut arguments)?, selection(&mut arguments)?);
+    let mut both = (read_options(&mut arguments)?, selection(&mut arguments)?);
+    // R reads a fit's own data again by what the fit remembers.
+    both.1.covariates = arguments
+        .take("covariates", list(text))?
+        .unwrap_or_default();
+    if let Some(formula) = arguments.take("formula", text)? {
+        Settings::new(Method::Likelihood).take_formula(
+            formula.parse()?,
+            &mut both.0,
+            &mut both.1,
+        )?;
+    }
     arguments.finish().map(|()| both)
 }
 
@@ -99,12 +117,7 @@ pub fn at_rows(
     (options, format): (&ReadOptions, &Format),
     assess: bool,
 ) -> Result<Predictions> {
-    if assess {
-        let (targets, outcomes) = Target::read_with_outcomes(input, options, format)?;
-        given.assess(&targets, &outcomes, "`at`")
-    } else {
-        given.at(&Target::read_all(input, options, format)?, "`at`")
-    }
+    given.at_rows(&Targets::read(input, options, format, assess)?, "`at`")
 }
 
 /// Predicts each subject in turn at all of `times`, whose own ids are ignored.
@@ -253,6 +266,10 @@ fn settings(arguments: &mut Arguments) -> Result<Settings> {
     settings.tails = arguments.take("tails", one_of(TailChoice::ALL, TailChoice::name))?;
     settings.below = arguments.take("below", number)?;
     settings.above = arguments.take("above", number)?;
+    settings.reference = arguments.take("reference", references)?.unwrap_or_default();
+    settings.same_start = arguments
+        .take("same_start", list(text))?
+        .unwrap_or_default();
     settings.domain = arguments.take("domain", range)?;
     let grid = arguments.take("grid", whole(Grid::MIN_SIZE as u64..=Grid::MAX_SIZE as u64))?;
     settings.grid = grid.map_or(settings.grid, |size| size as usize);
@@ -280,11 +297,25 @@ fn settings(arguments: &mut Arguments) -> Result<Settings> {
     Ok(settings)
 }
 
-/// Each end is a time as a fit counts it, or a date or a time of day as text.
-fn range(value: &Value) -> Checked<(f64, f64)> {
-    let end = |end: &Value| end.as_f64().or_else(|| parse_bound(end.as_str()?));
+/// An object of factors, each with a level.
+fn references(value: &Value) -> Checked<Vec<(String, String)>> {
+    let factors = value
+        .as_object()
+        .ok_or("factors by name, each with a level".to_owned())?;
+    factors
+        .iter()
+        .map(|(factor, level)| Ok((factor.clone(), written(level)?)))
+        .collect()
+}
+
+/// A time as a fit counts it, or a date or a time of day as text.
+pub fn time(value: &Value) -> Option<f64> {
+    value.as_f64().or_else(|| parse_bound(value.as_str()?))
+}
+
+pub fn range(value: &Value) -> Checked<(f64, f64)> {
     let ends = match value.as_array().map(Vec::as_slice) {
-        Some([start, stop]) => end(start).zip(end(stop)),
+        Some([start, stop]) => time(start).zip(time(stop)),
         _ => None,
     };
     ends.filter(|(start, end)| start < end)

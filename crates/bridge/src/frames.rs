@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 use roughcov_analysis::{Given, Predictions};
-use roughcov_data::{Format, Input, ReadOptions, Roles, Shape, Target};
+use roughcov_data::{Format, Input, ReadOptions, Roles, Shape, Target, Targets};
 use serde_json::Value;
 
 use crate::arguments::{Arguments, list, written};
@@ -41,13 +41,8 @@ pub fn at_frame(
     assess: bool,
 ) -> Result<(Predictions, Vec<usize>)> {
     let format = with_columns(format, columns)?;
-    let (predictions, targets) = if assess {
-        let (targets, outcomes) = Target::read_with_outcomes(frame, options, &format)?;
-        (given.assess(&targets, &outcomes, TARGETS)?, targets)
-    } else {
-        let targets = Target::read_all(frame, options, &format)?;
-        (given.at(&targets, TARGETS)?, targets)
-    };
+    let targets = Targets::read(frame, options, &format, assess)?;
+    let predictions = given.at_rows(&targets, TARGETS)?;
     let position = |target: &Target| {
         let row = target
             .place
@@ -55,7 +50,7 @@ pub fn at_frame(
             .context("`at` is no frame")?;
         Ok(row.parse::<usize>()? - 1)
     };
-    let positions = targets.iter().map(position).collect::<Result<_>>()?;
+    let positions = targets.rows.iter().map(position).collect::<Result<_>>()?;
     Ok((predictions, positions))
 }
 

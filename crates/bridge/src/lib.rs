@@ -18,6 +18,7 @@
 //! assert_eq!((analysis.fit().curves, rows[1]), (100, 5));
 //! ```
 
+mod answers;
 mod arguments;
 mod call;
 mod estimates;
@@ -26,6 +27,8 @@ mod frames;
 mod item;
 mod simulate;
 
+#[doc(hidden)]
+pub use answers::estimate;
 pub use call::{Failure, News, Progress, call};
 pub use estimates::{curve_columns, estimates, panel, prediction_columns, wrong_values};
 pub use fitting::{

@@ -30,7 +30,12 @@ const LATE: f64 = 0.1;
 pub fn find(fit: &StoredFit, curves: &Ordered<'_>, measured: &Ordered<'_>) -> Option<Dropout> {
     let lasts = curves.all().iter().map(|curve| last_time(curve));
     let lasts = lasts.sorted_unstable_by(f64::total_cmp).collect_vec();
-    let sample = curves.sample(SUBJECTS, OBSERVATIONS);
+    let sample = if fit.copies > Some(0) {
+        measured
+    } else {
+        curves
+    }
+    .sample(SUBJECTS, OBSERVATIONS);
     let design = Design::new(&sample, *lasts.last()?);
     let z = score_test(fit, &sample, &design);
     let depends_on_values = z.abs() > CLEAR;

@@ -24,7 +24,7 @@ const MOST_CENSORED: f64 = 0.1;
 
 pub struct Survey<'a> {
     /// The subjects, without what the fit does not count.
-    pub(super) measured: &'a Subjects,
+    pub measured: &'a Subjects,
     pub(super) sample: Vec<&'a Curve>,
     pub calls_for_logarithms: bool,
     pub outliers: Vec<Outlier>,
@@ -58,6 +58,18 @@ impl<'a> Survey<'a> {
             sample,
             calls_for_logarithms,
         }
+    }
+
+    /// Looks for outliers again in what covariates leave, or a small group that differs would be named.
+    pub fn adjust(&mut self, adjusted: &Subjects, curves: &Ordered<'_>) {
+        self.outliers = match self.calls_for_logarithms {
+            true => Vec::new(),
+            false => outliers_clear_of_limits(
+                adjusted,
+                &curves.sample(SUBJECTS, OBSERVATIONS),
+                Transform::None,
+            ),
+        };
     }
 }
 

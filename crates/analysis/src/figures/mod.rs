@@ -3,6 +3,7 @@
 mod checks;
 mod components;
 mod covariance;
+pub mod effects;
 mod held_out;
 mod over_time;
 pub mod panels;
@@ -40,6 +41,10 @@ impl Analysis {
             // The report takes the last into a part of its own.
             checks::checks(self)?,
         ];
-        Ok(figures.into_iter().flatten().collect())
+        // The report opens with those of the effects.
+        Ok(effects::all(fit)?
+            .into_iter()
+            .chain(figures.into_iter().flatten())
+            .collect())
     }
 }

@@ -1,7 +1,9 @@
 //! Runs the estimator that the settings name.
 
 use roughcov_base::{Monitor, Stage};
-use roughcov_estimator::{Curve, Error, Estimate, Estimator, Fit, Likelihood, Progress, Region};
+use roughcov_estimator::{
+    Curve, Error, Estimate, Estimator, Fit, Likelihood, Progress, Region, Term,
+};
 
 use crate::settings::{Method, Settings};
 
@@ -13,6 +15,7 @@ pub struct Estimates {
 
 pub fn fit(
     curves: &[Curve],
+    terms: Vec<Term>,
     settings: &Settings,
     monitor: &dyn Monitor,
 ) -> Result<Estimates, Error> {
@@ -20,7 +23,11 @@ pub fn fit(
         Method::Triangle => (Method::Square, Region::Square),
         Method::Square => (Method::Triangle, Region::Triangle),
         Method::Likelihood => {
-            let fit = |progress: &dyn Progress| likelihood(settings).fit_watched(curves, progress);
+            let fit = |progress: &dyn Progress| {
+                likelihood(settings)
+                    .terms(terms)
+                    .fit_watched(curves, progress)
+            };
             let chosen = watched(monitor, "of the fit", fit)?.into();
             return Ok(Estimates {
                 chosen,

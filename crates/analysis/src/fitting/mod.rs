@@ -12,16 +12,17 @@ use roughcov_data::Data;
 use roughcov_estimator::{Checks, Curve, Error};
 
 use crate::analysis::Analysis;
+use crate::coding::Coding;
 use crate::diagnostics::{Evidence, Survey, discrete, dropout};
 use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
 use crate::settings::{Method, Settings};
 use crate::subjects::Subjects;
-use crate::{censoring, wrong_values};
+use crate::{censoring, effects, wrong_values};
 
 impl Analysis {
     /// Fits the data, on the current rayon pool. A long fit reports to `monitor`, which can cancel it.
-    pub fn new(data: Data, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn new(mut data: Data, settings: &Settings, monitor: &dyn Monitor) -> Result<Self> {
         settings.check()?;
         let mut notes = Notes {
             source: data.file,
@@ -32,6 +33,14 @@ impl Analysis {
             },
             ..Notes::default()
         };
+        let coding = settings
+            .formula
+            .as_ref()
+            .map(|formula| Coding::new(formula, &data.covariates, settings, &notes.source));
+        let mut coding = coding.transpose()?.flatten();
+        if let Some(coding) = &coding {
+            coding.attach(&mut data.curves, &data.covariates, &notes.source)?;
+        }
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &data.format);
         if let Some(range) = settings.trim {
             let trimmed = subjects.restrict(range)?;
@@ -50,9 +59,19 @@ impl Analysis {
         censoring::refuse_if_only_limits(&subjects.curves, &notes.source)?;
         subjects.transform(settings.transform, &notes.source)?;
 
+        if let Some(coding) = &mut coding {
+            notes
+                .account
+                .extend(effects::take_census(coding, &subjects.curves)?);
+            notes
+                .warnings
+                .extend(effects::baselines(coding, &subjects.curves));
+        }
+        let terms = coding.as_ref().map_or(Vec::new(), Coding::for_estimator);
+
         let ordered = Ordered::new(&subjects.curves);
         let (estimates, (comparison, survey)) = rayon::join(
-            || estimators::fit(&subjects.curves, settings, monitor),
+            || estimators::fit(&subjects.curves, terms, settings, monitor),
             || {
                 rayon::join(
                     || comparison::compare(&ordered, settings, monitor),
@@ -63,14 +82,18 @@ impl Analysis {
         if monitor.is_cancelled() {
             return Err(Interrupted.into());
         }
-        let estimates = estimates.map_err(|error| explain(&error, &notes))?;
-        let (mut fit, predictor) = record::stored(estimates, &ordered, settings, data.format)?;
+        let mut estimates = estimates.map_err(|error| explain(&error, &notes))?;
+        let (mut fit, predictor) = record::stored(&mut estimates, &ordered, settings, data.format)?;
         fit.comparison = comparison;
+        if let Some((coding, found)) = coding.zip(estimates.chosen.likelihood()) {
+            effects::record(&mut fit, found, coding, &subjects.curves, settings.seed)?;
+            notes.warnings.extend(effects::words::missed_groups(&fit));
+        }
         // Only the fit tells which observations are no measurements.
         let wrong = wrong_values::find(&fit, &predictor, &subjects, &data.locations)?;
         let (measured, in_order);
         let has_others = fit.copies > Some(0) || !fit.known_values.is_empty() || !wrong.is_empty();
-        let (survey, counted) = if has_others {
+        let (mut survey, counted) = if has_others {
             measured = subjects.counted_by(&predictor)?;
             in_order = Ordered::new(&measured.curves);
             let values = measured.curves.iter().flat_map(Curve::values).copied();
@@ -83,10 +106,24 @@ impl Analysis {
         } else {
             (survey, &ordered)
         };
+        let model = fit.model.as_ref().filter(|_| fit.covariates.is_some());
+        let adjusted = model
+            .map(|model| survey.measured.adjusted_by(model))
+            .transpose()?;
+        let alike = adjusted.as_ref().map(|all| Ordered::new(&all.curves));
+        if let Some((adjusted, alike)) = adjusted.as_ref().zip(alike.as_ref()) {
+            survey.adjust(adjusted, alike);
+        }
         let check = |model| Checks::new(model, &subjects.curves);
         let (checks, dropout) = rayon::join(
             || fit.model.as_ref().map(check),
-            || dropout::find(&fit, &ordered, counted),
+            || {
+                dropout::find(
+                    &fit,
+                    alike.as_ref().unwrap_or(&ordered),
+                    alike.as_ref().unwrap_or(counted),
+                )
+            },
         );
         (fit.checks, fit.dropout) = (checks.transpose()?, dropout);
 
@@ -114,6 +151,7 @@ fn explain(error: &Error, notes: &Notes) -> anyhow::Error {
     match error {
         Error::Cancelled => Interrupted.into(),
         Error::Numerical(_) => anyhow::anyhow!(failure),
+        Error::Term { .. } => bad_input!("{failure}"),
         Error::OutsideDomain { .. } => {
             let (domain, trim) = (Advice::name("domain"), Advice::name("trim"));
             bad_input!("{failure}; widen {domain}, or leave such rows out with {trim}")

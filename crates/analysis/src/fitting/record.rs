@@ -18,7 +18,7 @@ const VISITS_OF_SUBJECTS: usize = 1000;
 const VISITS: usize = 100_000;
 
 pub fn stored(
-    mut estimates: Estimates,
+    estimates: &mut Estimates,
     curves: &Ordered<'_>,
     settings: &Settings,
     input: Format,
@@ -71,6 +71,11 @@ pub fn stored(
         trim: settings.trim,
         below: settings.below,
         above: settings.above,
+        formula: settings.formula.as_ref().map(ToString::to_string),
+        effects: Default::default(),
+        tests: Default::default(),
+        covariates: None,
+        mean_error: likelihood.map(|fit| fit.mean_error().clone()),
         curves: curves.all().len(),
         observations: curves.observations(),
         copies,

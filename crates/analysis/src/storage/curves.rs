@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use roughcov_estimator::{Censoring, Curve};
 use serde::{Deserialize, Serialize};
 
+use crate::censoring::covariates;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 
@@ -19,6 +20,9 @@ pub struct StoredCurve<'a> {
     values: Cow<'a, [f64]>,
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     censoring: Cow<'a, [Censoring]>,
+    /// A row of the formula's columns for each time.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    covariates: Vec<f64>,
 }
 
 pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
@@ -29,6 +33,7 @@ pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
             times: curve.times().into(),
             values: curve.values().into(),
             censoring: curve.censoring().into(),
+            covariates: covariates(curve),
         })
         .collect()
 }
@@ -43,9 +48,10 @@ pub fn json(subjects: &Subjects) -> Result<String> {
 
 /// Refuses curves that cannot be those of `fit`.
 pub fn restore(stored: Vec<StoredCurve<'_>>, fit: &StoredFit) -> Result<Subjects> {
-    let curves = stored
-        .iter()
-        .map(|it| Curve::censored(&it.times, &it.values, &it.censoring));
+    let curves = stored.iter().map(|it| {
+        Curve::censored(&it.times, &it.values, &it.censoring)?
+            .with_covariates(it.covariates.clone())
+    });
     let curves: Vec<Curve> = curves.try_collect()?;
     let ((start, end), times) = (fit.domain(), || curves.iter().flat_map(Curve::times));
     ensure!(

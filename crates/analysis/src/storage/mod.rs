@@ -12,7 +12,7 @@ use crate::analysis::Analysis;
 use crate::notes::Notes;
 use crate::results::check_shapes;
 use crate::settings::Method;
-use crate::stored::StoredFit;
+use crate::stored::{Effect, StoredFit};
 
 /// A stored fit, with no word yet of its subjects.
 fn alone(fit: StoredFit) -> Result<Analysis> {
@@ -30,6 +30,7 @@ fn predictor(fit: &StoredFit) -> Result<Predictor> {
     let grid = Grid::new(start, end, size)?;
     check_shapes(fit)?;
     fit.limits().check()?;
+    check_effects(fit)?;
     ensure!(
         [fit.eigenvalues.len(), fit.eigenfunctions.len()] == [size; 2],
         "its eigenvalues and eigenfunctions must match the grid of {size} points"
@@ -52,4 +53,40 @@ fn predictor(fit: &StoredFit) -> Result<Predictor> {
         "it has more components than positive eigenvalues"
     );
     Ok(predictor)
+}
+
+fn check_effects(fit: &StoredFit) -> Result<()> {
+    let is_whole = |effect: &Effect| match effect {
+        Effect::Curve(it) => [
+            &it.estimate,
+            &it.se,
+            &it.lower,
+            &it.upper,
+            &it.band.lower,
+            &it.band.upper,
+        ]
+        .iter()
+        .all(|list| list.len() == fit.grid.len()),
+        Effect::Constant { .. } => true,
+    };
+    ensure!(
+        fit.effects.values().all(is_whole),
+        "its effects must match the grid"
+    );
+    if let Some(all) = &fit.covariates {
+        all.coding.check()?;
+        ensure!(
+            all.groups
+                .iter()
+                .all(|group| group.variable < all.coding.variables.len()),
+            "its groups are not those of its factors"
+        );
+    }
+    if let Some(model) = &fit.model {
+        model.effect(
+            fit.domain().0,
+            &vec![0.0; fit.coding().map_or(0, |coding| coding.width())],
+        )?;
+    }
+    Ok(())
 }

@@ -4,11 +4,11 @@ use std::time::Instant;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, value_parser};
-use roughcov_analysis::{Analysis, Components, Method, Settings, Transform};
-use roughcov_data::{Data, Input, ReadOptions, Selection, parse_bound};
+use roughcov_analysis::{Analysis, Components, Formula, Method, Settings, Transform};
+use roughcov_data::{Data, Input, ReadOptions, Selection};
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 
-use super::options::{FigureOptions, ThreadOption};
+use super::options::{FigureOptions, ThreadOption, range};
 use crate::console::{self, Terminal};
 
 /// Offers the names of an estimator's option.
@@ -44,16 +44,32 @@ pub struct Fit {
     #[arg(long)]
     from_first_visit: bool,
     #[command(flatten)]
+    effects: EffectOptions,
+    #[command(flatten)]
     method: MethodOptions,
     #[command(flatten)]
     smoother: SmootherOptions,
 }
 
 #[derive(Args)]
+#[command(next_help_heading = "Groups and covariates")]
+struct EffectOptions {
+    /// Such as "value ~ time * arm + age | id": a term crossed with time gets a curve, any other a constant
+    #[arg(long)]
+    formula: Option<Formula>,
+    /// The level that a factor's others are compared with; may repeat [default: its first]
+    #[arg(long, value_name = "FACTOR=LEVEL", value_parser = level)]
+    reference: Vec<(String, String)>,
+    /// The levels of this factor share their mean at the first time, as after randomisation; may repeat
+    #[arg(long, value_name = "FACTOR")]
+    same_start: Vec<String>,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "The method")]
 struct MethodOptions {
     /// The likelihood is the most accurate; the other two are the paper's smoothers [default: triangle,
-    /// with the likelihood scored against it; the likelihood for --tails, limits or censored cells]
+    /// with the likelihood scored against it; the likelihood for --formula, --tails, limits or censored cells]
     #[arg(long, value_parser = one_of!(Method))]
     estimator: Option<Method>,
     /// Use only the observations in this range of times, as numbers or dates
@@ -130,22 +146,23 @@ fn bandwidth(text: &str) -> Result<Bandwidth, String> {
     }
 }
 
-fn range(text: &str) -> Result<(f64, f64), &'static str> {
-    let ends = text
-        .split_once(',')
-        .and_then(|(start, end)| parse_bound(start.trim()).zip(parse_bound(end.trim())));
-    ends.filter(|(start, end)| start < end)
-        .ok_or("give a start and a later end, such as 0,10 or 2020-01-01,2021-01-01")
+fn level(text: &str) -> Result<(String, String), &'static str> {
+    let (factor, level) = text
+        .split_once('=')
+        .ok_or("give FACTOR=LEVEL, such as arm=placebo")?;
+    Ok((factor.trim().to_owned(), level.trim().to_owned()))
 }
 
 impl Fit {
     pub fn execute(self, command_line: &str) -> Result<()> {
         self.threads.apply()?;
-        self.settings(false).check()?;
+        let (early, reading, selection) = self.settings(false)?;
+        early.check()?;
         Analysis::check_destination(&self.out, self.figures.formats().is_some())?;
-        let file = Input::from(&self.file).selecting(self.selection.clone());
-        let data = Data::read(file, &self.reading, self.from_first_visit)?;
-        let settings = self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()));
+        let file = Input::from(&self.file).selecting(selection);
+        let data = Data::read(file, &reading, self.from_first_visit)?;
+        let (settings, ..) =
+            self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()))?;
         let started = Instant::now();
         let analysis = Analysis::new(data, &settings, &Terminal)?;
         let seconds = started.elapsed().as_secs_f64();
@@ -161,10 +178,12 @@ impl Fit {
         Ok(())
     }
 
-    fn settings(&self, is_censored: bool) -> Settings {
+    fn settings(&self, is_censored: bool) -> Result<(Settings, ReadOptions, Selection)> {
         let (method, smoother) = (&self.method, &self.smoother);
-        let needs_likelihood =
-            is_censored || method.tails.is_some() || method.below.or(method.above).is_some();
+        let needs_likelihood = is_censored
+            || self.effects.formula.is_some()
+            || method.tails.is_some()
+            || method.below.or(method.above).is_some();
         let mut settings = method
             .estimator
             .or(needs_likelihood.then_some(Method::Likelihood))
@@ -189,6 +208,12 @@ impl Fit {
             .map_or(Components::Explaining(self.variance_explained), |count| {
                 Components::Exactly(count.into())
             });
-        settings
+        settings.reference.clone_from(&self.effects.reference);
+        settings.same_start.clone_from(&self.effects.same_start);
+        let (mut reading, mut selection) = (self.reading.clone(), self.selection.clone());
+        if let Some(formula) = self.effects.formula.clone() {
+            settings.take_formula(formula, &mut reading, &mut selection)?;
+        }
+        Ok((settings, reading, selection))
     }
 }

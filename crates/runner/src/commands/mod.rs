@@ -2,6 +2,7 @@
 
 mod check;
 mod clean;
+mod estimate;
 mod fit;
 mod illustrate;
 mod options;
@@ -51,7 +52,9 @@ enum Command {
     /// Remove the checkpoints that a study no longer uses
     Clean(clean::Clean),
     /// Estimate the mean, covariance and principal components of your data
-    Fit(fit::Fit),
+    Fit(Box<fit::Fit>),
+    /// Estimate a mean, slope, change, area or peak from a fit, as CSV on standard output
+    Estimate(estimate::Estimate),
     /// Predict curves from a fit, as CSV on standard output
     Predict(predict::Predict),
     /// Score subjects on the components of a fit, as CSV on standard output
@@ -73,6 +76,7 @@ impl Cli {
             Command::Submit(command) => command.execute(program).map(|()| true)?,
             Command::Clean(command) => command.execute().map(|()| true)?,
             Command::Fit(command) => command.execute(command_line).map(|()| true)?,
+            Command::Estimate(command) => command.execute().map(|()| true)?,
             Command::Predict(command) => command.execute().map(|()| true)?,
             Command::Scores(command) => command.execute().map(|()| true)?,
             Command::Illustrate(command) => command.execute().map(|()| true)?,

@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::{Args, value_parser};
 use roughcov_base::available_threads;
 use roughcov_chart::Formats;
+use roughcov_data::parse_bound;
 use roughcov_study::{MAX_REPLICATIONS, Study};
 
 use crate::console;
@@ -83,4 +84,12 @@ pub fn default_path(folder: &str, study: &Study, extension: &str) -> PathBuf {
         ));
     }
     path
+}
+
+pub fn range(text: &str) -> Result<(f64, f64), &'static str> {
+    let ends = text
+        .split_once(',')
+        .and_then(|(start, end)| parse_bound(start.trim()).zip(parse_bound(end.trim())));
+    ends.filter(|(start, end)| start < end)
+        .ok_or("give a start and a later end, such as 0,10 or 2020-01-01,2021-01-01")
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use roughcov_analysis::Analysis;
-use roughcov_data::{Data, Input, ReadOptions, Selection, Target};
+use roughcov_data::{Data, Input, ReadOptions, Selection, Targets};
 
 use super::options::ThreadOption;
 use crate::console;
@@ -41,20 +41,16 @@ impl Predict {
         let data = Data::read_like(file, &self.reading, input)?;
         let format = data.format.with_times_of(input);
         let read = |table: &PathBuf| {
-            let (targets, outcomes) = match self.assess {
-                true => Target::read_with_outcomes(table, &self.reading, &format)?,
-                false => (Target::read_all(table, &self.reading, &format)?, Vec::new()),
-            };
-            anyhow::Ok((targets, outcomes, table.display().to_string()))
+            let targets = Targets::read(table, &self.reading, &format, self.assess)?;
+            anyhow::Ok((targets, table.display().to_string()))
         };
         let targets = self.at.as_ref().map(read).transpose()?;
         let given = analysis.given(data)?;
         console::about(&given);
         let warnings = console::stream(|out| match &targets {
-            Some((targets, outcomes, table)) if self.assess => {
-                given.write_assessed(targets, outcomes, table, out)
+            Some((targets, table)) => {
+                given.write_rows(&targets.rows, given.at_rows(targets, table)?, out)
             }
-            Some((targets, _, table)) => given.write_at(targets, table, out),
             None => given.write_on_grid(out),
         })?;
         warnings.iter().for_each(console::warn);

@@ -96,9 +96,10 @@ fn only_a_study_with_keys_that_version_2_lacks_is_written_in_version_3() {
 #[test]
 fn stored_fits_predict_and_score_as_they_did() {
     for (folder, fits) in [
-        ("v3", ["tails", "limits"]),
-        ("v2", ["likelihood", "bootstrap"]),
-        (RELEASE_0_2, ["likelihood", "triangle"]),
+        ("v3", &["tails", "limits"][..]),
+        ("v3/trial", &["effects"]),
+        ("v2", &["likelihood", "bootstrap"]),
+        (RELEASE_0_2, &["likelihood", "triangle"]),
     ] {
         let sandbox = fixtures(folder);
         for fit in fits {
@@ -189,4 +190,11 @@ fn newer_formats_are_neither_read_nor_replaced() {
             ));
         }
     }
+}
+
+#[test]
+fn a_stored_fit_estimates_what_it_did() {
+    let sandbox = fixtures("v3/trial");
+    let ran = sandbox.succeed("estimate effects area --between 0,4 --compare arm");
+    assert_repeats(&ran.stdout, &sandbox.read("area.csv"));
 }

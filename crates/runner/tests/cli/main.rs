@@ -7,6 +7,7 @@ mod config;
 mod data_files;
 mod designs;
 mod drift;
+mod effects;
 mod fit;
 #[cfg(unix)]
 mod folders;

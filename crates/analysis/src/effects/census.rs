@@ -1,0 +1,141 @@
+//! Who has which covariates, and what that rules out.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+use roughcov_base::advice::Advice;
+use roughcov_base::bad_input;
+use roughcov_base::text::count;
+use roughcov_estimator::Curve;
+
+use crate::coding::{Coded, Coding, FEW_VALUES};
+
+/// Two lists are in one order if this share of neighbours are, among at least so many.
+const ALIKE: (f64, usize) = (0.9, 8);
+
+/// Notes which variables change within subjects, and refuses groups that cannot be compared. It gives
+/// sentences for the account.
+pub fn take_census(coding: &mut Coding, curves: &[Curve]) -> Result<Vec<String>> {
+    let of_subject = |curve: &Curve| {
+        let rows = (0..curve.len())
+            .map(|index| curve.covariates(index))
+            .dedup();
+        rows.map(|row| coding.values(row)).collect_vec()
+    };
+    let subjects = curves
+        .iter()
+        .filter(|curve| !curve.is_empty())
+        .map(of_subject)
+        .collect_vec();
+    let mut account = Vec::new();
+    for (variable, coded) in coding.variables.iter_mut().enumerate() {
+        let changes = |rows: &&Vec<Vec<f64>>| !rows.iter().map(|row| row[variable]).all_equal();
+        let (name, changing) = (coded.name(), subjects.iter().filter(changes).count());
+        coded.varies = changing > 0;
+        account.extend(coded.varies.then(|| {
+            format!("{name} changes within {}; its effect blends that within subjects and that between them.", count(changing, "subject"))
+        }));
+        let distinct = subjects
+            .iter()
+            .flatten()
+            .map(|row| row[variable].to_bits())
+            .unique();
+        let distinct = distinct.take(FEW_VALUES + 1).count();
+        if coded.levels.is_empty()
+            && coded.variable.function.is_none()
+            && (2..=FEW_VALUES).contains(&distinct)
+        {
+            account.push(format!("{name} has only {distinct} values, and is taken as a number; write factor({name}) if they name groups."));
+        }
+        if coded.levels.len() >= subjects.len().max(3) && !coded.varies {
+            return Err(bad_input!(
+                "the term {name} has as many levels as there are subjects, so it cannot be told from their own variation"
+            ));
+        }
+    }
+    for term in &coding.terms {
+        let factors = || {
+            term.variables
+                .iter()
+                .map(|&it| (it, &coding.variables[it]))
+                .filter(|(_, coded)| !coded.levels.is_empty())
+        };
+        let (name, cell) = (coding.name_of(term), |row: &Vec<f64>| {
+            factors().map(|(it, _)| row[it] as usize).collect_vec()
+        });
+        let mut sizes = BTreeMap::new();
+        for key in subjects
+            .iter()
+            .flat_map(|rows| rows.iter().map(cell).unique())
+        {
+            *sizes.entry(key).or_insert(0) += 1;
+        }
+        let cells = factors()
+            .map(|(_, coded)| 0..coded.levels.len())
+            .multi_cartesian_product();
+        for key in cells.filter(|key| !key.is_empty()) {
+            if let size @ ..2 = sizes.get(&key).copied().unwrap_or(0) {
+                let levels = factors()
+                    .zip(key)
+                    .map(|((_, coded), level)| format!("{:?}", coded.levels[level]))
+                    .join(" with ");
+                return Err(bad_input!(
+                    "the term {name} has {} in the group {levels}, and a comparison needs at least two; merge it with another, or leave it out with {}",
+                    count(size, "subject"),
+                    Advice::name("where")
+                ));
+            }
+        }
+        if let Some(coded) = term
+            .variables
+            .iter()
+            .map(|&it| &coding.variables[it])
+            .find(|it| it.same_start && !term.is_curve)
+        {
+            return Err(bad_input!(
+                "{} names {}, but the effect of {name} is constant, so it would be zero throughout; cross that term with time",
+                Advice::name("same-start"),
+                coded.name()
+            ));
+        }
+    }
+    Ok(account)
+}
+
+/// Warns of each covariate that ranks the subjects as their first values do. It would foretell those
+/// exactly, and they would then decide its effect at all times.
+pub fn baselines(coding: &Coding, curves: &[Curve]) -> Vec<String> {
+    let observed = curves.iter().filter(|curve| !curve.is_empty());
+    let starts = observed
+        .map(|curve| (coding.values(curve.covariates(0)), curve.values()[0]))
+        .collect_vec();
+    let is_baseline = |variable: usize| {
+        let pairs = starts
+            .iter()
+            .map(|(values, first)| (values[variable], *first));
+        let sorted = pairs
+            .sorted_by(|a, b| a.0.total_cmp(&b.0))
+            .dedup()
+            .collect_vec();
+        let rising = sorted
+            .windows(2)
+            .filter(|two| two[0].0 < two[1].0 && two[0].1 < two[1].1);
+        sorted.len() >= ALIKE.1 && rising.count() as f64 >= ALIKE.0 * (sorted.len() - 1) as f64
+    };
+    let suspects = coding
+        .variables
+        .iter()
+        .enumerate()
+        .filter(|(variable, coded)| !coded.varies && is_baseline(*variable));
+    let warning = |(_, coded): (_, &Coded)| {
+        format!(
+            "{} seems to be each subject's first value, which is fitted too, so its effect and the others are distorted; \
+             leave out the first visit with {}, or drop the term and give {}",
+            coded.name(),
+            Advice::name("trim"),
+            Advice::name("same-start")
+        )
+    };
+    suspects.map(warning).collect()
+}
