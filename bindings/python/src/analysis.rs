@@ -80,6 +80,18 @@ pub fn panel(
     )
 }
 
+pub fn estimate(
+    py: Python<'_>,
+    Handle(analysis): Handle,
+    Json(arguments): Json,
+    caller: Caller,
+) -> PyResult<Bound<'_, PyAny>> {
+    item(
+        py,
+        caller.run(py, move |_| roughcov_bridge::estimate(&analysis, arguments))?,
+    )
+}
+
 pub fn mode(
     py: Python<'_>,
     Handle(analysis): Handle,

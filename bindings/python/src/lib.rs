@@ -40,6 +40,7 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         analysis::estimates(analysis),
         analysis::curve_columns(analysis),
         analysis::panel(analysis, arguments, caller),
+        analysis::estimate(analysis, arguments, caller),
         analysis::mode(analysis, component, sds),
         analysis::summary(analysis, width),
         analysis::findings(analysis),

@@ -1,8 +1,15 @@
 # Data that a formula describes.
 
+# The libraries parse such a formula, as they do the program's.
+has_covariates <- function(x) {
+  right <- if (inherits(x, "formula")) x[[length(x)]]
+  calls(right, "|") && calls(right[[2]], c("+", "*", ":"))
+}
+
+calls <- function(term, operators) is.call(term) && deparse1(term[[1]]) %in% operators
+
 formula_terms <- function(formula) {
   right <- formula[[length(formula)]]
-  calls <- function(term, operators) is.call(term) && deparse1(term[[1]]) %in% operators
   if (length(formula) != 3 || !calls(right, "|")) {
     refuse("the formula must have the form value ~ time | id, but is ", deparse1(formula))
   }
@@ -10,7 +17,7 @@ formula_terms <- function(formula) {
   single <- if (length(id_parts(terms[[1]])) > 1) terms[2] else terms[1:2]
   if (any(vapply(single, calls, NA, c("+", "-", "*", "/", ":", "^", "|")))) {
     refuse(
-      "the formula takes one time and one id, and no covariates; ",
+      "the formula takes one time and one id; ",
       "put arithmetic inside I(), and join ids as in site/id"
     )
   }

@@ -2,7 +2,7 @@
 
 reading_arguments <- c(
   "id", "time", "value", "layout", "delimiter", "decimal", "date_order", "missing", "sheet",
-  "where", "ignore", "header_row"
+  "where", "ignore", "header_row", "formula", "covariates"
 )
 
 # `roles` are those of a frame's columns.
@@ -24,6 +24,10 @@ as_request <- function(source, roles = NULL) {
     if (!has_cells(column)) refuse_column(column, label, source$name)
     cells <- (if (position %in% roles$ids) as_ids else as_column)(column, paste0("`", label, "`"))
     # Labels never stand in for an id that is one column, which is what the user sees.
+    if (is.factor(column) && !position %in% c(roles$ids, roles$time)) {
+      # The order of the levels makes the first a reference.
+      attr(column, "labels") <- stats::setNames(nm = levels(column))
+    }
     c(cells, labels_in(column, with_levels = !identical(roles$ids, as.double(position))))
   }
   wanted <- function(column, label, position) {

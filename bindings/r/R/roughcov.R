@@ -6,6 +6,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
                      components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
                      kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
                      noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
+                     reference = NULL, same_start = NULL,
                      threads = getOption("roughcov.threads")) {
   refuse_habits(...)
   arguments <- c(named_arguments(...), list(
@@ -14,7 +15,8 @@ roughcov <- function(x = NULL, data = NULL, ...,
     components = components, variance_explained = variance_explained, intervals = intervals,
     seed = seed, kernel = kernel, bandwidth = bandwidth, mean_bandwidth = mean_bandwidth,
     centering = centering, noise_free = noise_free, keep_copies = keep_copies,
-    tails = tails, below = below, above = above
+    tails = tails, below = below, above = above,
+    reference = if (length(reference) > 0) as.list(reference), same_start = same_start
   ))
   given <- Filter(Negate(is.null), list(Ly, x, data, Lt))
   if (!length(given) %in% 1:2) {
@@ -23,6 +25,12 @@ roughcov <- function(x = NULL, data = NULL, ...,
   # nlme's grouped data carry their formula.
   if (length(given) == 1 && inherits(given[[1]], "groupedData") && is.null(c(id, time, value))) {
     given[[2]] <- attr(given[[1]], "formula")
+  }
+  described_by <- Position(has_covariates, given)
+  if (!is.na(described_by)) {
+    if (length(given) == 1) refuse("a formula with covariates needs its `data`")
+    arguments$formula <- deparse1(given[[described_by]])
+    given <- given[-described_by]
   }
   source <- as_source(given[[1]], given[2][[1]], times, ids)
   arguments <- fitting_to(source, arguments)

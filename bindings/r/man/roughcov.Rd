@@ -15,6 +15,7 @@ roughcov(x = NULL, data = NULL, ...,
          components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
          kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
          noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
+         reference = NULL, same_start = NULL,
          threads = getOption("roughcov.threads"))
 }
 \arguments{
@@ -71,6 +72,10 @@ roughcov(x = NULL, data = NULL, ...,
   \item{below, above}{for the likelihood: a value at or beyond one of these, before any
     \code{transform}, is known only to be so. Text such as \code{"<40"} among the values is read
     that way without them.}
+  \item{reference}{the level that a factor's others are compared with, as in
+    \code{c(arm = "placebo")}. By default its first.}
+  \item{same_start}{the names of the factors whose levels share their mean at the first time, as
+    after randomisation.}
   \item{threads}{how many threads to use. By default all cores, or as many as the environment
     variable \env{OMP_NUM_THREADS} allows. Results do not depend on it.}
 }
@@ -79,7 +84,11 @@ roughcov(x = NULL, data = NULL, ...,
   \item{A data frame}{has a row for each observation, unless \code{layout} or its column names show
     otherwise. Grouped data from \pkg{nlme} bring their own formula.}
   \item{A formula}{may compute its three parts, as in \code{log(weight) ~ I(Time / 7) | Chick}.
-    An id of several columns is \code{site/id}. It takes no covariates. Predictions reuse what
+    An id of several columns is \code{site/id}. With covariates, as in
+    \code{value ~ time * arm + age | id}, a term crossed with time gets an effect curve and any other
+    a constant effect: see \code{effects} and \code{tests} in the result, and \code{\link{estimate}}.
+    Each term is then a column of \code{data}, or one inside \code{factor}, \code{log}, \code{log2},
+    \code{log10}, \code{sqrt}, \code{exp}, \code{asinh} or a power such as \code{I(age^2)}. Predictions reuse what
     \code{scale} and summaries such as \code{mean} found in the data of the fit.}
   \item{A matrix}{has a row for each subject, a column for each time, and \code{NA} where nothing
     was observed.}

@@ -10,6 +10,7 @@
 """
 
 from ._calls import RoughcovWarning
+from ._effects import Effect, TermTest
 from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness, Tails
 from ._fit import Fit, load
 from ._fitting import fit
@@ -23,6 +24,7 @@ __all__ = [
     "Checks",
     "Convergence",
     "Dropout",
+    "Effect",
     "Fit",
     "Interval",
     "Intervals",
@@ -30,6 +32,7 @@ __all__ = [
     "Roughness",
     "StudyResults",
     "Tails",
+    "TermTest",
     "built_in_studies",
     "fit",
     "load",

@@ -172,7 +172,7 @@ def _frozen(name: str, value: Any) -> Any:
             # The library may list more than the fields.
             vars(record).update(parts)
         return record
-    elif isinstance(value, dict) and "lower" in value:
+    elif isinstance(value, dict) and "lower" in value and name not in ("effects", "tests"):
         return Interval(_frozen(name, value["lower"]), _frozen(name, value["upper"]))
     return value
 
@@ -208,6 +208,7 @@ class Estimates:
 
     estimator: _Estimate[str] = _Estimate('"likelihood", "triangle" or "square".')
     transform: _Estimate[str] = _Estimate('"none", "log" or "asinh": the scale of all results.')
+    formula: _Estimate[str | None] = _Estimate("The formula, if one was given.")
     curves: _Estimate[int] = _Estimate("How many subjects had an observation.")
     observations: _Estimate[int] = _Estimate("How many observations were used.")
     copies: _Estimate[int | None] = _Estimate(

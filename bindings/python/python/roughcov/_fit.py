@@ -5,9 +5,10 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Hashable
+from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from . import _lib
 from ._calls import caller, encode, warn
 from ._cells import cells
 from ._clocks import Clock
-from ._estimates import Checks, Estimates
+from ._effects import Effect, TermTest
+from ._estimates import Checks, Estimates, Interval
 from ._frames import Frame, Library, frame
 from ._plots import Plots
 from ._sources import Labels, existing, ids_from_text, source
@@ -99,6 +101,19 @@ class Fit(Estimates):
         return Checks(**{name: frame(one, self._labels.library) for name, one in tables.items()})
 
     @property
+    def effects(self) -> dict[str, Effect]:
+        """By coefficient, as in ``"arm[treated]"`` or ``"age"``."""
+        return {
+            name: Effect(**parts | {"band": Interval(**parts["band"]) if "band" in parts else None})
+            for name, parts in deepcopy(self._all["effects"]).items()
+        }
+
+    @property
+    def tests(self) -> dict[str, TermTest]:
+        """By term, as in ``"arm"``."""
+        return {name: TermTest(**parts) for name, parts in self._all["tests"].items()}
+
+    @property
     def findings(self) -> list[str]:
         """What was found, in the plain sentences that open the report."""
         return _lib.findings(self._analysis)
@@ -134,6 +149,48 @@ class Fit(Estimates):
     def to_frame(self) -> Frame:
         """The functions of time, their intervals and the kept eigenfunctions, by grid point."""
         columns = {self._labels.time_name: self.times} | _lib.curve_columns(self._analysis)
+        return frame(columns, self._labels.library)
+
+    def estimate(
+        self,
+        what: Literal["mean", "slope", "change", "area", "peak"],
+        *,
+        at: Any = None,
+        between: Any = None,
+        by: str | None = None,
+        compare: str | None = None,
+        level: float = 0.95,
+    ) -> Frame:
+        """A number of the mean curve, with its interval at a `level`.
+
+        Parameters
+        ----------
+        at, between
+            The times of a mean or a slope; the two times of a change, an area or a peak.
+        by, compare
+            A factor, to give the number for each level; or for each level less the reference.
+
+        Returns
+        -------
+        frame
+            Any levels, the times, ``estimate``, ``se``, ``lower`` and ``upper``. A slope, a change
+            and a difference have ``p`` too. A peak has a row for its time and one for its height.
+        """
+        clock = self._labels.clock
+        arguments = {
+            "what": what,
+            "at": as_numbers(at if at is None or is_sequence(at) else [at], clock, "`at`"),
+            "between": as_numbers(between, clock, "`between`"),
+            "by": by,
+            "compare": compare,
+            "level": level,
+        }
+        with caller(self._threads) as calling:
+            found = _lib.estimate(self._analysis, encode(arguments), calling)
+        warn(found["warnings"])
+        times = {name: self._own_times(one) for name, one in found["times"].items()}
+        columns = found["groups"] | times | found["numbers"]
+        columns |= {name: np.array(one) for name, one in columns.items() if isinstance(one, list)}
         return frame(columns, self._labels.library)
 
     def scores(self, data: Any = None, **reading: Any) -> Frame:
@@ -377,6 +434,15 @@ class Fit(Estimates):
         elif index is not None and len(rows) < table.rows:
             index = index[rows]
         return frame(keys | answer["predictions"], table.library or labels.library, index)
+
+
+def as_numbers(ends: Any, clock: Clock, name: str) -> Any:
+    """Dates and durations become the numbers that the library counts them in."""
+    if not is_sequence(ends) or any(end is None for end in ends):
+        return ends
+    ends = vector(ends, name)
+    each: list[Any] = [clock.read(take(ends, np.array([at])), name)[1] for at in range(len(ends))]
+    return [(np.frombuffer(end) if isinstance(end, bytes) else end)[0] for end in each]
 
 
 def _own_ids(texts: list[str], all_texts: list[str], labels: Labels) -> Vector:

@@ -5,19 +5,18 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
-import numpy as np
-
 from . import _lib
 from ._calls import caller, encode, warn
-from ._clocks import Clock
-from ._fit import Fit
+from ._fit import Fit, as_numbers
 from ._sources import source
-from ._vectors import is_sequence, take, vector
 
 
 def fit(
     data: Any,
     *,
+    formula: str | None = None,
+    reference: Mapping[str, Any] | None = None,
+    same_start: str | Sequence[str] | None = None,
     id: Hashable | Sequence[Hashable] = None,
     time: Hashable = None,
     value: Hashable = None,
@@ -67,6 +66,12 @@ def fit(
         - A list of each subject's values, with a list of each subject's `times`.
         - A list of curves, each a pair ``(times, values)`` or a pandas Series indexed by time.
         - The path of a file that the ``roughcov`` command can read.
+    formula
+        Such as ``"value ~ time * arm + age | id"``, for a frame or a file. The first term is the
+        time. A term crossed with it gets an effect curve, and any other a constant effect.
+    reference, same_start
+        The level that a factor's others are compared with, as in ``{"arm": "placebo"}``; and the
+        factors whose levels share their mean at the first time, as after randomisation.
     id, time, value
         The columns of a frame or file. Usual names, such as "subject" and "week", are found
         without them. Times may be numbers, dates, timestamps, durations or times of day. Several
@@ -145,6 +150,7 @@ def fit(
     'rough'
     """
     reading = {
+        "formula": formula,
         "id": id,
         "time": time,
         "value": value,
@@ -160,12 +166,14 @@ def fit(
     }
     curves = source(data, times, ids, reading)
     settings = {
+        "reference": reference and dict(reference),
+        "same_start": same_start,
         "estimator": estimator,
         "components": components,
         "variance_explained": variance_explained,
         "transform": transform,
-        "trim": _ends(trim, curves.labels.clock, "`trim`"),
-        "domain": _ends(domain, curves.labels.clock, "`domain`"),
+        "trim": as_numbers(trim, curves.labels.clock, "`trim`"),
+        "domain": as_numbers(domain, curves.labels.clock, "`domain`"),
         "grid": grid,
         "from_first_visit": from_first_visit,
         "keep_copies": keep_copies,
@@ -186,12 +194,3 @@ def fit(
     fitted = Fit._of(analysis, labels, threads)
     warn(fitted.warnings)
     return fitted
-
-
-def _ends(ends: Any, clock: Clock, name: str) -> Any:
-    """Dates and durations become the numbers that the library counts them in."""
-    if not is_sequence(ends) or any(end is None for end in ends):
-        return ends
-    ends = vector(ends, name)
-    each: list[Any] = [clock.read(take(ends, np.array([at])), name)[1] for at in range(len(ends))]
-    return [(np.frombuffer(end) if isinstance(end, bytes) else end)[0] for end in each]

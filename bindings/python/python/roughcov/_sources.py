@@ -116,7 +116,7 @@ def source(
 
     if reading.get("layout") == "wide":
         del reading["layout"]
-    of_tables = (*_ROLES, "layout", "where", "ignore", "header_row")
+    of_tables = (*_ROLES, "formula", "layout", "where", "ignore", "header_row")
     _refuse({name: reading.get(name) for name in of_tables}, "a matrix or lists")
     if is_a(data, "pandas", "DataFrame", "Series") and ids is None:
         ids = data.index

@@ -114,13 +114,15 @@ class Table:
                 continue
         return [
             # Labels never stand in for an id that is one column, which is what the user sees.
-            (name, found[at], self._labels(at, [at] != roles.ids))
+            (name, found[at], self._labels(at, [at] != roles.ids, at != roles.time))
             if at in found
             else (name, ("unread", rows), ("", []))
             for at, name in enumerate(self.texts())
         ]
 
-    def _labels(self, at: int, with_levels: bool) -> tuple[str, list[tuple[str, str]]]:
+    def _labels(
+        self, at: int, with_levels: bool, may_be_factor: bool
+    ) -> tuple[str, list[tuple[str, str]]]:
         def own(key: str) -> Any:
             by_name = self.attrs.get(key)
             return by_name.get(self.names[at]) if isinstance(by_name, Mapping) else None
@@ -129,10 +131,19 @@ class Table:
         present = (one for one in self.column(at) if not is_missing(one))
         if isinstance(next(present, None), bool | np.bool_):
             levels = {0: "false", 1: "true"}
+        elif levels is None and may_be_factor and (named := _categories(self.column(at))):
+            levels = dict(zip(named, named, strict=True))
         if not with_levels or not isinstance(levels, Mapping):
             levels = {}
         codes = (str(code).removesuffix(".0") for code in levels)
         return str(label or ""), list(zip(codes, map(str, levels.values()), strict=True))
+
+
+def _categories(column: Vector) -> list[Any]:
+    """In their order, which makes the first a factor's reference."""
+    kind = getattr(column, "dtype", None)
+    is_ordered = is_a(kind, "pandas", "CategoricalDtype") or is_a(kind, "polars", "Enum")
+    return list(getattr(kind, "categories", [])) if is_ordered else []
 
 
 def unlabelled(**columns: Cells) -> list[Column]:

@@ -25,7 +25,7 @@ test_that("bad lists and formulas are refused", {
   expect_refused(roughcov(list(1, 2), list(1, Sys.Date())), "one kind")
   expect_refused(roughcov(list(1), list(1), list(dataType = "Sparse")), "from-fdapace")
   expect_refused(roughcov(value ~ time, visits), "value ~ time | id")
-  expect_refused(roughcov(value ~ time + id | id, visits), "no covariates")
+  expect_refused(roughcov(value ~ time - 1 | id, visits), "inside I()")
   expect_refused(roughcov(weight ~ time | id, visits), "`weight`")
 })
 

@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail};
 use roughcov_analysis::Analysis;
 use roughcov_base::{Monitor, bad_input};
 use roughcov_bridge::{
-    FitArguments, Item, Language, curve_columns, estimates, panel, record, roles, simulate,
-    target_roles,
+    FitArguments, Item, Language, curve_columns, estimate, estimates, panel, record, roles,
+    simulate, target_roles,
 };
 use roughcov_chart::Formats;
 use roughcov_data::parse_wall_clock;
@@ -64,6 +64,7 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                     Item::Nothing
                 }
                 "curve_columns" => curve_columns(analysis.fit()),
+                "estimate" => estimate(&analysis, request.arguments)?,
                 "panel" => panel(&analysis, request.arguments)?,
                 "fitted" | "normalised" => placing::fitted(&analysis, request)?,
                 "predict" | "assess" | "scores" | "wrong_values" => {

@@ -1,0 +1,46 @@
+"""What covariates do."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ._estimates import Interval
+from ._vectors import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Effect:
+    """What one unit of a coefficient adds to the mean, with its 95% interval.
+
+    Each is a number for a constant effect, and an array over the grid for a curve.
+
+    Attributes
+    ----------
+    band
+        Holds a curve at all times at once. None for a constant.
+    """
+
+    estimate: float | Floats
+    se: float | Floats
+    lower: float | Floats
+    upper: float | Floats
+    band: Interval | None = None
+
+
+@dataclass(frozen=True)
+class TermTest:
+    """The p-values of one term. Each is None if too few subjects bear on it.
+
+    Attributes
+    ----------
+    df
+        The degrees of freedom of its error.
+    p_any
+        For no effect at any time.
+    p_changes
+        For a constant effect, if the term is crossed with time.
+    """
+
+    df: float
+    p_any: float | None
+    p_changes: float | None = None
