@@ -14,7 +14,7 @@ use roughcov_data::{Covariate, Outcome, Target, Targets};
 use roughcov_estimator::{Censoring, Curve, Prediction};
 
 use crate::analysis::Analysis;
-use crate::censoring::observations;
+
 use crate::given::Given;
 use crate::output::write_table;
 use crate::settings::Transform;
@@ -97,20 +97,6 @@ impl Predictions {
     fn row(&self, row: usize) -> &[f64] {
         &self.values[row * self.columns.len()..][..self.columns.len()]
     }
-}
-
-/// Each observation beside its subject's predicted curve, by subject and then by time.
-#[derive(Default)]
-#[non_exhaustive]
-pub struct Fitted {
-    /// Positions in [`Given::subjects`].
-    pub subjects: Vec<usize>,
-    /// On the clock of the table.
-    pub times: Vec<f64>,
-    /// The predicted curve, on the scale of the fit.
-    pub fitted: Vec<f64>,
-    /// The observed value, on that scale, less the predicted curve. It is NaN for a limit.
-    pub residuals: Vec<f64>,
 }
 
 impl Analysis {
@@ -341,36 +327,6 @@ impl Given<'_> {
             values,
             self.doubts_on_grid(strays.into_iter().flatten().collect()),
         ))
-    }
-
-    /// The fitted value and the residual of every observation that is used.
-    pub fn fitted(&self) -> Result<Fitted> {
-        let observed = self.subjects.observed().collect_vec();
-        let predicted = observed.par_iter().map(|(_, id, curve)| {
-            let fitted = self.analysis.predictor.given(curve).and_then(|given| {
-                curve
-                    .times()
-                    .iter()
-                    .map(|&time| Ok(given.at(time)?.value))
-                    .collect()
-            });
-            fitted.with_context(|| format!("cannot predict subject {id:?}"))
-        });
-        let predicted: Vec<Vec<f64>> = predicted.collect::<Result<_>>()?;
-        let mut all = Fitted::default();
-        for (&(subject, _, curve), fitted) in observed.iter().zip(predicted) {
-            for ((time, value, side), fitted) in observations(curve).zip(fitted) {
-                all.subjects.push(subject);
-                all.times.push(time + self.subjects.origins[subject]);
-                all.fitted.push(fitted);
-                all.residuals.push(if side == Censoring::Exact {
-                    value - fitted
-                } else {
-                    f64::NAN
-                });
-            }
-        }
-        Ok(all)
     }
 
     /// Writes [`Self::at`] as CSV, and returns its warnings. A bad target stops it before it writes.

@@ -1,17 +1,63 @@
-//! Normalised residuals, which are independent and standard normal if the model is right.
+//! Fitted values and residuals. Normalised ones are independent and standard normal if the model is right.
 
 use std::io::Write;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
+use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
+use roughcov_estimator::Censoring;
 
+use crate::censoring::observations;
 use crate::given::Given;
 use crate::output::write_table;
 use crate::settings::Transform;
 
+/// Each observation beside its subject's predicted curve, by subject and then by time.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Fitted {
+    /// Positions in [`Given::subjects`].
+    pub subjects: Vec<usize>,
+    /// On the clock of the table.
+    pub times: Vec<f64>,
+    /// The predicted curve, on the scale of the fit.
+    pub fitted: Vec<f64>,
+    /// The observed value, on that scale, less the predicted curve. It is NaN for a limit.
+    pub residuals: Vec<f64>,
+}
+
 impl Given<'_> {
+    /// The fitted value and the residual of every observation that is used.
+    pub fn fitted(&self) -> Result<Fitted> {
+        let observed = self.subjects.observed().collect_vec();
+        let predicted = observed.par_iter().map(|(_, id, curve)| {
+            let fitted = self.analysis.predictor.given(curve).and_then(|given| {
+                curve
+                    .times()
+                    .iter()
+                    .map(|&time| Ok(given.at(time)?.value))
+                    .collect()
+            });
+            fitted.with_context(|| format!("cannot predict subject {id:?}"))
+        });
+        let predicted: Vec<Vec<f64>> = predicted.collect::<Result<_>>()?;
+        let mut all = Fitted::default();
+        for (&(subject, _, curve), fitted) in observed.iter().zip(predicted) {
+            for ((time, value, side), fitted) in observations(curve).zip(fitted) {
+                all.subjects.push(subject);
+                all.times.push(time + self.subjects.origins[subject]);
+                all.fitted.push(fitted);
+                all.residuals.push(if side == Censoring::Exact {
+                    value - fitted
+                } else {
+                    f64::NAN
+                });
+            }
+        }
+        Ok(all)
+    }
     /// Each value less what its subject's earlier ones foretold, over the standard deviation of
     /// that, in the order of [`Self::fitted`]. It is NaN for a copied row, a known value, a
     /// wrong value or a limit.

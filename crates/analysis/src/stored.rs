@@ -6,13 +6,14 @@ use anyhow::Result;
 use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
 use roughcov_estimator::{
-    Checks, Contrast, Convergence, FitError, Interval, Intervals, MeanError, Model, Roughness,
-    Test, Trajectory,
+    Checks, Contrast, Convergence, FitError, Intervals, MeanError, Model, Roughness, Test,
+    Trajectory,
 };
 use serde::{Deserialize, Serialize};
 
 use crate::censoring::Limits;
-use crate::coding::{Coded, Coding};
+use crate::coding::Coding;
+use crate::groups::{Covariates, Effect};
 use crate::settings::{Method, Transform};
 
 /// Times that differ by less than this share of the domain differ only by rounding.
@@ -162,73 +163,6 @@ pub struct StoredFit {
     #[doc(hidden)]
     #[serde(default)]
     pub visits: Vec<Vec<f64>>,
-}
-
-/// What one unit of a coefficient adds to the mean, with its 95% interval.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Effect {
-    /// The same at every time.
-    #[non_exhaustive]
-    Constant {
-        /// The effect.
-        estimate: f64,
-        /// Its standard error.
-        se: f64,
-        /// The lower end of its interval.
-        lower: f64,
-        /// The upper end.
-        upper: f64,
-    },
-    /// Of a term that is crossed with time.
-    Curve(EffectCurve),
-}
-
-/// An effect at each grid point.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct EffectCurve {
-    /// The effect.
-    pub estimate: Vec<f64>,
-    /// Its standard error.
-    pub se: Vec<f64>,
-    /// The lower end of its interval.
-    pub lower: Vec<f64>,
-    /// The upper end.
-    pub upper: Vec<f64>,
-    /// It holds at all times at once.
-    pub band: Interval,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Covariates {
-    #[serde(flatten)]
-    pub coding: Coding,
-    /// By factor, and then in the order of its levels.
-    pub groups: Vec<Group>,
-    /// Of the draws behind the bands.
-    pub seed: u64,
-}
-
-/// One level of a factor.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Group {
-    pub variable: usize,
-    pub level: String,
-    pub subjects: usize,
-    /// Its first and last time.
-    pub seen: (f64, f64),
-    pub mean: Contrast,
-    /// From the reference, unless it is that.
-    pub difference: Option<Contrast>,
-}
-
-impl Covariates {
-    pub fn factors(&self) -> impl Iterator<Item = (&Coded, &[Group])> {
-        let each = self.groups.chunk_by(|a, b| a.variable == b.variable);
-        each.map(|groups| (&self.coding.variables[groups[0].variable], groups))
-    }
 }
 
 /// The degrees of freedom of Student's t. Each is `None` where the tails are normal.

@@ -10,8 +10,9 @@ use roughcov_base::text::spreadsheet_safe;
 use roughcov_estimator::{Contrast, Estimated, Trajectory};
 
 use crate::analysis::Analysis;
+use crate::groups::Group;
 use crate::settings::Transform;
-use crate::stored::{Group, StoredFit};
+use crate::stored::StoredFit;
 use crate::wording::about_when;
 
 /// A time is beyond a group's visits if it is this share of the domain past them.

@@ -13,8 +13,9 @@ use roughcov_estimator::{Contrast, Curve, LikelihoodFit, Trajectory};
 pub use census::{baselines, take_census};
 
 use crate::coding::Coding;
+use crate::groups::{Covariates, Effect, EffectCurve, Group};
 use crate::predict::LEVEL;
-use crate::stored::{Covariates, Effect, EffectCurve, Group, StoredFit};
+use crate::stored::StoredFit;
 
 /// Adds the effects, the tests and the groups to a fit.
 pub fn record(

@@ -6,8 +6,9 @@ use roughcov_base::text::{count, significant};
 use roughcov_estimator::Test;
 
 use crate::formula::Term;
+use crate::groups::{Covariates, Effect, Group};
 use crate::predict::LEVEL;
-use crate::stored::{Covariates, Effect, Group, StoredFit};
+use crate::stored::StoredFit;
 use crate::wording::{about_when, short};
 
 const SIGNIFICANT: f64 = 1.0 - LEVEL;

@@ -6,7 +6,8 @@ use roughcov_chart::*;
 
 use super::parts::{Time, figure};
 use crate::effects::on_grid;
-use crate::stored::{Effect, EffectCurve, StoredFit};
+use crate::groups::{Effect, EffectCurve};
+use crate::stored::StoredFit;
 
 /// As many as there are colours.
 const MOST_LEVELS: usize = 2 + OTHERS.len();

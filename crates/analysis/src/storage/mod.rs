@@ -9,10 +9,11 @@ use anyhow::{Result, bail, ensure};
 use roughcov_estimator::{Grid, Predictor};
 
 use crate::analysis::Analysis;
+use crate::groups::Effect;
 use crate::notes::Notes;
 use crate::results::check_shapes;
 use crate::settings::Method;
-use crate::stored::{Effect, StoredFit};
+use crate::stored::StoredFit;
 
 /// A stored fit, with no word yet of its subjects.
 fn alone(fit: StoredFit) -> Result<Analysis> {
