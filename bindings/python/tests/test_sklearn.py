@@ -157,3 +157,11 @@ def test_two_times_give_the_components_of_straight_lines() -> None:
     np.testing.assert_allclose(fitted.explained_variance_, expected, rtol=0.05)
     drawn = fitted.inverse_transform(fitted.transform(ends))
     np.testing.assert_allclose(drawn[:, [0, -1]], ends, atol=0.05)
+
+
+def test_names_that_say_their_times_go_in_any_order(curves: Any) -> None:
+    wide = as_matrix(curves)
+    weeks = wide.set_axis([f"week_{week}" for week in range(11)], axis=1)
+    fitted = FunctionalPCA(2, grid=11).fit(weeks)
+    assert np.allclose(fitted.transform(weeks.iloc[:, ::-1]), fitted.transform(weeks))
+    assert fitted.transform(weeks.iloc[:, 2:]).shape == (len(weeks), 2)

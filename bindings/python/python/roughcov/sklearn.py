@@ -10,6 +10,7 @@
 from __future__ import annotations
 
 import numbers
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
@@ -172,7 +173,7 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
             sizes = {"ensure_min_samples": least, "ensure_min_features": least}
             validation.check_array(shown, ensure_all_finite="allow-nan", estimator=self, **sizes)
         elif times is None and (times := times_in_labels(X)) is not None:
-            if not is_new and _are_times(labels):
+            if not is_new and _are_times(self._labels or labels):
                 return X, times
         self._check_columns(X, labels, is_new)
         if times is None:
@@ -208,8 +209,8 @@ class FunctionalPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstim
 
 
 def _are_times(labels: Any) -> bool:
-    """Whether labels are numbers or dates, which say the same in any order."""
-    return not any(isinstance(one, str) and any(map(str.isalpha, one)) for one in labels)
+    """Whether labels say their times in any order, as week_4 does and a placeholder does not."""
+    return not all(re.fullmatch(r"(col|column|feature)_?\d+", str(one)) for one in labels)
 
 
 def _with_midpoint(matrix: Any, times: Any) -> tuple[Any, Any]:
