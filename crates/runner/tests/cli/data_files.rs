@@ -178,3 +178,23 @@ fn data_that_cannot_be_fitted_exit_2_and_write_nothing() {
         assert_eq!(sandbox.list(""), ["data"]);
     }
 }
+
+#[test]
+fn a_remembered_header_row_that_is_of_no_use_leaves_a_second_table_named() {
+    let table = |subjects: u32| {
+        let row = |k: u32| format!("s{},{},{}\n", k / 4, k % 4, k * 7 % 11);
+        "id,time,value\n".to_owned() + &String::from_iter((0..4 * subjects).map(row))
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "two.csv",
+        format!("Group A\n{}\nGroup B\n{}", table(5), table(9)),
+    );
+    sandbox.write(
+        "new.csv",
+        format!("Group A\n{}\nGroup B\n{}", table(3), table(4)),
+    );
+    let ran = sandbox.succeed("fit two.csv --header-row 25 --no-figures --out fit");
+    assert!(!ran.stderr.contains("another table"));
+    sandbox.succeed("scores fit new.csv").says("another table");
+}

@@ -259,3 +259,22 @@ fn zeros_before_a_dose_are_no_limit_and_a_long_gap_is_named() {
     let (_, ran) = fit(&Vec::from_iter(dosed), LIKELIHOOD);
     assert!(!ran.says("no visit from 8 to 24").stderr.contains("--below"));
 }
+
+#[test]
+fn one_wholly_censored_visit_of_a_small_study_is_named_and_its_neighbours_are_no_heap() {
+    let visits = draw(scattered(8), 12, 1).into_iter().zip((0..8).cycle());
+    let falling = visits.map(|((id, _, value), visit)| {
+        let value = if visit == 7 {
+            0.0
+        } else {
+            (20.0 - 3.0 * f64::from(visit) + value).max(2.5)
+        };
+        (id, f64::from(visit), value)
+    });
+    let (_, ran) = fit(&Vec::from_iter(falling), "--below 1 --no-figures");
+    assert!(
+        !ran.says("nearly every value at time 7 is censored")
+            .stderr
+            .contains("are exactly")
+    );
+}
