@@ -5,7 +5,7 @@ use roughcov_base::text::shortened;
 use crate::canvas::{Align, Area, Canvas, LABEL_SIZE, Marker, Point, TICK_SIZE};
 use crate::colour::{BAND_OPACITY, Colour, WHITE, mix};
 use crate::font::text_width;
-use crate::render;
+use crate::{pdf, render};
 
 const MARGIN: f64 = 10.0;
 const LINE: f64 = 20.0;
@@ -18,6 +18,11 @@ pub trait Draw: Send + Sync {
     /// The size of panel that it needs, if the usual one will not do.
     fn size(&self) -> Option<Point> {
         None
+    }
+
+    /// The room that it needs under its area.
+    fn below(&self) -> f64 {
+        0.0
     }
 }
 
@@ -44,6 +49,7 @@ pub struct Key {
     label: String,
     colour: Colour,
     symbol: Symbol,
+    line_width: f64,
 }
 
 impl Key {
@@ -53,7 +59,14 @@ impl Key {
             label: shortened(label, 70).into_owned(),
             colour,
             symbol,
+            line_width: 1.75,
         }
+    }
+
+    /// Gives a solid line another width. At 0, a band has no line within it.
+    #[doc(hidden)]
+    pub fn with_line_width(self, line_width: f64) -> Self {
+        Self { line_width, ..self }
     }
 
     fn draw(&self, canvas: &mut Canvas, (x, y): Point, size: f64, room: f64) {
@@ -79,8 +92,9 @@ impl Key {
         if matches!(
             self.symbol,
             Symbol::Line | Symbol::Band | Symbol::MarkedLine(_)
-        ) {
-            canvas.line(line, self.colour, 1.75);
+        ) && self.line_width > 0.0
+        {
+            canvas.line(line, self.colour, self.line_width);
         }
         canvas.fitted_text(
             (x + SYMBOL_WIDTH, y),
@@ -185,6 +199,11 @@ impl Figure {
         render::svg(&self.canvas())
     }
 
+    /// The figure as a PDF file, with its text as text and its typeface embedded.
+    pub fn pdf(&self) -> anyhow::Result<Vec<u8>> {
+        pdf::pdf(&self.canvas(), &self.title)
+    }
+
     pub(crate) fn canvas(&self) -> Canvas {
         let columns = self.columns.clamp(1, self.panels.len().max(1));
         let rows = self.panels.len().div_ceil(columns);
@@ -221,9 +240,16 @@ impl Figure {
             width - 2.0 * MARGIN,
         );
         let top = self.draw_legend(&mut canvas, MARGIN + LINE + 4.0) + 4.0;
+        let below = |rows: usize| {
+            let each = self.panels.chunks(columns).take(rows).map(|row| {
+                let contents = row.iter().filter_map(|panel| panel.content.as_ref());
+                contents.map(|it| it.below()).fold(0.0, f64::max)
+            });
+            each.sum::<f64>()
+        };
         for (index, panel) in self.panels.iter().enumerate() {
             let left = MARGIN + (index % columns) as f64 * panel_width;
-            let top = top + (index / columns) as f64 * panel_height;
+            let top = top + (index / columns) as f64 * panel_height + below(index / columns);
             if let Some(text) = &panel.row_heading {
                 let at = (width / 2.0, top + 14.0);
                 canvas.fitted_text(at, text, 15.0, Align::Centre, width - 2.0 * MARGIN);
@@ -239,7 +265,7 @@ impl Figure {
                 keys,
             );
         }
-        canvas.size.1 = top + rows as f64 * panel_height + MARGIN / 2.0;
+        canvas.size.1 = top + rows as f64 * panel_height + below(rows) + MARGIN / 2.0;
         canvas
     }
 

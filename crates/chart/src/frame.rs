@@ -52,6 +52,18 @@ impl<'a> Frame<'a> {
         self
     }
 
+    /// Starts the data no further left than `left`.
+    pub fn indented(mut self, left: f64) -> Self {
+        let shift = (left - self.area.left).max(0.0);
+        self.area.left += shift;
+        self.outer_left += shift;
+        self
+    }
+
+    pub fn x_ticks(&self) -> impl Iterator<Item = f64> {
+        self.x.ticks.iter().map(|&(value, _)| value)
+    }
+
     pub fn place(&self, (x, y): Point) -> Point {
         (
             self.area.left + self.x.share(x) * self.area.width(),

@@ -1,4 +1,4 @@
-//! Charts in general: panels are laid out as shapes on a canvas, which plotters then draws.
+//! Charts in general: panels are laid out as shapes on a canvas, which becomes PNG, SVG or PDF.
 //!
 //! ```
 //! use roughcov_chart::{Axis, BLUE, Figure, Mark, Panel, Plot};
@@ -21,12 +21,14 @@
 mod axis;
 mod canvas;
 mod colour;
+mod counted;
 mod figure;
 mod font;
 mod frame;
 mod gallery;
 mod heat;
 mod nested_loop;
+mod pdf;
 mod plot;
 mod render;
 mod surface;
@@ -34,6 +36,8 @@ mod surface;
 pub use axis::{Axis, range};
 pub use canvas::{Marker, Point};
 pub use colour::*;
+#[doc(hidden)]
+pub use counted::Counted;
 pub use figure::{Figure, Key, Panel, Symbol};
 pub use gallery::{Captioned, Formats, draw, save};
 pub use heat::HeatMap;

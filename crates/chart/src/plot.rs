@@ -197,13 +197,18 @@ pub struct Plot {
     pub marks: Vec<Mark>,
 }
 
+impl Plot {
+    pub(crate) fn draw_in(&self, canvas: &mut Canvas, frame: &Frame<'_>) {
+        frame.draw_grid(canvas);
+        self.marks.iter().for_each(|mark| mark.draw(canvas, frame));
+        frame.draw_axes(canvas);
+    }
+}
+
 impl Draw for Plot {
     fn draw(&self, canvas: &mut Canvas, area: Area) {
         let points: Vec<Point> = self.marks.iter().flat_map(Mark::extent).collect();
-        let frame = Frame::new(area, [&self.x, &self.y], &points);
-        frame.draw_grid(canvas);
-        self.marks.iter().for_each(|mark| mark.draw(canvas, &frame));
-        frame.draw_axes(canvas);
+        self.draw_in(canvas, &Frame::new(area, [&self.x, &self.y], &points));
     }
 }
 
