@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use roughcov_base::advice::{Advice, Language, worded};
-use roughcov_base::text::{count, significant};
+use roughcov_base::text::{count, fixed, significant};
 use roughcov_estimator::{MisfitKind, Verdict};
 
 use crate::analysis::Analysis;
@@ -188,8 +188,8 @@ pub fn dropout(fit: &StoredFit) -> Option<String> {
         ),
     };
     Some(format!(
-        "{leaving}, and those with {leavers} values leave sooner (z = {:.1}). {meaning}",
-        dropout.z
+        "{leaving}, and those with {leavers} values leave sooner (z = {}). {meaning}",
+        fixed(dropout.z, 1)
     ))
 }
 
@@ -326,7 +326,7 @@ pub fn roughness(fit: &StoredFit) -> Option<String> {
         percent(roughness.rough_share),
         percent(roughness.rough_share_upper),
     );
-    let evidence = format!("log Bayes factor {:.1}", roughness.log_bayes_factor);
+    let evidence = format!("log Bayes factor {}", fixed(roughness.log_bayes_factor, 1));
     // Large differences in level dwarf a part that may be most of how a subject changes.
     let is_tiny = roughness.rough_share_upper < TINY_SHARE;
     let tiny = format!("under {} of the variance", percent(TINY_SHARE));
@@ -394,8 +394,10 @@ pub fn comparison(fit: &StoredFit) -> Option<String> {
         some => format!("held-out curves from a sample of {some} subjects"),
     };
     let figures = format!(
-        "{:.3} against {:.3}, with standard error {:.3}",
-        scores.likelihood, scores.smoother, scores.standard_error
+        "{} against {}, with standard error {:.3}",
+        fixed(scores.likelihood, 3),
+        fixed(scores.smoother, 3),
+        scores.standard_error
     );
     Some(if scores.likelihood_is_better {
         format!(

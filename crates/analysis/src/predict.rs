@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_base::text::count;
+use roughcov_base::text::{as_written, count};
 use roughcov_data::{Covariate, Outcome, Target, Targets};
 use roughcov_estimator::{Censoring, Curve, Prediction};
 
@@ -206,8 +206,9 @@ impl Given<'_> {
             .map(|(value, side)| fit.limits().apply(value, side))
         {
             Some((value, _)) if fit.transform == Transform::Log && value <= 0.0 => Err(bad_input!(
-                "{table}, {}: logarithms need values above 0, but this one is {value}",
-                target.place
+                "{table}, {}: logarithms need values above 0, but this one is {}",
+                target.place,
+                as_written(value)
             )),
             outcome => Ok(outcome.map(|(value, side)| (fit.transform.apply(value), side))),
         };
@@ -458,7 +459,10 @@ impl Given<'_> {
         bad_input!(
             "{table}, {}: time {} is outside the domain of the fit, {}; {advice}",
             target.place,
-            target.shown,
+            target
+                .shown
+                .parse()
+                .map_or(target.shown.clone(), as_written),
             fit.input.span(fit.domain())
         )
     }

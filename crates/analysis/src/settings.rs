@@ -119,7 +119,7 @@ impl Transform {
     }
 
     pub(crate) fn as_read(self, value: f64) -> String {
-        self.undo(value).to_string()
+        roughcov_base::text::as_written(self.undo(value))
     }
 }
 

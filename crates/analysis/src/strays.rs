@@ -4,13 +4,12 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 use rayon::prelude::*;
-use roughcov_base::advice::Advice;
 use roughcov_estimator::{Censoring, Curve, Predictor};
 
 use crate::censoring::exact;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
-use crate::wording::{about_when, one_of_subjects, range_of, telling_apart, when};
+use crate::wording::{about_when, as_missing, one_of_subjects, range_of, telling_apart, when};
 use crate::wrong_values::WrongValue;
 
 /// How far beyond the values a mean or a prediction may go, as a share of their range.
@@ -154,10 +153,9 @@ pub fn wild_values(
     let strays: Vec<Stray<'_>> = observed.par_iter().filter_map(wildest).collect();
     let (worst, subject) = Stray::worst(&strays)?;
     let shown = fit.transform.as_read(worst.value);
-    let code = (!(low..=high).contains(&worst.value)).then(|| {
-        let missing = Advice::set("missing", &shown);
-        format!(", or if it is a code for a missing value, give {missing}")
-    });
+    let missing = as_missing(&shown).filter(|_| !(low..=high).contains(&worst.value));
+    let code =
+        missing.map(|missing| format!(", or if it is a code for a missing value, give {missing}"));
     Some(format!(
         "{subject} has the value {shown} {}, which is wildly off the fit and spoils its scores and predictions; correct it{}",
         when(fit, (worst.time, worst.time)),

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_base::text::count;
+use roughcov_base::text::{as_written, count};
 use roughcov_data::Format;
 use roughcov_estimator::{Curve, Error, Model, Predictor};
 
@@ -174,8 +174,9 @@ impl Subjects {
         });
         if let Some((id, value)) = faults.next() {
             return Err(bad_input!(
-                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {value} of subject {id:?}; a fit with {} takes any value",
+                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {} of subject {id:?}; a fit with {} takes any value",
                 count(1 + faults.count(), "value"),
+                as_written(value),
                 Advice::set("transform", "asinh")
             ));
         }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use roughcov_base::TextTable;
 use roughcov_base::advice::{Language, worded};
-use roughcov_base::text::{count, rounded, significant};
+use roughcov_base::text::{count, fixed, rounded, significant};
 
 use crate::analysis::Analysis;
 use crate::effects::words;
@@ -149,7 +149,7 @@ impl Analysis {
                 tried.estimator.to_string(),
                 tried
                     .score()
-                    .map_or("-".to_owned(), |score| format!("{score:.4}")),
+                    .map_or("-".to_owned(), |score| fixed(score, 4)),
                 rounded(Some(tried.bandwidth)),
             ]);
         }

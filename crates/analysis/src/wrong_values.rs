@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::TextTable;
 use roughcov_base::advice::Advice;
-use roughcov_base::text::{count, significant};
+use roughcov_base::text::{as_written, count, significant, tidied};
 use roughcov_data::Locations;
 use roughcov_estimator::Predictor;
 use serde::{Deserialize, Serialize};
@@ -81,8 +81,8 @@ fn cells(fit: &StoredFit, wrong: &WrongValue) -> [String; 5] {
     [
         wrong.location.clone(),
         wrong.id.clone(),
-        fit.table_clock().show_time(wrong.time),
-        wrong.value.to_string(),
+        fit.table_clock().name_time(tidied(wrong.time)),
+        as_written(wrong.value),
         significant(wrong.expected, 3 + extra as usize),
     ]
 }
@@ -101,7 +101,7 @@ pub fn warning(fit: &StoredFit, all: &[WrongValue], source: &str) -> Option<Stri
         && all.iter().all(|wrong| wrong.value == first.value)
         && fit.value_range.is_none_or(is_unusual);
     let code = is_code.then(|| {
-        let missing = Advice::set("missing", first.value);
+        let missing = Advice::set("missing", first.value + 0.0);
         format!(", or if that is a code for a missing value, give {missing}")
     });
     Some(format!(

@@ -138,7 +138,7 @@ pub fn at_fit_times(
     if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
         return Err(bad_input!(
             "time {} in {table} is outside the domain of the fit, {}; a fit's `domain` sets it",
-            fit.input.show_time(time),
+            fit.input.name_time(time),
             fit.input.span((start, end))
         ));
     }

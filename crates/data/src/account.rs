@@ -1,7 +1,7 @@
 //! Says what was read and what was skipped, in sentences.
 
 use itertools::Itertools;
-use roughcov_base::text::{count, shortened};
+use roughcov_base::text::{count, shortened, span};
 use roughcov_estimator::Censoring;
 
 use crate::cells::{Cells, TimeKind};
@@ -184,7 +184,7 @@ fn times(cells: &Cells<'_>, subjects: &Subjects) -> Option<String> {
                 dates::show(last)
             )
         }
-        unit => format!("{} from {first} to {last}", unit.unwrap_or("numbers")),
+        unit => format!("{} from {}", unit.unwrap_or("numbers"), span((first, last))),
     };
     Some(format!("Times such as {example:?} are {reading}."))
 }

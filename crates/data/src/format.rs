@@ -1,3 +1,4 @@
+use roughcov_base::text::{self, as_written};
 use serde::{Deserialize, Serialize};
 
 use crate::options::{DateOrder, ReadOptions, Shape};
@@ -89,7 +90,7 @@ impl Format {
         }
     }
 
-    /// A time of the fit, as a number or as a date to the second.
+    /// A time of the fit for a table: a number in full, or a date to the second.
     pub fn show_time(&self, time: f64) -> String {
         if self.is_calendar() {
             dates::show(time)
@@ -98,9 +99,22 @@ impl Format {
         }
     }
 
-    /// Such as "0 to 10" or "2020-01-01 to 2021-06-30".
+    /// The same for a sentence, where a long number is cut short.
+    #[doc(hidden)]
+    pub fn name_time(&self, time: f64) -> String {
+        if self.is_calendar() {
+            dates::show(time)
+        } else {
+            as_written(time)
+        }
+    }
+
+    /// Such as "0 to 10" or "2020-01-01 to 2021-06-30". Long numbers are rounded inwards.
     pub fn span(&self, (start, end): (f64, f64)) -> String {
-        let span = format!("{} to {}", self.show_time(start), self.show_time(end));
+        let span = match self.is_calendar() {
+            true => format!("{} to {}", dates::show(start), dates::show(end)),
+            false => text::span((start, end)),
+        };
         match (self.from_first_visit, self.dates) {
             (true, true) => span + " days after the first visit",
             (true, false) => span + " after the first visit",

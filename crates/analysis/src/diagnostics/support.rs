@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
-use roughcov_base::text::count;
+use roughcov_base::text::{count, rounded_ends, tidied};
 use roughcov_estimator::Curve;
 
 use super::evidence::Evidence;
 use crate::design::PairDesign;
+use crate::wording::percent;
 
 /// A time is far if the gap before it is this many times the span of the others.
 const FAR: f64 = 2.0;
@@ -56,12 +57,13 @@ pub fn far_times(evidence: &Evidence<'_>) -> Option<String> {
         0 => String::new(),
         others => format!(", like {},", count(others, "other")),
     };
+    let (from, to) = rounded_ends((start, end), false);
     Some(format!(
         "time {} of subject {id:?}{others} lies far from the rest, which run from {}. \
          That stretches the domain, and so changes the eigenvalues and scores; correct it, or give {}",
-        fit.input.show_time(time),
+        fit.input.name_time(tidied(time)),
         fit.input.span((start, end)),
-        Advice::list("trim", [start, end].map(|time| fit.input.show_time(time)))
+        Advice::list("trim", [from, to].map(|time| fit.input.show_time(time)))
     ))
 }
 
@@ -77,7 +79,7 @@ pub fn domain_beyond_the_data(evidence: &Evidence<'_>) -> Option<String> {
 
 pub fn unsupported_surface(evidence: &Evidence<'_>) -> Option<String> {
     let (curves, (start, end)) = (&evidence.subjects.curves, evidence.fit.domain());
-    let percent = 100.0 * PairDesign::new(curves, (start, end)).unsupported_share();
+    let share = PairDesign::new(curves, (start, end)).unsupported_share();
     let span = |curve: &Curve| Some(curve.times().last()? - curve.times().first()?);
     let longest = curves.iter().filter_map(span).fold(0.0, f64::max) / (end - start);
     let cause = if longest < 2.0 / 3.0 {
@@ -97,7 +99,7 @@ pub fn unsupported_surface(evidence: &Evidence<'_>) -> Option<String> {
         // A model bridges the gaps between visits, and its intervals widen there.
         return None;
     };
-    (percent > 0.0).then(|| {
-        format!("{percent:.1}% of the surface has no pair of observations within a tenth of the domain, so it is extrapolated there{cause}; see the design plot")
+    (share > 0.0).then(|| {
+        format!("{} of the surface has no pair of observations within a tenth of the domain, so it is extrapolated there{cause}; see the design plot", percent(share))
     })
 }

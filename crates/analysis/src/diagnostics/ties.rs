@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
-use roughcov_base::text::count;
+use roughcov_base::text::{count, rounded_ends};
 use roughcov_estimator::Censoring;
 
 use super::discrete;
@@ -89,6 +89,15 @@ pub fn common_first_value(evidence: &Evidence<'_>) -> Option<String> {
 pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
     let (low, high) = evidence.values().minmax().into_option()?;
     let ends = [(high, "largest", "above"), (low, "smallest", "below")];
+    // A limit just within a long number takes in the same values.
+    let rounded = |end: f64| {
+        let value = evidence.fit.transform.undo(end);
+        let reach = (high - low).min(value.abs() / 10.0);
+        match end == low {
+            true => rounded_ends((value - reach, value), false).1,
+            false => rounded_ends((value, value + reach), false).0,
+        }
+    };
     // With a limit on one side, the values next to it are as common as they happen to be.
     let censored = [evidence.fit.censored_above, evidence.fit.censored_below];
     let open = ends
@@ -97,7 +106,7 @@ pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
         .filter(|&(_, censored)| censored <= Some(0));
     let heaps = open.filter_map(|((end, name, flag), _)| {
         let (tied, shown) = (heap(evidence, end)?, evidence.fit.transform.as_read(end));
-        let limit = Advice::set(flag, &shown).to_string();
+        let limit = Advice::set(flag, rounded(end)).to_string();
         Some((
             format!("{tied} values are exactly {shown}, the {name} of all"),
             limit,

@@ -5,6 +5,7 @@ use roughcov_base::advice::Advice;
 use statrs::statistics::Statistics;
 
 use super::evidence::Evidence;
+use crate::wording::as_missing;
 
 /// Outliers that give less of the variation than this are only listed in the report.
 const INFLUENTIAL_SHARE: f64 = 0.2;
@@ -19,8 +20,14 @@ pub fn dominant_value(evidence: &Evidence<'_>) -> Option<String> {
     let share = square(extreme) / evidence.values().map(square).sum::<f64>();
     (evidence.fit.observations >= 50 && share > 0.25).then(|| {
         let shown = evidence.fit.transform.as_read(extreme);
-        let missing = Advice::set("missing", &shown);
-        format!("the value {shown} alone gives {:.0}% of the variance; if it is a code for a missing value, give {missing}{}", 100.0 * share, robust_alternative(evidence))
+        let remedy = as_missing(&shown).map_or("check it".to_owned(), |missing| {
+            format!("if it is a code for a missing value, give {missing}")
+        });
+        format!(
+            "the value {shown} alone gives {:.0}% of the variance; {remedy}{}",
+            100.0 * share,
+            robust_alternative(evidence)
+        )
     })
 }
 

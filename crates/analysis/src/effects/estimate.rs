@@ -83,7 +83,7 @@ impl Analysis {
         };
         let (start, end) = fit.domain();
         if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
-            let (time, domain) = (fit.input.show_time(time), fit.input.span((start, end)));
+            let (time, domain) = (fit.input.name_time(time), fit.input.span((start, end)));
             return Err(bad_input!(
                 "time {time} is outside the domain of the fit, {domain}"
             ));

@@ -7,8 +7,9 @@ mod record;
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::{Advice, language_of_errors};
+use roughcov_base::text::as_written;
 use roughcov_base::{Interrupted, Monitor, bad_input};
-use roughcov_data::Data;
+use roughcov_data::{Data, Format};
 use roughcov_estimator::{Checks, Curve, Error};
 
 use crate::analysis::Analysis;
@@ -82,7 +83,7 @@ impl Analysis {
         if monitor.is_cancelled() {
             return Err(Interrupted.into());
         }
-        let mut estimates = estimates.map_err(|error| explain(&error, &notes))?;
+        let mut estimates = estimates.map_err(|error| explain(&error, &notes, &data.format))?;
         let (mut fit, predictor) = record::stored(&mut estimates, &ordered, settings, data.format)?;
         fit.comparison = comparison;
         if let Some((coding, found)) = coding.zip(estimates.chosen.likelihood()) {
@@ -146,15 +147,27 @@ impl Analysis {
     }
 }
 
-fn explain(error: &Error, notes: &Notes) -> anyhow::Error {
-    let failure = format!("cannot fit {}: {error}", notes.source);
+fn explain(error: &Error, notes: &Notes, format: &Format) -> anyhow::Error {
+    let mut failure = format!("cannot fit {}: {error}", notes.source);
+    if let &Error::ConstantValues(value) = error {
+        failure = failure.replace(&format!(" {value},"), &format!(" {},", as_written(value)));
+    }
     match error {
         Error::Cancelled => Interrupted.into(),
         Error::Numerical(_) => anyhow::anyhow!(failure),
         Error::Term { .. } => bad_input!("{failure}"),
-        Error::OutsideDomain { .. } => {
+        &Error::OutsideDomain {
+            time, start, end, ..
+        } => {
+            let (source, time, ends) = (
+                &notes.source,
+                format.name_time(time),
+                format.span((start, end)),
+            );
             let (domain, trim) = (Advice::name("domain"), Advice::name("trim"));
-            bad_input!("{failure}; widen {domain}, or leave such rows out with {trim}")
+            bad_input!(
+                "cannot fit {source}: time {time} is outside the domain, {ends}; widen {domain}, or leave such rows out with {trim}"
+            )
         }
         _ => {
             // How the table was read is the likeliest cause.

@@ -6,7 +6,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_base::advice::Advice;
-use roughcov_base::text::count;
+use roughcov_base::text::{as_written, count};
 
 use crate::cells::{Cells, TimeKind};
 use crate::source::Source;
@@ -133,13 +133,15 @@ fn negative_codes(runs: &[Run]) -> &[Run] {
 
 fn warning(source: &Source, role: &str, found: &[Run], show: fn(f64) -> String) -> Option<String> {
     let codes = || found.iter().take(10).map(|run| show(run.0));
+    // A flag needs every digit.
+    let mut named = codes().map(|code| code.parse().map_or(code, as_written));
     (!found.is_empty()).then(|| {
         format!(
             "{} in {} {} {}, which stands out from the rest; if it is a code for a missing value, give {}",
             count(found.iter().take(10).map(|run| run.1).sum::<usize>(), role),
             source.sheet.file,
             if matches!(found, [(_, 1)]) { "is" } else { "are" },
-            codes().join(" or "),
+            named.join(" or "),
             Advice::list("missing", codes())
         )
     })
@@ -147,7 +149,7 @@ fn warning(source: &Source, role: &str, found: &[Run], show: fn(f64) -> String) 
 
 fn show_number(number: f64) -> String {
     if number.abs() < 1e16 {
-        number.to_string()
+        (number + 0.0).to_string()
     } else {
         format!("{number:e}")
     }
@@ -222,7 +224,7 @@ pub fn kept(source: &Source, cells: &Cells<'_>, subjects: &Subjects) -> Result<O
     let time = times.copied().filter(|_| has_times).find(is_code);
     let kept = [("id", id), ("time", time)].into_iter();
     let kept = kept
-        .filter_map(|(role, code)| Some(format!("the {role} {}", code?)))
+        .filter_map(|(role, code)| Some(format!("the {role} {}", as_written(code?))))
         .join(" and ");
     Ok((!kept.is_empty()).then(|| {
         format!(

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
+use roughcov_base::text::as_written;
 
 use crate::cells::Cells;
 use crate::sheet::{Cell, Variable};
@@ -53,7 +54,7 @@ pub fn coded_times(source: &Source, _: &Cells<'_>, subjects: &Subjects) -> Resul
     let is_odd = |level: &&(f64, &str)| !agrees(level) && (has_number(level.1) || !any_agrees);
     let odd = levels.iter().filter(is_odd).take(3);
     let odd = odd
-        .map(|(code, label)| format!("{code} for {label:?}"))
+        .map(|(code, label)| format!("{} for {label:?}", as_written(*code)))
         .join(", ");
     Ok((!odd.is_empty()).then(|| {
         format!(

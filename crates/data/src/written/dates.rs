@@ -1,6 +1,7 @@
 //! Dates and timestamps. They count days since 1970-01-01, in UTC.
 
 use chrono::{DateTime, Month, NaiveDate, NaiveDateTime, Weekday};
+use roughcov_base::text::as_written;
 
 use super::clock;
 use crate::options::DateOrder;
@@ -27,13 +28,16 @@ pub fn instant(days: f64) -> Option<NaiveDateTime> {
 /// To the second, and without the time of day if it is midnight.
 pub fn show(days: f64) -> String {
     let instant = DateTime::from_timestamp((days * SECONDS_PER_DAY).round() as i64, 0);
-    instant.map_or(days.to_string(), |instant| {
-        instant
-            .naive_utc()
-            .to_string()
-            .trim_end_matches(" 00:00:00")
-            .to_owned()
-    })
+    instant.map_or_else(
+        || as_written(days),
+        |instant| {
+            instant
+                .naive_utc()
+                .to_string()
+                .trim_end_matches(" 00:00:00")
+                .to_owned()
+        },
+    )
 }
 
 /// A date with every reading that its spelling allows. A month, quarter or week is its first day.

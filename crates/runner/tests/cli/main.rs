@@ -20,6 +20,7 @@ mod released;
 mod reports;
 #[cfg(unix)]
 mod resume;
+mod sentences;
 #[cfg(unix)]
 mod slurm;
 mod studies;

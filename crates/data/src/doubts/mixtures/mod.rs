@@ -5,6 +5,7 @@ mod sample;
 
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
+use roughcov_base::text::as_written;
 
 use evidence::Evidence;
 use sample::{Factor, Sample};
@@ -131,7 +132,7 @@ impl Column<'_> {
                 .flatten()
                 .filter(|it| it.level != plain);
             if let Ok(value) = doses.map(|it| it.value).all_equal_value() {
-                let rows = format!("those with a dose all have the value {value}");
+                let rows = format!("those with a dose all have the value {}", as_written(value));
                 return Some((false, advice(&rows, self.condition("=", self.level(plain)))));
             }
         }
@@ -148,8 +149,9 @@ impl Column<'_> {
                 (
                     level,
                     format!(
-                        "those with {:?} all have the value {value}",
-                        self.level(level)
+                        "those with {:?} all have the value {}",
+                        self.level(level),
+                        as_written(value)
                     ),
                 )
             }
