@@ -80,15 +80,20 @@ pub fn panel(
     )
 }
 
-pub fn estimate(
+/// `at` is a frame of targets, with its columns.
+pub fn inquire(
     py: Python<'_>,
     Handle(analysis): Handle,
     Json(arguments): Json,
+    at: Option<(Source, Json)>,
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
+    let at = at.map(|(Source(frame), Json(columns))| (frame, columns));
     item(
         py,
-        caller.run(py, move |_| roughcov_bridge::estimate(&analysis, arguments))?,
+        caller.run(py, move |_| {
+            roughcov_bridge::inquire(&analysis, arguments, at)
+        })?,
     )
 }
 

@@ -3,8 +3,9 @@
 use anyhow::Result;
 use pyo3::prelude::*;
 use roughcov_analysis::{Analysis, Given};
-use roughcov_bridge::{Item, Language, prediction_columns, wrong_values};
+use roughcov_bridge::{Item, Language, given_as, prediction_columns, wrong_values};
 use roughcov_data::{Data, Format, ReadOptions, Selection, Target};
+use serde_json::Value;
 
 use crate::call::{Caller, Json};
 use crate::handle::Handle;
@@ -42,15 +43,17 @@ impl Answer {
         &mut self,
         analysis: &'a Analysis,
         more: More,
+        asking: Value,
     ) -> Result<(Given<'a>, ReadOptions, Format)> {
         let own = &analysis.fit().input;
         let Some((Source(input), Json(reading))) = more else {
-            return Ok((analysis.given_own()?, ReadOptions::default(), own.clone()));
+            let (given, _) = given_as(analysis, None, asking)?;
+            return Ok((given, ReadOptions::default(), own.clone()));
         };
         let (options, selection) = roughcov_bridge::reading_and_selection(reading)?;
         let data = Data::read_like(input.selecting(selection), &options, own)?;
         let format = data.format.with_times_of(own);
-        let (given, positions) = roughcov_bridge::given(analysis, data)?;
+        let (given, positions) = given_as(analysis, Some(data), asking)?;
         self.add_positions("positions", positions);
         self.add_item("ids", Item::Texts(given.subjects().ids.clone()));
         self.warnings.extend(given.warnings_in(self.language));
@@ -90,7 +93,7 @@ pub fn scores(
             let all = analysis.scores()?;
             (all.clone(), (0..all.rows.len()).collect())
         } else {
-            let (given, ..) = answer.about(&analysis, more)?;
+            let (given, ..) = answer.about(&analysis, more, Value::Null)?;
             let curves = &given.subjects().curves;
             let is_kept = |&subject: &usize| !(observed_only && curves[subject].is_empty());
             let kept = (0..curves.len()).filter(is_kept).collect();
@@ -119,7 +122,7 @@ pub fn fitted(
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
-        let (given, ..) = answer.about(&analysis, more)?;
+        let (given, ..) = answer.about(&analysis, more, Value::Null)?;
         if normalised {
             answer.add("normalised_residual", given.normalised_residuals()?);
         }
@@ -130,6 +133,24 @@ pub fn fitted(
         answer.add("observed", observed.copied());
         answer.add("fitted", fitted.fitted);
         answer.add("residual", fitted.residuals);
+        answer.add("mean", fitted.means);
+        answer.add("noise_sd", fitted.noise_sds);
+        Ok(())
+    })
+}
+
+/// A `table` with the rows of each subject in turn.
+pub fn rates(
+    py: Python<'_>,
+    Handle(analysis): Handle,
+    more: More,
+    Json(arguments): Json,
+    Json(asking): Json,
+    caller: Caller,
+) -> PyResult<Bound<'_, PyAny>> {
+    answer(py, caller, move |answer| {
+        let (given, ..) = answer.about(&analysis, more, asking)?;
+        answer.add_item("table", roughcov_bridge::rates(&given, arguments)?);
         Ok(())
     })
 }
@@ -139,13 +160,13 @@ pub fn predict(
     py: Python<'_>,
     Handle(analysis): Handle,
     more: More,
-    at: Option<Source>,
-    columns: Option<Json>,
+    (at, columns): (Option<Source>, Option<Json>),
     assess: bool,
+    Json(asking): Json,
     caller: Caller,
 ) -> PyResult<Bound<'_, PyAny>> {
     answer(py, caller, move |answer| {
-        let (given, options, mut format) = answer.about(&analysis, more)?;
+        let (given, options, mut format) = answer.about(&analysis, more, asking)?;
         let predictions = match (at, columns) {
             (Some(Source(at)), Some(Json(columns))) => {
                 let (predictions, rows) =

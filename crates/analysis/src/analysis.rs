@@ -1,6 +1,7 @@
 use std::sync::OnceLock;
 
 use anyhow::Result;
+use roughcov_base::bad_input;
 use roughcov_data::Language;
 use roughcov_estimator::Predictor;
 
@@ -42,6 +43,11 @@ impl Analysis {
         })
     }
 
+    /// The predictor that allows for the error in the fit, if it can.
+    pub(crate) fn wary(&self) -> &Predictor {
+        self.wary_predictor.as_ref().unwrap_or(&self.predictor)
+    }
+
     /// The estimates.
     pub fn fit(&self) -> &StoredFit {
         &self.fit
@@ -63,6 +69,13 @@ impl Analysis {
     /// What was fitted, unless the analysis was opened without its observations.
     pub fn subjects(&self) -> Option<&Subjects> {
         self.subjects.as_ref()
+    }
+
+    /// The same, or an error.
+    pub(crate) fn own_subjects(&self) -> Result<&Subjects> {
+        let fault =
+            || bad_input!("this fit was stored without its observations; give the data again");
+        self.subjects().ok_or_else(fault)
     }
 
     /// What was read and what was left out, in sentences.

@@ -38,12 +38,18 @@ pub fn covariates(curve: &Curve) -> Vec<f64> {
         .collect()
 }
 
-/// With its covariates, after a `change` that keeps the order of the times.
+/// In a group, if it has one.
+pub fn in_group(curve: Curve, group: Option<usize>) -> Curve {
+    group.into_iter().fold(curve, Curve::in_group)
+}
+
+/// With its covariates and its group, after a `change` that keeps the order of the times.
 pub fn changed(
     curve: &Curve,
     change: impl FnMut(Observation) -> Observation,
 ) -> Result<Curve, Error> {
-    curve_of(observations(curve).map(change))?.with_covariates(covariates(curve))
+    let changed = curve_of(observations(curve).map(change))?;
+    in_group(changed, curve.group()).with_covariates(covariates(curve))
 }
 
 pub fn count_on<'a>(side: Censoring, curves: impl IntoIterator<Item = &'a Curve>) -> usize {

@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use itertools::{Itertools, iproduct};
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_base::text::{shortened, suggestion};
+use roughcov_base::text::{shortened, significant, suggestion};
 use roughcov_data::{Covariate, Entry};
 use roughcov_estimator::{Course, Curve};
 use serde::{Deserialize, Serialize};
@@ -17,6 +17,8 @@ use crate::settings::Settings;
 const MOST_COLUMNS: usize = 500;
 /// Text among more distinct numbers than this is a fault, and no level.
 pub const FEW_VALUES: usize = 5;
+/// A number is extrapolated to if it lies this share of the fitted range beyond it.
+const BEYOND: f64 = 0.1;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Coding {
@@ -33,11 +35,22 @@ pub struct Coded {
     pub same_start: bool,
     /// Whether it changed within any fitted subject.
     pub varies: bool,
+    /// A number's least and largest value in the fit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub range: Option<(f64, f64)>,
 }
 
 impl Coded {
-    fn new(variable: &Variable, cells: &Covariate, settings: &Settings) -> Result<Self> {
-        let (entries, name) = (&cells.entries, variable.to_string());
+    pub fn new(
+        variable: &Variable,
+        cells: &[Covariate],
+        settings: &Settings,
+        source: &str,
+    ) -> Result<Self> {
+        let (entries, name) = (
+            &column(cells, variable, source)?.entries,
+            variable.to_string(),
+        );
         let numbers = entries.iter().filter(|it| it.number.is_some()).count();
         let is_factor = match variable.function {
             None if entries.iter().all(|it| it.rank.is_some()) => true,
@@ -59,6 +72,7 @@ impl Coded {
             levels: sorted.map(|key| key.3).unique().collect(),
             same_start: settings.same_start.contains(&name),
             varies: false,
+            range: None,
         };
         if let [only] = &this.levels[..] {
             return Err(bad_input!(
@@ -82,7 +96,7 @@ impl Coded {
         self.variable.to_string()
     }
 
-    fn level(&self, text: &str) -> Result<usize, String> {
+    pub fn level(&self, text: &str) -> Result<usize, String> {
         let name = self.name();
         self.levels
             .iter()
@@ -122,6 +136,20 @@ impl Coded {
         }
     }
 
+    /// Its value in each row of a table; or nothing if the table lacks its column.
+    pub fn read(&self, cells: &[Covariate], source: &str) -> Result<Vec<Option<f64>>> {
+        let Ok(cells) = column(cells, &self.variable, source) else {
+            return Ok(Vec::new());
+        };
+        let value = |entry: &Entry| {
+            let fault = |problem| bad_input!("{source}, {}: {problem}", entry.place);
+            self.value(entry).map_err(fault)
+        };
+        let values: Vec<f64> = cells.entries.iter().map(value).try_collect()?;
+        let rows = cells.rows.iter();
+        Ok(rows.map(|&entry| Some(values[entry? as usize])).collect())
+    }
+
     fn width(&self) -> usize {
         self.levels.len().max(2) - 1
     }
@@ -154,8 +182,7 @@ impl Coding {
         settings: &Settings,
         source: &str,
     ) -> Result<Option<Self>> {
-        let coded =
-            |variable: &Variable| Coded::new(variable, column(cells, variable, source)?, settings);
+        let coded = |variable: &Variable| Coded::new(variable, cells, settings, source);
         let this = Self {
             variables: formula.variables.iter().map(coded).try_collect()?,
             terms: formula.terms.clone(),
@@ -276,23 +303,72 @@ impl Coding {
 
     /// For each variable, its value in each row of a table; or nothing if the table lacks its column.
     pub fn read(&self, cells: &[Covariate], source: &str) -> Result<Vec<Vec<Option<f64>>>> {
-        let read = |coded: &Coded| {
-            let Ok(cells) = column(cells, &coded.variable, source) else {
-                return Ok(Vec::new());
-            };
-            let value = |entry: &Entry| {
-                coded
-                    .value(entry)
-                    .map_err(|problem| bad_input!("{source}, {}: {problem}", entry.place))
-            };
-            let values: Vec<f64> = cells.entries.iter().map(value).try_collect()?;
-            Ok(cells
-                .rows
-                .iter()
-                .map(|&entry| Some(values[entry? as usize]))
-                .collect())
+        let each = self.variables.iter();
+        each.map(|coded| coded.read(cells, source)).collect()
+    }
+
+    /// The average row of all subjects, had they the `stated` values and their own others. `centre`
+    /// is their average row as it was, and holds the averages of all products of those others.
+    pub fn averaged(&self, stated: &[Option<f64>], mut centre: &[f64]) -> Vec<f64> {
+        let split = |term| centre.split_off(..self.width_of(term)).unwrap_or_default();
+        let centres = self.terms.iter().map(split).collect_vec();
+        let mut row = Vec::new();
+        for term in &self.terms {
+            let others = term.variables.iter().filter(|&&it| stated[it].is_none());
+            let margin = (self.terms.iter()).position(|it| it.variables.iter().eq(others.clone()));
+            let widths = (term.variables.iter()).map(|&it| 0..self.variables[it].width());
+            for columns in widths.multi_cartesian_product() {
+                let (mut product, mut place) = (1.0, 0);
+                for (&variable, column) in term.variables.iter().zip(columns) {
+                    let coded = &self.variables[variable];
+                    match stated[variable] {
+                        Some(value) => product *= coded.columns(value)[column],
+                        None => place = place * coded.width() + column,
+                    }
+                }
+                row.push(product * margin.map_or(1.0, |margin| centres[margin][place]));
+            }
+        }
+        row
+    }
+
+    /// Warns of each number that some rows take well beyond what was fitted.
+    pub fn extrapolations<'r>(
+        &self,
+        rows: impl Iterator<Item = &'r [f64]>,
+        source: &str,
+    ) -> Vec<String> {
+        let mut furthest = vec![(BEYOND, None); self.variables.len()];
+        for row in rows.dedup() {
+            for ((value, coded), furthest) in
+                (self.values(row).into_iter().zip(&self.variables)).zip(&mut furthest)
+            {
+                let beyond =
+                    |(low, high): (f64, f64)| (low - value).max(value - high) / (high - low);
+                if let Some(beyond) = coded.range.map(beyond).filter(|&it| it > furthest.0) {
+                    *furthest = (beyond, Some(value));
+                }
+            }
+        }
+        let warning = |(coded, (_, value)): (&Coded, (f64, Option<f64>))| {
+            let (low, high) = coded.range?;
+            let [value, low, high] = [value?, low, high].map(|it| significant(it, 4));
+            Some(format!(
+                "{} is {value} in {source}, but was fitted from {low} to {high}, so its effect is extrapolated",
+                coded.name()
+            ))
         };
-        self.variables.iter().map(read).collect()
+        self.variables
+            .iter()
+            .zip(furthest)
+            .filter_map(warning)
+            .collect()
+    }
+
+    /// The values of the variables that a subject has, each time that they change.
+    pub fn history(&self, curve: &Curve) -> Vec<Vec<f64>> {
+        let rows = (0..curve.len()).map(|index| curve.covariates(index));
+        rows.dedup().map(|row| self.values(row)).collect()
     }
 
     /// The row of a target. What its table does not state is the subject's own, if that never changes.
@@ -301,26 +377,27 @@ impl Coding {
         stated: impl Iterator<Item = Option<f64>>,
         curve: &Curve,
     ) -> Result<Vec<f64>, String> {
-        let own = (0..curve.len())
-            .map(|index| curve.covariates(index))
-            .dedup()
-            .map(|row| self.values(row))
-            .collect_vec();
+        let own = (!curve.is_empty()).then(|| self.values(curve.covariates(0)));
+        let is_fixed = |variable: usize, value: f64| {
+            let rows = (0..curve.len()).map(|index| curve.covariates(index));
+            rows.dedup().all(|row| self.values(row)[variable] == value)
+        };
         let value = |(variable, (stated, coded)): (usize, (Option<f64>, &Coded))| {
-            let own = own.iter().map(|values| values[variable]).all_equal_value();
+            let own = || {
+                let first = own.as_ref().filter(|_| !coded.varies)?[variable];
+                is_fixed(variable, first).then_some(first)
+            };
             let cause = if curve.is_empty() {
                 "the subject has no observations"
             } else {
                 "it changes within subjects"
             };
-            stated
-                .or(own.ok().filter(|_| !coded.varies))
-                .ok_or_else(|| {
-                    format!(
-                        "a prediction needs {:?} in this table, since {cause}",
-                        coded.variable.column
-                    )
-                })
+            stated.or_else(own).ok_or_else(|| {
+                format!(
+                    "a prediction needs {:?} in this table, since {cause}",
+                    coded.variable.column
+                )
+            })
         };
         let values: Vec<f64> = stated
             .zip(&self.variables)
@@ -356,11 +433,15 @@ impl Coding {
     }
 }
 
-fn column<'a>(cells: &'a [Covariate], variable: &Variable, source: &str) -> Result<&'a Covariate> {
+pub fn column<'a>(
+    cells: &'a [Covariate],
+    variable: &Variable,
+    source: &str,
+) -> Result<&'a Covariate> {
     let found = cells.iter().find(|it| it.name == variable.column);
     found.ok_or_else(|| {
         bad_input!(
-            "{source} has no column {:?}, which the fit's formula needs",
+            "{source} has no column {:?}, which the fit needs",
             variable.column
         )
     })

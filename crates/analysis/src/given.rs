@@ -4,16 +4,16 @@ use std::borrow::Cow;
 
 use anyhow::Result;
 use roughcov_base::advice::Advice;
-use roughcov_base::bad_input;
-use roughcov_data::{Data, Language};
+use roughcov_data::{Data, Format, Language};
 
 use crate::analysis::Analysis;
 use crate::notes::Warnings;
 use crate::scores::Scores;
-use crate::settings::Transform;
+use crate::settings::{Transform, check_level};
+use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 use crate::wrong_values::{self, WrongValue};
-use crate::{censoring, strays};
+use crate::{censoring, strays, variance_by};
 
 /// A fit, and what has been observed of some subjects.
 pub struct Given<'a> {
@@ -24,6 +24,11 @@ pub struct Given<'a> {
     account: Vec<String>,
     warnings: Warnings,
     wrong_values: Cow<'a, [WrongValue]>,
+    /// Whether nobody has been observed, on purpose.
+    pub(crate) is_population: bool,
+    pub(crate) level: f64,
+    /// What predictions are to undo.
+    pub(crate) undone: Transform,
 }
 
 impl Analysis {
@@ -37,6 +42,19 @@ impl Analysis {
         let mut warnings = Warnings { texts, messages };
         if let Some(coding) = fit.coding() {
             coding.attach(&mut data.curves, &data.covariates, &source)?;
+            let rows = data
+                .curves
+                .iter()
+                .flat_map(|it| (0..it.len()).map(|index| it.covariates(index)));
+            warnings.extend(coding.extrapolations(rows, &source));
+        }
+        if let Some(factor) = fit.variance_factor() {
+            variance_by::attach(
+                &factor,
+                (&data.ids, &mut data.curves),
+                &data.covariates,
+                &source,
+            )?;
         }
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &fit.input);
         subjects.snap_to(fit)?;
@@ -71,39 +89,82 @@ impl Analysis {
         let wrong = wrong_values::find(fit, &self.predictor, &subjects, &data.locations)?;
         warnings.extend(wrong_values::warning(fit, &wrong, &source));
         warnings.extend(strays::wild_values(fit, &self.predictor, &subjects, &wrong));
-        account.extend((fit.transform != Transform::None).then(|| {
-            format!(
-                "Results are on the scale of {}, as the fit is.",
-                fit.value_label()
-            )
-        }));
+        account.extend(scale_note(fit));
         Ok(Given {
-            analysis: self,
             subjects: Cow::Owned(subjects),
             source,
             account,
             warnings,
             wrong_values: wrong.into(),
+            is_population: false,
+            ..self.population()
         })
     }
 
     /// Takes the subjects that were fitted.
     pub fn given_own(&self) -> Result<Given<'_>> {
-        let subjects = self.subjects().ok_or_else(|| {
-            bad_input!("this fit was stored without its observations; give the data again")
-        })?;
         Ok(Given {
+            subjects: Cow::Borrowed(self.own_subjects()?),
+            wrong_values: self.wrong_values().into(),
+            is_population: false,
+            ..self.population()
+        })
+    }
+
+    /// Takes nobody, to predict for the population at times on the clock of the fit. A covariate that
+    /// the targets lack is averaged over, as it was observed.
+    pub fn population(&self) -> Given<'_> {
+        Given {
             analysis: self,
-            subjects: Cow::Borrowed(subjects),
+            subjects: Cow::Owned(Subjects::new(
+                Vec::new(),
+                Vec::new(),
+                Vec::new(),
+                &self.fit.input,
+            )),
             source: self.notes.source.clone(),
             account: Vec::new(),
             warnings: Warnings::default(),
-            wrong_values: self.wrong_values().into(),
-        })
+            wrong_values: Cow::Borrowed(&[]),
+            is_population: true,
+            level: self.fit.level(),
+            undone: Transform::None,
+        }
     }
 }
 
+fn scale_note(fit: &StoredFit) -> Option<String> {
+    let note = |_| {
+        format!(
+            "Results are on the scale of {}, as the fit is.",
+            fit.value_label()
+        )
+    };
+    fit.transform.label().map(note)
+}
+
 impl Given<'_> {
+    /// Has predictions and rates given with intervals at another level than the fit's, or on the
+    /// data's own scale. There a prediction is a median, and its standard errors are by the delta method.
+    pub fn reporting(mut self, level: Option<f64>, back_transform: bool) -> Result<Self> {
+        let fit = &self.analysis.fit;
+        self.level = check_level(level.unwrap_or(self.level))?;
+        if back_transform {
+            self.undone = fit.transform;
+            self.account
+                .retain(|it| Some(it) != scale_note(fit).as_ref());
+        }
+        Ok(self)
+    }
+
+    /// The format to read targets in, from that of the subjects' table. The population has no first
+    /// visit to count from, so its times are already counted.
+    pub fn clock(&self, format: &Format) -> Format {
+        let mut format = format.with_times_of(&self.analysis.fit.input);
+        format.dates &= !(self.is_population && format.from_first_visit);
+        format
+    }
+
     /// The subjects, with the observations that are used.
     pub fn subjects(&self) -> &Subjects {
         &self.subjects

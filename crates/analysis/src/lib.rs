@@ -54,18 +54,22 @@ mod stored;
 mod strays;
 mod subjects;
 mod summary;
+mod variance_by;
 mod wording;
 mod wrong_values;
 
 pub use analysis::Analysis;
-pub use effects::estimate::{Estimates, Quantity, Whose};
+#[doc(hidden)]
+pub use effects::coefficients::Coefficient;
+pub use effects::estimate::{Quantity, Whose};
+pub use effects::table::{Estimates, Key};
 #[doc(hidden)]
 pub use figures::panels::{Chosen, Panel};
 pub use formula::Formula;
 pub use given::Given;
-pub use groups::{Effect, EffectCurve};
+pub use groups::{Effect, EffectCurve, VarianceGroup};
 pub use notes::Outlier;
-pub use predict::Predictions;
+pub use predict::{Predictions, Simulation};
 pub use residuals::Fitted;
 pub use scores::Scores;
 pub use settings::{Components, Method, Settings, Transform};

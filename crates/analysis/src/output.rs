@@ -6,8 +6,6 @@ use anyhow::Result;
 use rayon::prelude::*;
 use roughcov_base::text::spreadsheet_safe;
 
-use crate::settings::Transform;
-
 /// About as many rows as are held in memory while a table is written.
 const ROWS_AT_ONCE: usize = 32_768;
 const PARTS: usize = 16;
@@ -19,11 +17,9 @@ pub struct Rows {
 }
 
 impl Rows {
-    fn new(transform: Transform) -> Self {
-        Self {
-            writer: csv::Writer::from_writer(Vec::new()),
-            scale: (transform != Transform::None).then_some(transform.name()),
-        }
+    fn new(scale: Option<&'static str>) -> Self {
+        let writer = csv::Writer::from_writer(Vec::new());
+        Self { writer, scale }
     }
 
     pub fn push(&mut self, id: &str, time: Option<&str>, numbers: &[f64]) -> Result<()> {
@@ -46,17 +42,17 @@ impl Rows {
 pub fn write_table<'a>(
     out: &mut dyn Write,
     header: impl IntoIterator<Item = &'a str>,
-    transform: Transform,
+    scale: Option<&'static str>,
     (items, rows_each): (usize, usize),
     fill: impl Fn(usize, &mut Rows) -> Result<()> + Sync,
 ) -> Result<()> {
-    let Rows { mut writer, scale } = Rows::new(transform);
+    let mut writer = Rows::new(scale).writer;
     writer.write_record(header.into_iter().chain(scale.map(|_| "scale")))?;
     out.write_all(&writer.into_inner()?)?;
 
     let part_size = (ROWS_AT_ONCE / PARTS).div_ceil(rows_each);
     let part = |first: &usize| {
-        let mut rows = Rows::new(transform);
+        let mut rows = Rows::new(scale);
         (*first..items.min(first + part_size)).try_for_each(|item| fill(item, &mut rows))?;
         Ok(rows.writer.into_inner()?)
     };

@@ -12,7 +12,6 @@ use roughcov_estimator::Censoring;
 use crate::censoring::observations;
 use crate::given::Given;
 use crate::output::write_table;
-use crate::settings::Transform;
 
 /// Each observation beside its subject's predicted curve, by subject and then by time.
 #[derive(Default)]
@@ -26,6 +25,10 @@ pub struct Fitted {
     pub fitted: Vec<f64>,
     /// The observed value, on that scale, less the predicted curve. It is NaN for a limit.
     pub residuals: Vec<f64>,
+    /// The mean of the population, at the subject's covariates.
+    pub means: Vec<f64>,
+    /// The standard deviation of the subject's noise.
+    pub noise_sds: Vec<f64>,
 }
 
 impl Given<'_> {
@@ -34,21 +37,29 @@ impl Given<'_> {
         let observed = self.subjects.observed().collect_vec();
         let predicted = observed.par_iter().map(|(_, id, curve)| {
             let fitted = self.analysis.predictor.given(curve).and_then(|given| {
-                curve
-                    .times()
-                    .iter()
-                    .map(|&time| Ok(given.at(time)?.value))
-                    .collect()
+                let one = |(index, &time): (usize, &f64)| {
+                    let (fit, row) = (&self.analysis.fit, curve.covariates(index));
+                    let at = given.at_with(time, row)?;
+                    let effect = fit
+                        .model
+                        .as_ref()
+                        .map_or(Ok(0.0), |it| it.effect(time, row))?;
+                    let noise = (at.observation_se.powi(2) - at.curve_se.powi(2)).max(0.0);
+                    Ok([at.value, fit.mean_at(time) + effect, noise.sqrt()])
+                };
+                curve.times().iter().enumerate().map(one).collect()
             });
             fitted.with_context(|| format!("cannot predict subject {id:?}"))
         });
-        let predicted: Vec<Vec<f64>> = predicted.collect::<Result<_>>()?;
+        let predicted: Vec<Vec<[f64; 3]>> = predicted.collect::<Result<_>>()?;
         let mut all = Fitted::default();
         for (&(subject, _, curve), fitted) in observed.iter().zip(predicted) {
-            for ((time, value, side), fitted) in observations(curve).zip(fitted) {
+            for ((time, value, side), [fitted, mean, noise_sd]) in observations(curve).zip(fitted) {
                 all.subjects.push(subject);
                 all.times.push(time + self.subjects.origins[subject]);
                 all.fitted.push(fitted);
+                all.means.push(mean);
+                all.noise_sds.push(noise_sd);
                 all.residuals.push(if side == Censoring::Exact {
                     value - fitted
                 } else {
@@ -83,7 +94,7 @@ impl Given<'_> {
             subjects.ids.len(),
             fit.observations.div_ceil(subjects.ids.len().max(1)).max(1),
         );
-        write_table(out, header, Transform::None, size, |subject, rows| {
+        write_table(out, header, None, size, |subject, rows| {
             let curve = &subjects.curves[subject];
             let residuals = self.analysis.predictor.normalised_residuals(curve)?;
             for (time, z) in curve

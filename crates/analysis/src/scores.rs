@@ -70,21 +70,21 @@ impl Scores {
         let names = names.collect_vec();
         let header = ["id"].into_iter().chain(names.iter().map(String::as_str));
         let size = (self.ids.len(), 1);
-        write_table(out, header, self.transform, size, |subject, rows| {
-            rows.push(&self.ids[subject], None, &self.rows[subject])
-        })
+        write_table(
+            out,
+            header,
+            self.transform.label(),
+            size,
+            |subject, rows| rows.push(&self.ids[subject], None, &self.rows[subject]),
+        )
     }
 
     /// Writes `scales.csv`.
     pub(crate) fn write_scales(&self, out: &mut dyn Write) -> Result<()> {
         let size = (self.ids.len(), 1);
-        write_table(
-            out,
-            ["id", "scale"],
-            Transform::None,
-            size,
-            |subject, rows| rows.push(&self.ids[subject], None, &[self.scales[subject]]),
-        )
+        write_table(out, ["id", "scale"], None, size, |subject, rows| {
+            rows.push(&self.ids[subject], None, &[self.scales[subject]])
+        })
     }
 
     pub(crate) fn read_scales(&mut self, bytes: &[u8]) -> Result<()> {

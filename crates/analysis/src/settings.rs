@@ -14,6 +14,9 @@ use serde::{Deserialize, Serialize};
 use crate::censoring::Limits;
 use crate::formula::{Formula, Function};
 
+/// Of intervals.
+pub const USUAL_LEVEL: f64 = 0.95;
+
 /// Gives a plain enum its list of values, its names, `Display` and `FromStr`.
 macro_rules! named {
     ($type:ident, $what:literal, { $($variant:ident => $name:literal,)+ }) => {
@@ -107,6 +110,20 @@ impl Transform {
         }
     }
 
+    /// What a table calls the scale of its numbers, unless that is the data's.
+    pub(crate) fn label(self) -> Option<&'static str> {
+        (self != Self::None).then_some(self.name())
+    }
+
+    /// The slope of [`Self::undo`].
+    pub(crate) fn stretch(self, value: f64) -> f64 {
+        match self {
+            Self::None => 1.0,
+            Self::Log => value.exp(),
+            Self::Asinh => value.cosh(),
+        }
+    }
+
     /// A transformed value as its table had it.
     pub(crate) fn undo(self, value: f64) -> f64 {
         let undone = match self {
@@ -167,6 +184,8 @@ pub struct Settings {
     pub reference: Vec<(String, String)>,
     /// The factors whose levels share their mean at the first time.
     pub same_start: Vec<String>,
+    /// The column whose levels each get a covariance and a noise. Set it with [`Self::take_variance_by`].
+    pub variance_by: Option<String>,
     /// The ends of the grid; by default, the range of the times.
     pub domain: Option<(f64, f64)>,
     /// The number of grid points.
@@ -176,6 +195,8 @@ pub struct Settings {
     /// Whether to give intervals. By default the likelihood does, and a smoother, which needs a
     /// bootstrap for them, does not.
     pub intervals: Option<bool>,
+    /// Their level, from 0.5 to 0.999.
+    pub level: f64,
     /// Seeds the random draws behind the intervals.
     pub seed: u64,
     /// For a smoother, whether to score the likelihood against it on held-out curves.
@@ -211,10 +232,12 @@ impl Settings {
             formula: None,
             reference: Vec::new(),
             same_start: Vec::new(),
+            variance_by: None,
             domain: None,
             grid: 101,
             components: Components::Explaining(0.95),
             intervals: None,
+            level: USUAL_LEVEL,
             seed: 0,
             compare: false,
         }
@@ -257,14 +280,21 @@ impl Settings {
                 *option = Some(column.clone());
             }
         }
-        selection.covariates = formula
-            .variables
-            .iter()
-            .map(|it| it.column.clone())
-            .unique()
-            .collect();
         self.formula = Some(formula);
+        selection.covariates = self.covariates();
         Ok(())
+    }
+
+    /// Lets the covariance and the noise differ by a column, and has the data read for it.
+    pub fn take_variance_by(&mut self, column: &str, selection: &mut Selection) {
+        self.variance_by = Some(column.to_owned());
+        selection.covariates = self.covariates();
+    }
+
+    fn covariates(&self) -> Vec<String> {
+        let variables = self.formula.iter().flat_map(|formula| &formula.variables);
+        let columns = variables.map(|it| &it.column).chain(&self.variance_by);
+        columns.unique().cloned().collect()
     }
 
     pub(crate) fn limits(&self) -> Limits {
@@ -297,6 +327,7 @@ impl Settings {
             (Advice::name("tails"), self.tails.is_some()),
             (Advice::name("below"), self.below.is_some()),
             (Advice::name("above"), self.above.is_some()),
+            (Advice::name("variance-by"), self.variance_by.is_some()),
         ];
         if self.estimator != Method::Likelihood
             && let Some((flag, _)) = for_likelihood.iter().find(|(_, given)| *given)
@@ -332,6 +363,7 @@ impl Settings {
             ));
         }
         self.limits().check()?;
+        check_level(self.level)?;
         let is_range = |(start, end): (f64, f64)| start < end && (end - start).is_finite();
         match (self.components, self.trim) {
             (Components::Exactly(0), _) => Err(bad_input!(
@@ -350,5 +382,16 @@ impl Settings {
             )),
             _ => Ok(()),
         }
+    }
+}
+
+/// The draws behind a band say nothing beyond these levels.
+pub fn check_level(level: f64) -> Result<f64> {
+    match level {
+        0.5..=0.999 => Ok(level),
+        _ => Err(bad_input!(
+            "{} must be from 0.5 to 0.999, such as 0.9, but is {level}",
+            Advice::name("level")
+        )),
     }
 }

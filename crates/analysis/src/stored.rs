@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use anyhow::Result;
+use roughcov_base::advice::Advice;
 use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
 use roughcov_estimator::{
@@ -13,8 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::censoring::Limits;
 use crate::coding::Coding;
-use crate::groups::{Covariates, Effect};
-use crate::settings::{Method, Transform};
+use crate::groups::{Covariates, Effect, VarianceGroup};
+use crate::settings::{Method, Transform, USUAL_LEVEL};
 
 /// Times that differ by less than this share of the domain differ only by rounding.
 pub const SAME_TIME: f64 = 1e-9;
@@ -58,6 +59,21 @@ pub struct StoredFit {
     pub tests: BTreeMap<String, Test>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) covariates: Option<Covariates>,
+    /// The column whose levels each have a covariance and a noise. The overall ones are then their averages.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variance_by: Option<String>,
+    /// One for each of its levels.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variance_groups: Vec<VarianceGroup>,
+    /// Unless it is the usual one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) level: Option<f64>,
+    /// Unless it is the default.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) tail_choice: Option<String>,
+    /// How many parameters of the likelihood the data decide, and not the penalties.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective_parameters: Option<f64>,
     /// How many subjects had an observation.
     pub curves: usize,
     /// How many observations were used.
@@ -306,6 +322,16 @@ impl StoredFit {
         self.intervals.as_ref().map(|all| &all.bounds)
     }
 
+    /// The level of its intervals, such as 0.95.
+    pub fn level(&self) -> f64 {
+        self.level.unwrap_or(USUAL_LEVEL)
+    }
+
+    /// Such as "95%".
+    pub(crate) fn level_label(&self) -> String {
+        format!("{}%", (1e6 * self.level()).round() / 1e4)
+    }
+
     /// Whether the eigenvalue of a component is too close to a neighbour's to tell them apart.
     pub(crate) fn is_entangled(&self, component: usize) -> bool {
         let close = self.intervals().map_or(&[][..], |all| &all.close_to_next);
@@ -329,6 +355,13 @@ impl StoredFit {
 
     pub(crate) fn coding(&self) -> Option<&Coding> {
         self.covariates.as_ref().map(|all| &all.coding)
+    }
+
+    /// The model, or an error that says what needed it.
+    pub(crate) fn model_for(&self, what: &str) -> Result<&Model> {
+        let likelihood = || Advice::set("estimator", "likelihood");
+        let fault = || bad_input!("a smoother gives no {what}; fit with {}", likelihood());
+        self.model.as_ref().ok_or_else(fault)
     }
 
     pub(crate) fn trajectory<'a>(&'a self, contrast: &'a Contrast) -> Result<Trajectory<'a>> {
@@ -364,6 +397,13 @@ impl StoredFit {
         self.known_values.iter().find(is_then).map(|known| known.1)
     }
 
+    /// A time at which subjects were measured. Beside a known value, every effect fades to zero.
+    pub(crate) fn measured_time(&self) -> f64 {
+        let mut times = self.visits.iter().flatten().copied();
+        let measured = times.find(|&time| self.known_value(time).is_none());
+        measured.unwrap_or(self.domain().1)
+    }
+
     /// The mean at a time in the domain.
     pub(crate) fn mean_at(&self, time: f64) -> f64 {
         let exact = self.model.as_ref().and_then(|model| model.mean(time).ok());
@@ -385,9 +425,15 @@ impl StoredFit {
 
     /// Interpolates `values`, which are given on the grid, at a time in the domain.
     pub(crate) fn interpolate(&self, values: &[f64], time: f64) -> f64 {
-        let ((start, end), cells) = (self.domain(), values.len() - 1);
-        let position = (time - start) / (end - start) * cells as f64;
-        let cell = (position as usize).min(cells - 1);
-        values[cell] + (position - cell as f64) * (values[cell + 1] - values[cell])
+        let (cell, share) = self.locate(time, values.len());
+        values[cell] + share * (values[cell + 1] - values[cell])
+    }
+
+    /// Among so many even points: the one before a time, and the share of the way to the next.
+    pub(crate) fn locate(&self, time: f64, points: usize) -> (usize, f64) {
+        let (start, end) = self.domain();
+        let position = (time - start) / (end - start) * (points - 1) as f64;
+        let cell = (position as usize).min(points - 2);
+        (cell, position - cell as f64)
     }
 }

@@ -7,9 +7,10 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::{as_written, count};
 use roughcov_data::Format;
-use roughcov_estimator::{Curve, Error, Model, Predictor};
+use roughcov_estimator::{Curve, Error, Predictor};
 
 use crate::censoring::{Limits, changed};
+use crate::groups::VarianceGroup;
 use crate::sample::counted;
 use crate::settings::Transform;
 use crate::stored::StoredFit;
@@ -93,19 +94,36 @@ impl Subjects {
         Ok(self.with_curves(|curve| counted(curve, model))?)
     }
 
-    /// As if all had the average covariates.
-    pub(crate) fn adjusted_by(&self, model: &Model) -> Result<Self> {
-        Ok(self.with_curves(|curve| {
+    /// As if all had the average covariates and the average variance, if a fit lets those differ.
+    pub(crate) fn adjusted_by(&self, fit: &StoredFit) -> Result<Option<Self>> {
+        let differ = fit.covariates.is_some() || fit.variance_by.is_some();
+        let Some(model) = fit.model.as_ref().filter(|_| differ) else {
+            return Ok(None);
+        };
+        let overall = fit.total_variance();
+        let ratios = |group: &VarianceGroup| {
+            let each = itertools::izip!(&group.variance, &group.noise_sd_curve, &overall);
+            let ratio = |own: f64, all: f64| if own > 0.0 { (all / own).sqrt() } else { 1.0 };
+            each.map(|(variance, sd, &all)| ratio(variance + sd * sd, all))
+                .collect_vec()
+        };
+        let ratios = fit.variance_groups.iter().map(ratios).collect_vec();
+        let adjusted = self.with_curves(|curve| {
             let each = curve.times().iter().zip(curve.values()).enumerate();
             let values = each.map(|(index, (&time, value))| {
-                Ok(value - model.effect(time, curve.covariates(index))?)
+                let (value, mean) = (
+                    value - model.effect(time, curve.covariates(index))?,
+                    model.mean(time)?,
+                );
+                let ratio = curve
+                    .group()
+                    .map(|group| fit.interpolate(&ratios[group], time));
+                Ok(ratio.map_or(value, |ratio| mean + ratio * (value - mean)))
             });
-            Curve::censored(
-                curve.times(),
-                &values.collect::<Result<Vec<_>, Error>>()?,
-                curve.censoring(),
-            )
-        })?)
+            let values: Vec<f64> = values.collect::<Result<_, Error>>()?;
+            Curve::censored(curve.times(), &values, curve.censoring())
+        });
+        Ok(Some(adjusted?))
     }
 
     pub(crate) fn with_curves(

@@ -120,7 +120,7 @@ impl Analysis {
         let mut table = TextTable::new(["component", "eigenvalue", "explained", "cumulative"]);
         table.header.extend(
             fit.intervals()
-                .map(|_| "95% interval of the eigenvalue".to_owned()),
+                .map(|_| format!("{} interval of the eigenvalue", fit.level_label())),
         );
         let mut total = 0.0;
         for (index, &share) in fit.variance_explained[..fit.components].iter().enumerate() {

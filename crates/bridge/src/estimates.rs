@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 use roughcov_analysis::results::{Declared, RESULTS, Rows, Shape};
-use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit, WrongValue};
+use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit, VarianceGroup, WrongValue};
 use roughcov_estimator::{Checks, Comparison, Intervals, Misfit};
 use serde_json::Value;
 
 use crate::arguments::{Arguments, list, text, whole};
-use crate::item::{Item, plain, record};
+use crate::item::{Item, matrix, plain, record};
 
 /// The estimates under the keys of `fit.json`, with `variance`, `correlation`, `value_label`,
 /// `time_label`, `time_origin`, `outliers`, `wrong_values` and `has_observations`.
@@ -40,6 +40,16 @@ pub fn estimates(analysis: &Analysis) -> Item {
         ("formula", plain(&fit.formula)),
         ("effects", plain(&fit.effects)),
         ("tests", plain(&fit.tests)),
+        ("variance_by", plain(&fit.variance_by)),
+        (
+            "variance_groups",
+            record(
+                fit.variance_groups
+                    .iter()
+                    .map(|it| (&it.level, variance_group(it))),
+            ),
+        ),
+        ("level", Item::Number(fit.level())),
         ("roughness", plain(fit.roughness)),
         ("convergence", plain(fit.convergence)),
         ("checks", fit.checks.as_ref().map_or(Item::Nothing, checks)),
@@ -77,15 +87,11 @@ fn result(declared: &Declared, fit: &StoredFit) -> Item {
 fn array(rows: &Rows, shape: Shape) -> Item {
     match shape {
         Shape::Number | Shape::Curve | Shape::NumberPerComponent => Item::Numbers(rows.concat()),
-        Shape::Surface | Shape::CurvePerComponent => Item::Matrix {
-            rows: rows.len(),
-            columns: rows.first().map_or(0, Vec::len),
-            values: rows.concat(),
-        },
+        Shape::Surface | Shape::CurvePerComponent => matrix(rows),
     }
 }
 
-fn intervals(all: &Intervals) -> Item {
+pub fn intervals(all: &Intervals) -> Item {
     let mut items = vec![("level", Item::Number(all.level))];
     for Declared {
         shape, intervals, ..
@@ -104,6 +110,14 @@ fn intervals(all: &Intervals) -> Item {
     }
     items.push(("close_to_next", Item::Flags(all.close_to_next.clone())));
     record(items)
+}
+
+fn variance_group(group: &VarianceGroup) -> Item {
+    let Item::Record(mut parts) = plain(group) else {
+        return Item::Nothing;
+    };
+    parts.retain(|(name, _)| name != "level" && name != "spread_error");
+    Item::Record(parts)
 }
 
 fn known_values(fit: &StoredFit) -> Item {

@@ -48,6 +48,11 @@ impl FitArguments {
                 &mut parsed.selection,
             )?;
         }
+        if let Some(column) = arguments.take("variance_by", written)? {
+            parsed
+                .settings
+                .take_variance_by(&column, &mut parsed.selection);
+        }
         arguments.finish()?;
         parsed.settings.check()?;
         Ok(parsed)
@@ -78,7 +83,7 @@ pub fn reading(arguments: Value) -> Result<ReadOptions> {
     arguments.finish().map(|()| options)
 }
 
-/// As [`reading`], with `where`, `ignore`, `header_row` and `formula` too, for [`Input::selecting`].
+/// As [`reading`], with `where`, `ignore`, `header_row`, `formula` and `variance_by` too, for [`Input::selecting`].
 pub fn reading_and_selection(arguments: Value) -> Result<(ReadOptions, Selection)> {
     let mut arguments = Arguments::new(arguments)?;
     let mut both = (read_options(&mut arguments)?, selection(&mut arguments)?);
@@ -86,12 +91,12 @@ pub fn reading_and_selection(arguments: Value) -> Result<(ReadOptions, Selection
     both.1.covariates = arguments
         .take("covariates", list(text))?
         .unwrap_or_default();
+    let mut settings = Settings::new(Method::Likelihood);
     if let Some(formula) = arguments.take("formula", text)? {
-        Settings::new(Method::Likelihood).take_formula(
-            formula.parse()?,
-            &mut both.0,
-            &mut both.1,
-        )?;
+        settings.take_formula(formula.parse()?, &mut both.0, &mut both.1)?;
+    }
+    if let Some(column) = arguments.take("variance_by", written)? {
+        settings.take_variance_by(&column, &mut both.1);
     }
     arguments.finish().map(|()| both)
 }
@@ -102,6 +107,34 @@ pub fn given(analysis: &Analysis, data: Data) -> Result<(Given<'_>, Vec<usize>)>
     let given = analysis.given(data)?;
     let kept = positions.keep(given.subjects());
     Ok((given, kept))
+}
+
+/// As [`given`], or else the fit's own subjects or its `population`; with any `level` and `back_transform`.
+pub fn given_as(
+    analysis: &Analysis,
+    data: Option<Data>,
+    asking: Value,
+) -> Result<(Given<'_>, Vec<usize>)> {
+    let mut asking = Arguments::new(asking)?;
+    let (given, positions) = match (data, asking.take("population", flag)?.unwrap_or(false)) {
+        (None, true) => (analysis.population(), Vec::new()),
+        (None, false) => (analysis.given_own()?, Vec::new()),
+        (Some(data), false) => given(analysis, data)?,
+        (Some(_), true) => {
+            return Err(bad_input!(
+                "the population has no observations; give only `at`"
+            ));
+        }
+    };
+    let (level, back_transform) = (
+        asking.take("level", number)?,
+        asking.take("back_transform", flag)?,
+    );
+    asking.finish()?;
+    Ok((
+        given.reporting(level, back_transform.unwrap_or(false))?,
+        positions,
+    ))
 }
 
 /// As [`Given::on_grid`], but refuses a table that memory cannot hold.
@@ -287,6 +320,7 @@ fn settings(arguments: &mut Arguments) -> Result<Settings> {
         }
     };
     settings.intervals = arguments.take("intervals", flag)?;
+    settings.level = arguments.take("level", number)?.unwrap_or(settings.level);
     let seed = arguments.take("seed", whole(0..=u64::MAX))?;
     settings.seed = seed.unwrap_or(settings.seed);
     settings.kernel = arguments.take("kernel", one_of(Kernel::ALL, Kernel::name))?;

@@ -11,7 +11,7 @@ use crate::item::{Item, record};
 
 /// Bounds the memory that is spent on copies of columns that are only checked.
 const MOST_CHECKED_CELLS: usize = 10_000_000;
-const TARGETS: &str = "`at`";
+pub const TARGETS: &str = "`at`";
 
 /// The `layout` of a frame, and the positions, from 0, of its `ids`, its `time`, all the columns that
 /// are `needed`, and those that are `checked` if their type is known.
@@ -40,9 +40,17 @@ pub fn at_frame(
     (options, format): (&ReadOptions, &Format),
     assess: bool,
 ) -> Result<(Predictions, Vec<usize>)> {
-    let format = with_columns(format, columns)?;
-    let targets = Targets::read(frame, options, &format, assess)?;
-    let predictions = given.at_rows(&targets, TARGETS)?;
+    let (targets, positions) = targets((frame, columns), (options, &given.clock(format)), assess)?;
+    Ok((given.at_rows(&targets, TARGETS)?, positions))
+}
+
+/// Those rows, and their positions.
+pub fn targets(
+    (frame, columns): (Input, Value),
+    (options, format): (&ReadOptions, &Format),
+    assess: bool,
+) -> Result<(Targets, Vec<usize>)> {
+    let targets = Targets::read(frame, options, &with_columns(format, columns)?, assess)?;
     let position = |target: &Target| {
         let row = target
             .place
@@ -51,7 +59,7 @@ pub fn at_frame(
         Ok(row.parse::<usize>()? - 1)
     };
     let positions = targets.rows.iter().map(position).collect::<Result<_>>()?;
-    Ok((predictions, positions))
+    Ok((targets, positions))
 }
 
 fn with_columns(format: &Format, columns: Value) -> Result<Format> {

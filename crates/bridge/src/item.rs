@@ -42,6 +42,15 @@ pub fn record<N: Into<String>>(items: impl IntoIterator<Item = (N, Item)>) -> It
     Item::Record(named.collect())
 }
 
+/// From rows of one length.
+pub fn matrix(rows: &[Vec<f64>]) -> Item {
+    Item::Matrix {
+        rows: rows.len(),
+        columns: rows.first().map_or(0, Vec::len),
+        values: rows.concat(),
+    }
+}
+
 /// A value as it is stored. A list of objects becomes a record, named by position.
 pub fn plain(value: impl Serialize) -> Item {
     from_json(serde_json::to_value(value).unwrap_or_default())

@@ -28,9 +28,11 @@ mod item;
 mod simulate;
 
 #[doc(hidden)]
-pub use answers::estimate;
+pub use answers::{inquire, rates};
 pub use call::{Failure, News, Progress, call};
 pub use estimates::{curve_columns, estimates, panel, prediction_columns, wrong_values};
+#[doc(hidden)]
+pub use fitting::given_as;
 pub use fitting::{
     FitArguments, at_fit_times, at_rows, at_times, given, on_grid, reading, reading_and_selection,
 };

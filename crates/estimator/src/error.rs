@@ -61,6 +61,15 @@ pub enum Error {
         /// The rest of a sentence.
         problem: String,
     },
+    /// A [group](crate::Curve::in_group) has too few curves for a covariance of its own.
+    #[error("group {group} needs three curves with two or more observations, but has {with_pairs}")]
+    #[non_exhaustive]
+    SmallGroup {
+        /// The group at fault.
+        group: usize,
+        /// How many such curves it has.
+        with_pairs: usize,
+    },
     /// The kernel reaches no data from any grid point.
     #[error("at bandwidth {0} no grid point has data in its window; use a larger bandwidth")]
     EmptyWindows(f64),

@@ -14,6 +14,7 @@ mod strata;
 mod support;
 mod survey;
 mod ties;
+pub mod unequal;
 mod values;
 
 use rayon::prelude::*;

@@ -17,22 +17,21 @@ const ALIKE: (f64, usize) = (0.9, 8);
 /// Notes which variables change within subjects, and refuses groups that cannot be compared. It gives
 /// sentences for the account.
 pub fn take_census(coding: &mut Coding, curves: &[Curve]) -> Result<Vec<String>> {
-    let of_subject = |curve: &Curve| {
-        let rows = (0..curve.len())
-            .map(|index| curve.covariates(index))
-            .dedup();
-        rows.map(|row| coding.values(row)).collect_vec()
-    };
     let subjects = curves
         .iter()
         .filter(|curve| !curve.is_empty())
-        .map(of_subject)
+        .map(|curve| coding.history(curve))
         .collect_vec();
     let mut account = Vec::new();
     for (variable, coded) in coding.variables.iter_mut().enumerate() {
         let changes = |rows: &&Vec<Vec<f64>>| !rows.iter().map(|row| row[variable]).all_equal();
         let (name, changing) = (coded.name(), subjects.iter().filter(changes).count());
         coded.varies = changing > 0;
+        let values = subjects.iter().flatten().map(|row| row[variable]);
+        coded.range = values
+            .minmax()
+            .into_option()
+            .filter(|_| coded.levels.is_empty());
         account.extend(coded.varies.then(|| {
             format!("{name} changes within {}; its effect blends that within subjects and that between them.", count(changing, "subject"))
         }));

@@ -1,28 +1,27 @@
 //! The numbers that papers report: overall, for each group, or as differences.
 
-use std::io::Write;
-
 use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_base::text::spreadsheet_safe;
-use roughcov_estimator::{Contrast, Estimated, Trajectory};
+use roughcov_estimator::{Contrast, Trajectory};
 
+use super::table::{Estimates, Key, Kind};
+use super::{centiles, covariance, levels};
 use crate::analysis::Analysis;
 use crate::groups::Group;
-use crate::settings::Transform;
+use crate::settings::check_level;
 use crate::stored::StoredFit;
 use crate::wording::about_when;
 
 /// A time is beyond a group's visits if it is this share of the domain past them.
 const BEYOND: f64 = 0.02;
 
-/// A number of the mean, at times on the clock of the fit.
+/// A number of the population, at times on the clock of the fit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Quantity {
-    /// Its value at each time.
+    /// The mean at each time.
     Mean(Vec<f64>),
     /// Its rate of change at each time.
     Slope(Vec<f64>),
@@ -32,226 +31,335 @@ pub enum Quantity {
     Area(f64, f64),
     /// The time and the height of its highest point between them.
     Peak(f64, f64),
+    /// The covariance of the noise-free curves between each two of these times.
+    Covariance(Vec<f64>),
+    /// The values that some shares of new observations lie below.
+    Centiles {
+        /// When.
+        times: Vec<f64>,
+        /// Those shares, as percentages.
+        centiles: Vec<f64>,
+    },
 }
 
-/// Whose mean is meant.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Whose {
-    /// That of all subjects.
-    All,
-    /// That of each level of this factor.
-    Each(String),
-    /// That of each level, less that of the reference.
-    Differences(String),
+impl Quantity {
+    /// The centiles of a reference chart.
+    pub const CENTILES: [f64; 3] = [3.0, 50.0, 97.0];
+    /// What [`Self::named`] knows.
+    pub const NAMES: [&str; 7] = [
+        "mean",
+        "slope",
+        "change",
+        "area",
+        "peak",
+        "covariance",
+        "centiles",
+    ];
+
+    /// From the arguments of `roughcov estimate`.
+    pub fn named(
+        what: &str,
+        at: Option<Vec<f64>>,
+        between: Option<(f64, f64)>,
+        centiles: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        let [flag_at, flag_between, flag_centiles] =
+            ["at", "between", "centiles"].map(Advice::name);
+        Ok(
+            match (what, at.filter(|at| !at.is_empty()), between, centiles) {
+                ("centiles", Some(times), None, centiles) => Self::Centiles {
+                    times,
+                    centiles: centiles.unwrap_or(Self::CENTILES.to_vec()),
+                },
+                ("mean", Some(times), None, None) => Self::Mean(times),
+                ("slope", Some(times), None, None) => Self::Slope(times),
+                ("covariance", Some(times), None, None) => Self::Covariance(times),
+                ("change", None, Some((from, to)), None) => Self::Change(from, to),
+                ("area", None, Some((from, to)), None) => Self::Area(from, to),
+                ("peak", None, Some((from, to)), None) => Self::Peak(from, to),
+                (_, _, _, Some(_)) if what != "centiles" => {
+                    return Err(bad_input!("{flag_centiles} is only for centiles"));
+                }
+                ("change" | "area" | "peak", ..) => {
+                    return Err(bad_input!(
+                        "{what:?} needs {flag_between}, and not {flag_at}"
+                    ));
+                }
+                _ => {
+                    return Err(bad_input!(
+                        "{what:?} needs {flag_at}, and not {flag_between}"
+                    ));
+                }
+            },
+        )
+    }
+
+    fn times(&self) -> Vec<f64> {
+        match self {
+            Self::Mean(times)
+            | Self::Slope(times)
+            | Self::Covariance(times)
+            | Self::Centiles { times, .. } => times.clone(),
+            &(Self::Change(from, to) | Self::Area(from, to) | Self::Peak(from, to)) => {
+                vec![from, to]
+            }
+        }
+    }
 }
 
-/// A table of estimates, on the scale of the fit.
-#[non_exhaustive]
-pub struct Estimates {
-    /// The names of the columns that say what each row is.
-    pub keys: Vec<String>,
-    /// Those keys, and the estimate.
-    pub rows: Vec<(Vec<String>, Estimated)>,
-    /// Whether a true value of zero is worth a test.
-    pub has_p: bool,
-    /// In sentences.
-    pub warnings: Vec<String>,
-    transform: Transform,
+/// Whose number is meant. By default, that of all subjects.
+#[derive(Clone, Debug, Default)]
+pub struct Whose {
+    /// That of each combination of the levels of these factors.
+    pub by: Vec<String>,
+    /// Within those, that of each level of this factor less that of its reference.
+    pub compare: Option<String>,
 }
 
 impl Analysis {
-    /// Estimates a quantity, with intervals at a `level` such as 0.95.
+    /// Estimates a quantity, with intervals at a `level` such as 0.95. Centiles, and several factors at
+    /// once, need the fit's observations.
     pub fn estimate(&self, quantity: &Quantity, whose: &Whose, level: f64) -> Result<Estimates> {
-        let fit = &self.fit;
-        let overall = fit
-            .model
-            .as_ref()
-            .map(|model| Contrast::overall(model, fit.curves));
-        let overall = overall.ok_or_else(|| {
-            bad_input!(
-                "a smoother gives no such estimates; fit with {}",
-                Advice::set("estimator", "likelihood")
-            )
-        })?;
-        let (times, names) = match quantity {
-            Quantity::Mean(times) | Quantity::Slope(times) => (times.clone(), &["time"][..]),
-            &(Quantity::Change(from, to) | Quantity::Area(from, to)) => {
-                (vec![from, to], &["from", "to"][..])
-            }
-            &Quantity::Peak(from, to) => (vec![from, to], &["from", "to", "peak"][..]),
-        };
-        let (start, end) = fit.domain();
-        if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
-            let (time, domain) = (fit.input.name_time(time), fit.input.span((start, end)));
-            return Err(bad_input!(
-                "time {time} is outside the domain of the fit, {domain}"
-            ));
+        let (fit, level) = (&self.fit, check_level(level)?);
+        check_times(fit, &quantity.times())?;
+        if let Some(twice) = whose.by.iter().chain(&whose.compare).duplicates().next() {
+            return Err(bad_input!("the factor {twice:?} is named twice"));
         }
-        let mut table = Estimates {
-            keys: Vec::new(),
-            rows: Vec::new(),
-            has_p: matches!(whose, Whose::Differences(_))
-                || matches!(quantity, Quantity::Slope(_) | Quantity::Change(..)),
-            warnings: Vec::new(),
-            transform: fit.transform,
+        match quantity {
+            Quantity::Covariance(_) | Quantity::Centiles { .. } if whose.compare.is_some() => {
+                Err(bad_input!(
+                    "covariances and centiles have no differences; give {} in place of {}",
+                    Advice::name("by"),
+                    Advice::name("compare")
+                ))
+            }
+            Quantity::Covariance(times) => covariance::table(self, times, &whose.by, level),
+            Quantity::Centiles { times, centiles } => {
+                centiles::table(self, (times, centiles), &whose.by, level)
+            }
+            _ => self.of_mean(quantity, whose, level),
+        }
+    }
+
+    fn of_mean(&self, quantity: &Quantity, whose: &Whose, level: f64) -> Result<Estimates> {
+        let (fit, is_compared) = (&self.fit, whose.compare.is_some());
+        let model = fit.model_for("such estimates")?;
+        let factors = whose
+            .by
+            .iter()
+            .chain(&whose.compare)
+            .map(String::as_str)
+            .collect_vec();
+        let own: &[&str] = match quantity {
+            Quantity::Change(..) | Quantity::Area(..) => &["from", "to"],
+            Quantity::Peak(..) if has_dates(fit, is_compared) => {
+                &["from", "to", "peak", "date", "date_lower", "date_upper"]
+            }
+            Quantity::Peak(..) => &["from", "to", "peak"],
+            _ => &["time"],
         };
-        let of = |keys: Vec<String>, contrast: &Contrast, parts: Option<[&Contrast; 2]>| {
-            let rows = rows(fit, quantity, contrast, parts, level)?.into_iter();
-            anyhow::Ok(rows.map(move |(own, estimated)| ([keys.clone(), own].concat(), estimated)))
+        let keys = factors
+            .iter()
+            .chain(is_compared.then_some(&"reference"))
+            .chain(own);
+        let has_p = is_compared || matches!(quantity, Quantity::Slope(_) | Quantity::Change(..));
+        let mut table = Estimates::new(fit, keys.copied(), has_p);
+        let rows = Rows {
+            fit,
+            quantity,
+            level,
         };
-        match whose {
-            Whose::All => table.rows.extend(of(Vec::new(), &overall, None)?),
-            Whose::Each(factor) | Whose::Differences(factor) => {
-                let groups = levels_of(fit, factor)?;
-                let is_difference = matches!(whose, Whose::Differences(_));
-                table.keys.push(factor.clone());
+        let variables: Vec<usize> = factors
+            .iter()
+            .map(|name| variable_of(fit, name))
+            .try_collect()?;
+        let (Some((&last, outer)), Some(all)) = (variables.split_last(), &fit.covariates) else {
+            rows.add(&mut table, &[], &Contrast::overall(model, fit.curves), None)?;
+            return Ok(table);
+        };
+        let cells = outer
+            .iter()
+            .map(|&it| all.coding.variables[it].levels.iter().enumerate());
+        for cell in cells.multi_cartesian_product() {
+            let mut fixed = vec![None; all.coding.variables.len()];
+            for (&variable, &(position, _)) in outer.iter().zip(&cell) {
+                fixed[variable] = Some(position as f64);
+            }
+            let groups = match outer {
+                [] => all
+                    .groups
+                    .iter()
+                    .filter(|it| it.variable == last)
+                    .cloned()
+                    .collect(),
+                _ => levels(
+                    &all.coding,
+                    model,
+                    &self.own_subjects()?.curves,
+                    last,
+                    &fixed,
+                )?,
+            };
+            for group in &groups {
+                let mut names = cell
+                    .iter()
+                    .map(|it| it.1)
+                    .chain([&group.level])
+                    .collect_vec();
+                let called = factors
+                    .iter()
+                    .zip(&names)
+                    .map(|(factor, level)| format!("{factor} {level:?}"))
+                    .join(" with ");
                 table
-                    .keys
-                    .extend(is_difference.then(|| "reference".to_owned()));
-                for group in &groups {
-                    table.warnings.extend(unseen(fit, group, factor, &times));
-                    match &group.difference {
-                        _ if !is_difference => {
-                            table
-                                .rows
-                                .extend(of(vec![group.level.clone()], &group.mean, None)?)
-                        }
-                        Some(difference) => {
-                            let keys = vec![group.level.clone(), groups[0].level.clone()];
-                            table.rows.extend(of(
-                                keys,
-                                difference,
-                                Some([&group.mean, &groups[0].mean]),
-                            )?);
-                        }
-                        None => {}
+                    .warnings
+                    .extend(unseen(fit, group, &called, &quantity.times()));
+                match &group.difference {
+                    _ if !is_compared => rows.add(&mut table, &names, &group.mean, None)?,
+                    Some(difference) => {
+                        names.push(&groups[0].level);
+                        rows.add(
+                            &mut table,
+                            &names,
+                            difference,
+                            Some([&group.mean, &groups[0].mean]),
+                        )?;
                     }
+                    None => {}
                 }
             }
         }
-        table.keys.extend(names.iter().map(|&name| name.to_owned()));
         Ok(table)
     }
 }
 
-/// The peak of a difference is not the difference of the peaks, which needs its two `parts`.
-fn rows(
-    fit: &StoredFit,
-    quantity: &Quantity,
-    contrast: &Contrast,
-    parts: Option<[&Contrast; 2]>,
-    level: f64,
-) -> Result<Vec<(Vec<String>, Estimated)>> {
-    let whole = fit.trajectory(contrast)?;
-    let shown = |times: &[f64]| {
-        times
-            .iter()
-            .map(|&time| fit.input.show_time(time))
-            .collect_vec()
-    };
-    let each = |times: &[f64], of: &dyn Fn(f64) -> Result<Estimated, _>| {
-        times
-            .iter()
-            .map(|&time| Ok((shown(&[time]), of(time)?)))
-            .collect()
-    };
-    let rows: Result<_, roughcov_estimator::Error> = match *quantity {
-        Quantity::Mean(ref times) => each(times, &|time| whole.at(time, level)),
-        Quantity::Slope(ref times) => each(times, &|time| whole.slope(time, level)),
-        Quantity::Change(from, to) => whole
-            .change((from, to), level)
-            .map(|it| vec![(shown(&[from, to]), it)]),
-        Quantity::Area(from, to) => whole
-            .area((from, to), level)
-            .map(|it| vec![(shown(&[from, to]), it)]),
-        Quantity::Peak(from, to) => {
-            let parts: Vec<Trajectory<'_>> = parts
-                .iter()
-                .flatten()
-                .map(|part| fit.trajectory(part))
-                .try_collect()?;
-            let seed = fit.intervals.as_ref().map_or(0, |all| all.seed);
-            let both = parts
-                .first()
-                .unwrap_or(&whole)
-                .peak(parts.get(1), (from, to), level, seed);
-            let keys =
-                ["time", "height"].map(|what| [shown(&[from, to]), vec![what.to_owned()]].concat());
-            both.map(|both| keys.into_iter().zip(both).collect())
-        }
-    };
-    rows.map_err(|error| bad_input!("{error}"))
+pub fn check_times(fit: &StoredFit, times: &[f64]) -> Result<()> {
+    let (start, end) = fit.domain();
+    let outside = times.iter().find(|time| !(start..=end).contains(*time));
+    outside.map_or(Ok(()), |&time| {
+        let (time, domain) = (fit.input.name_time(time), fit.input.span((start, end)));
+        Err(bad_input!(
+            "time {time} is outside the domain of the fit, {domain}"
+        ))
+    })
 }
 
-fn levels_of<'a>(fit: &'a StoredFit, factor: &str) -> Result<Vec<&'a Group>> {
-    let factors = fit
-        .covariates
-        .iter()
-        .flat_map(|all| all.factors())
-        .collect_vec();
-    match factors.iter().find(|(coded, _)| coded.name() == factor) {
-        Some((_, groups)) => Ok(groups.iter().collect()),
-        None if factors.is_empty() => Err(bad_input!(
-            "the fit has no factor {factor:?}, nor any other; fit with {}, and write factor() around a number that names groups",
+/// Whether the time of a peak is a date, and not a number of days.
+fn has_dates(fit: &StoredFit, is_compared: bool) -> bool {
+    fit.input.dates && !fit.input.from_first_visit && !is_compared
+}
+
+struct Rows<'a> {
+    fit: &'a StoredFit,
+    quantity: &'a Quantity,
+    level: f64,
+}
+
+impl Rows<'_> {
+    /// The peak of a difference is not the difference of the peaks, which needs its two `parts`.
+    fn add(
+        &self,
+        table: &mut Estimates,
+        names: &[&String],
+        contrast: &Contrast,
+        parts: Option<[&Contrast; 2]>,
+    ) -> Result<()> {
+        let Self {
+            fit,
+            quantity,
+            level,
+        } = *self;
+        let whole = fit.trajectory(contrast)?;
+        let keys = |times: &[f64]| {
+            let names = names.iter().map(|&name| Key::Text(name.clone()));
+            names
+                .chain(times.iter().copied().map(Key::Time))
+                .collect_vec()
+        };
+        let height = parts.map_or(Kind::Centre, |_| Kind::Difference);
+        match *quantity {
+            Quantity::Change(from, to) => table.push(
+                keys(&[from, to]),
+                whole.change((from, to), level).map_err(refused)?,
+                Kind::Difference,
+            ),
+            Quantity::Area(from, to) => table.push(
+                keys(&[from, to]),
+                whole.area((from, to), level).map_err(refused)?,
+                Kind::Other("an area"),
+            ),
+            Quantity::Peak(from, to) => {
+                let parts = parts.iter().flatten().map(|part| fit.trajectory(part));
+                let parts: Vec<Trajectory<'_>> = parts.try_collect()?;
+                let seed = fit.intervals.as_ref().map_or(0, |all| all.seed);
+                let first = parts.first().unwrap_or(&whole);
+                let [when, top] = first
+                    .peak(parts.get(1), (from, to), level, seed)
+                    .map_err(refused)?;
+                let dates = [when.estimate, when.lower, when.upper];
+                for (what, it, kind, dates) in [
+                    ("time", when, Kind::Time, dates),
+                    ("height", top, height, [f64::NAN; 3]),
+                ] {
+                    let mut keys = keys(&[from, to]);
+                    keys.push(Key::Text(what.to_owned()));
+                    keys.extend(
+                        dates
+                            .map(Key::Time)
+                            .into_iter()
+                            .filter(|_| has_dates(fit, !parts.is_empty())),
+                    );
+                    table.push(keys, it, kind);
+                }
+            }
+            Quantity::Slope(ref times) => {
+                for &time in times {
+                    table.push(keys(&[time]), whole.slope(time, level)?, Kind::Difference);
+                }
+            }
+            _ => {
+                for time in quantity.times() {
+                    table.push(keys(&[time]), whole.at(time, level)?, height);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn refused(error: roughcov_estimator::Error) -> anyhow::Error {
+    bad_input!("{error}")
+}
+
+/// A factor's position among the variables of the formula.
+pub fn variable_of(fit: &StoredFit, factor: &str) -> Result<usize> {
+    let factors = || fit.covariates.iter().flat_map(|all| all.factors());
+    match factors().find(|(coded, _)| coded.name() == factor) {
+        Some((_, groups)) => Ok(groups[0].variable),
+        None if factors().next().is_none() => Err(bad_input!(
+            "the fit's formula has no factor {factor:?}, nor any other; fit with {}, and write factor() around a number that names groups",
             Advice::of_fit("formula")
         )),
         None => Err(bad_input!(
-            "the fit has no factor {factor:?}; it has {}",
-            factors.iter().map(|(coded, _)| coded.name()).join(", ")
+            "the fit's formula has no factor {factor:?}; it has {}",
+            factors().map(|(coded, _)| coded.name()).join(", ")
         )),
     }
 }
 
-fn unseen(fit: &StoredFit, group: &Group, factor: &str, times: &[f64]) -> Option<String> {
+pub fn unseen(fit: &StoredFit, group: &Group, called: &str, times: &[f64]) -> Option<String> {
+    if group.subjects == 0 {
+        return Some(format!(
+            "nobody has {called}, so what is given for that is extrapolated"
+        ));
+    }
     let slack = BEYOND * (fit.domain().1 - fit.domain().0);
     let time = times
         .iter()
         .find(|&&time| !(group.seen.0 - slack..=group.seen.1 + slack).contains(&time))?;
     Some(format!(
-        "{factor} {:?} was only seen {}, so what is given {} is extrapolated",
-        group.level,
+        "{called} was only seen {}, so what is given {} is extrapolated",
         about_when(fit, group.seen),
         about_when(fit, (*time, *time))
     ))
-}
-
-impl Estimates {
-    /// Writes them as `roughcov estimate` does.
-    pub fn write_csv(&self, out: &mut dyn Write) -> Result<()> {
-        let (mut writer, width) = (csv::Writer::from_writer(out), 4 + usize::from(self.has_p));
-        let scale = (self.transform != Transform::None).then_some(self.transform.name());
-        let names = ["estimate", "se", "lower", "upper", "p"]
-            .into_iter()
-            .take(width);
-        let keys = |keys: &[String]| {
-            keys.iter()
-                .map(|key| spreadsheet_safe(key).into_owned())
-                .collect_vec()
-        };
-        writer.write_record(
-            keys(&self.keys)
-                .iter()
-                .map(String::as_str)
-                .chain(names)
-                .chain(scale.map(|_| "scale")),
-        )?;
-        for (own, it) in &self.rows {
-            let numbers = [it.estimate, it.se, it.lower, it.upper, it.p].map(|x| {
-                if x.is_nan() {
-                    String::new()
-                } else {
-                    format!("{:?}", x + 0.0)
-                }
-            });
-            writer.write_record(
-                keys(own)
-                    .iter()
-                    .chain(&numbers[..width])
-                    .map(String::as_str)
-                    .chain(scale),
-            )?;
-        }
-        Ok(writer.flush()?)
-    }
 }

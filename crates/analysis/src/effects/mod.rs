@@ -1,20 +1,23 @@
 //! What covariates do: their effects and tests, each group's mean, and the numbers that papers report.
 
 mod census;
+mod centiles;
+pub mod coefficients;
+mod covariance;
 pub mod estimate;
+pub mod table;
 pub mod words;
 
 use std::collections::BTreeMap;
 
 use anyhow::Result;
 use itertools::Itertools;
-use roughcov_estimator::{Contrast, Curve, LikelihoodFit, Trajectory};
+use roughcov_estimator::{Contrast, Curve, LikelihoodFit, Model, Trajectory};
 
 pub use census::{baselines, take_census};
 
 use crate::coding::Coding;
 use crate::groups::{Covariates, Effect, EffectCurve, Group};
-use crate::predict::LEVEL;
 use crate::stored::StoredFit;
 
 /// Adds the effects, the tests and the groups to a fit.
@@ -29,23 +32,12 @@ pub fn record(
     for (term, test) in coding.terms.iter().zip(found.tests()) {
         fit.tests.insert(coding.name_of(term), *test);
         for name in coding.coefficients(term) {
-            let mut change = vec![0.0; coding.width()];
-            change[effects.len()] = 1.0;
-            let contrast = Contrast::effect(&change, curves)?;
+            let contrast = unit_effect(&coding, effects.len(), curves)?;
             let trajectory = Trajectory::new(found.model(), found.mean_error(), &contrast)?;
             let effect = match term.is_curve {
-                true => Effect::Curve(on_grid(&trajectory, &fit.grid, seed)?),
+                true => Effect::Curve(on_grid(&trajectory, fit, seed)?),
                 false => {
-                    // At a time whose value is known, every effect is zero.
-                    let all: Vec<_> = fit
-                        .grid
-                        .iter()
-                        .map(|&time| trajectory.at(time, LEVEL))
-                        .try_collect()?;
-                    let at = all.iter().fold(
-                        all[0],
-                        |most, one| if one.se > most.se { *one } else { most },
-                    );
+                    let at = trajectory.at(fit.measured_time(), fit.level())?;
                     Effect::Constant {
                         estimate: at.estimate,
                         se: at.se,
@@ -58,7 +50,10 @@ pub fn record(
         }
     }
     fit.effects = effects;
-    let groups = groups(&coding, found, curves)?;
+    let free = vec![None; coding.variables.len()];
+    let each =
+        (0..free.len()).map(|variable| levels(&coding, found.model(), curves, variable, &free));
+    let groups = each.flatten_ok().try_collect()?;
     fit.covariates = Some(Covariates {
         coding,
         groups,
@@ -67,10 +62,17 @@ pub fn record(
     Ok(())
 }
 
-pub fn on_grid(trajectory: &Trajectory<'_>, grid: &[f64], seed: u64) -> Result<EffectCurve> {
+/// That of one of the formula's columns.
+fn unit_effect(coding: &Coding, column: usize, curves: &[Curve]) -> Result<Contrast> {
+    let change = (0..coding.width()).map(|it| f64::from(it == column));
+    Ok(Contrast::effect(&change.collect_vec(), curves)?)
+}
+
+pub fn on_grid(trajectory: &Trajectory<'_>, fit: &StoredFit, seed: u64) -> Result<EffectCurve> {
+    let (grid, level) = (&fit.grid, fit.level());
     let all: Vec<_> = grid
         .iter()
-        .map(|&time| trajectory.at(time, LEVEL))
+        .map(|&time| trajectory.at(time, level))
         .try_collect()?;
     let (estimate, se, lower, upper) = all
         .iter()
@@ -81,58 +83,46 @@ pub fn on_grid(trajectory: &Trajectory<'_>, grid: &[f64], seed: u64) -> Result<E
         se,
         lower,
         upper,
-        band: trajectory.band(grid, seed)?,
+        band: trajectory.band(grid, level, seed)?,
     })
 }
 
-/// Each level of each factor, as if all subjects had it and kept their other covariates.
-fn groups(coding: &Coding, found: &LikelihoodFit, curves: &[Curve]) -> Result<Vec<Group>> {
-    let observed = curves
-        .iter()
-        .filter(|curve| !curve.is_empty())
-        .collect_vec();
-    let mut groups = Vec::new();
-    for (variable, coded) in coding.variables.iter().enumerate() {
-        let mut reference: Option<Vec<f64>> = None;
-        for (position, level) in coded.levels.iter().enumerate() {
-            let (mut average, mut subjects, mut seen) =
-                (vec![0.0; coding.width()], 0, (f64::MAX, f64::MIN));
-            for curve in &observed {
-                let mut is_member = false;
-                for (index, &time) in curve.times().iter().enumerate() {
-                    let mut values = coding.values(curve.covariates(index));
-                    if std::mem::replace(&mut values[variable], position as f64) == position as f64
-                    {
-                        (is_member, seen) = (true, (seen.0.min(time), seen.1.max(time)));
-                    }
-                    let weight = 1.0 / (curve.len() * observed.len()) as f64;
-                    average
-                        .iter_mut()
-                        .zip(coding.row(&values))
-                        .for_each(|(sum, x)| *sum += weight * x);
-                }
-                subjects += usize::from(is_member);
+/// Each level of a factor, as if all subjects had it and any `fixed` values, and kept their other covariates.
+fn levels(
+    coding: &Coding,
+    model: &Model,
+    curves: &[Curve],
+    variable: usize,
+    fixed: &[Option<f64>],
+) -> Result<Vec<Group>> {
+    let (mut stated, mut groups, mut reference) = (fixed.to_vec(), Vec::new(), None);
+    for (position, level) in coding.variables[variable].levels.iter().enumerate() {
+        stated[variable] = Some(position as f64);
+        let (mut subjects, mut seen) = (0, (f64::MAX, f64::MIN));
+        for curve in curves {
+            let is_in = |&(index, _): &(usize, &f64)| {
+                let values = coding.values(curve.covariates(index));
+                (stated.iter().zip(values)).all(|(stated, own)| stated.is_none_or(|it| it == own))
+            };
+            let times = curve.times().iter().enumerate().filter(is_in);
+            if let Some((first, last)) = times.map(|(_, &time)| time).minmax().into_option() {
+                (subjects, seen) = (subjects + 1, (seen.0.min(first), seen.1.max(last)));
             }
-            let difference = reference.as_ref().map(|reference| {
-                Contrast::effect(
-                    &average
-                        .iter()
-                        .zip(reference)
-                        .map(|(a, b)| a - b)
-                        .collect_vec(),
-                    curves,
-                )
-            });
-            groups.push(Group {
-                variable,
-                level: level.clone(),
-                subjects,
-                seen,
-                mean: Contrast::mean(found.model(), &average, curves)?,
-                difference: difference.transpose()?,
-            });
-            reference.get_or_insert(average);
         }
+        let row = coding.averaged(&stated, model.average_covariates());
+        let less = |first: &Vec<f64>| row.iter().zip(first).map(|(a, b)| a - b).collect_vec();
+        let difference = reference
+            .as_ref()
+            .map(|first| Contrast::effect(&less(first), curves));
+        groups.push(Group {
+            variable,
+            level: level.clone(),
+            subjects,
+            seen,
+            mean: Contrast::mean(model, &row, curves)?,
+            difference: difference.transpose()?,
+        });
+        reference.get_or_insert(row);
     }
     Ok(groups)
 }

@@ -7,11 +7,10 @@ use roughcov_estimator::Test;
 
 use crate::formula::Term;
 use crate::groups::{Covariates, Effect, Group};
-use crate::predict::LEVEL;
 use crate::stored::StoredFit;
+use crate::variance_by;
 use crate::wording::{about_when, short};
 
-const SIGNIFICANT: f64 = 1.0 - LEVEL;
 /// A sentence gives so many differences, and leaves the rest to the figures.
 const NAMED: usize = 3;
 /// A group is missed if it was not seen over this share of the domain, at one end.
@@ -33,23 +32,22 @@ fn in_brackets(p: f64) -> String {
     )
 }
 
-fn with_interval(estimate: f64, lower: f64, upper: f64) -> String {
+fn with_interval(fit: &StoredFit, ends: [f64; 3]) -> String {
+    let [estimate, lower, upper] = ends.map(short);
     format!(
-        "{} (95% interval {} to {})",
-        short(estimate),
-        short(lower),
-        short(upper)
+        "{estimate} ({} interval {lower} to {upper})",
+        fit.level_label()
     )
 }
 
 /// A paragraph for each term, and one on what the other results stand for.
 pub fn answers(fit: &StoredFit) -> Vec<String> {
     let Some(all) = &fit.covariates else {
-        return Vec::new();
+        return Vec::from_iter(variance_by::sentence(fit));
     };
     let answer = |term: &Term| {
         let name = all.coding.name_of(term);
-        let verdict = verdict(&name, fit.tests.get(&name)?);
+        let verdict = verdict(&name, fit.tests.get(&name)?, 1.0 - fit.level());
         Some([verdict].into_iter().chain(sizes(fit, all, term)).join(" "))
     };
     let rest = "Means average over the other covariates as they were observed, with each subject counted once. \
@@ -59,25 +57,24 @@ pub fn answers(fit: &StoredFit) -> Vec<String> {
         .iter()
         .filter_map(answer)
         .chain([rest.to_owned()])
+        .chain(variance_by::sentence(fit))
         .collect()
 }
 
-fn verdict(name: &str, test: &Test) -> String {
+fn verdict(name: &str, test: &Test, size: f64) -> String {
     let Some(any) = test.p_any else {
         return format!("Too few subjects bear on {name} to test it.");
     };
     let changes = test
         .p_changes
         .filter(|&p| p != any)
-        .map_or(String::new(), |p| {
-            match (any < SIGNIFICANT, p < SIGNIFICANT) {
-                (true, true) => format!(", which changes over time {}", in_brackets(p)),
-                (true, false) => format!(", with no clear change over time {}", in_brackets(p)),
-                (false, true) => format!(", though it may change over time {}", in_brackets(p)),
-                (false, false) => format!(", nor a change in it over time {}", in_brackets(p)),
-            }
+        .map_or(String::new(), |p| match (any < size, p < size) {
+            (true, true) => format!(", which changes over time {}", in_brackets(p)),
+            (true, false) => format!(", with no clear change over time {}", in_brackets(p)),
+            (false, true) => format!(", though it may change over time {}", in_brackets(p)),
+            (false, false) => format!(", nor a change in it over time {}", in_brackets(p)),
         });
-    let found = if any < SIGNIFICANT { "an" } else { "no clear" };
+    let found = if any < size { "an" } else { "no clear" };
     format!(
         "The data show {found} effect of {name} {}{changes}.",
         in_brackets(any)
@@ -100,11 +97,14 @@ fn sizes(fit: &StoredFit, all: &Covariates, term: &Term) -> Vec<String> {
             ..
         } => Some(format!(
             "Each unit of {name} adds {}.",
-            with_interval(estimate, lower, upper)
+            with_interval(fit, [estimate, lower, upper])
         )),
         Effect::Curve(curve) => {
             let (last, end) = (fit.grid.len() - 1, fit.domain().1);
-            let size = with_interval(curve.estimate[last], curve.lower[last], curve.upper[last]);
+            let size = with_interval(
+                fit,
+                [curve.estimate[last], curve.lower[last], curve.upper[last]],
+            );
             Some(format!(
                 "Each unit of {name} adds {size} {}.",
                 about_when(fit, (end, end))
@@ -130,14 +130,14 @@ fn difference(fit: &StoredFit, group: &Group, reference: &Group, is_curve: bool)
         fit.trajectory(group.difference.as_ref()?).ok()?,
         group.seen.1.min(reference.seen.1),
     );
-    let at = trajectory.at(end, LEVEL).ok()?;
+    let at = trajectory.at(end, fit.level()).ok()?;
     Some(format!(
         "The mean of {:?} ({}) less that of {:?} ({}) is {}{}.",
         group.level,
         count(group.subjects, "subject"),
         reference.level,
         reference.subjects,
-        with_interval(at.estimate, at.lower, at.upper),
+        with_interval(fit, [at.estimate, at.lower, at.upper]),
         if is_curve {
             format!(" {}", about_when(fit, (end, end)))
         } else {
@@ -146,10 +146,15 @@ fn difference(fit: &StoredFit, group: &Group, reference: &Group, is_curve: bool)
     ))
 }
 
-/// That of the tests, and that of any constant effects.
+/// That of the tests, and those of any constant effects and variance groups.
 pub fn tables(fit: &StoredFit) -> Vec<TextTable> {
     let mut tests = TextTable::new(["term", "p for any effect", "p for a change over time", "df"]);
-    let mut constants = TextTable::new(["constant effect", "estimate", "se", "95% interval"]);
+    let mut constants = TextTable::new([
+        "constant effect",
+        "estimate",
+        "se",
+        &format!("{} interval", fit.level_label()),
+    ]);
     for (coding, term) in fit
         .covariates
         .iter()
@@ -184,6 +189,7 @@ pub fn tables(fit: &StoredFit) -> Vec<TextTable> {
     }
     [tests, constants]
         .into_iter()
+        .chain(variance_by::table(fit))
         .filter(|table| !table.rows.is_empty())
         .collect()
 }

@@ -25,7 +25,7 @@ pub fn all(fit: &StoredFit) -> Result<Vec<Captioned>> {
     {
         let (mut means, mut differences, mut legend) = (Vec::new(), Vec::new(), Vec::new());
         for (group, colour) in groups.iter().zip([BLUE, RED].into_iter().chain(OTHERS)) {
-            let mean = on_grid(&fit.trajectory(&group.mean)?, &fit.grid, all.seed)?;
+            let mean = on_grid(&fit.trajectory(&group.mean)?, fit, all.seed)?;
             let seen = |values: &[f64]| within(fit, &time, values, group.seen);
             means.insert(
                 0,
@@ -42,7 +42,7 @@ pub fn all(fit: &StoredFit) -> Result<Vec<Captioned>> {
                 Symbol::Band,
             ));
             if let Some(difference) = &group.difference {
-                let curve = on_grid(&fit.trajectory(difference)?, &fit.grid, all.seed)?;
+                let curve = on_grid(&fit.trajectory(difference)?, fit, all.seed)?;
                 let both = (
                     group.seen.0.max(groups[0].seen.0),
                     group.seen.1.min(groups[0].seen.1),

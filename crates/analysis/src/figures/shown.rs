@@ -9,7 +9,6 @@ use statrs::distribution::{ContinuousCDF, Normal};
 use crate::analysis::Analysis;
 use crate::censoring;
 use crate::notes::Outlier;
-use crate::predict::LEVEL;
 use crate::sample::{Ordered, spread};
 use crate::stored::StoredFit;
 
@@ -131,7 +130,7 @@ pub fn predicted(analysis: &Analysis, id: &str, curve: &Curve) -> Result<[Vec<f6
     let predictions = analysis.predict(id, curve, analysis.fit.grid.iter().copied())?;
     let (lower, upper) = predictions
         .iter()
-        .map(|at| at.curve_interval(LEVEL))
+        .map(|at| at.curve_interval(analysis.fit.level()))
         .unzip();
     Ok([
         lower,

@@ -64,6 +64,7 @@ pub fn likelihood(settings: &Settings) -> Likelihood {
         .intervals(settings.intervals.unwrap_or(true))
         .keep_copies(settings.keep_copies)
         .tails(settings.tails.unwrap_or_default())
+        .level(settings.level)
         .seed(settings.seed);
     match settings.domain {
         Some((start, end)) => estimator.domain(start, end),
@@ -80,6 +81,7 @@ pub fn smoother(settings: &Settings) -> Estimator {
         .centering(settings.centering.unwrap_or_default())
         .noise_free(settings.noise_free)
         .grid_size(settings.grid)
+        .level(settings.level)
         .always_score(true);
     match settings.domain {
         Some((start, end)) => estimator.domain(start, end),

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod estimators;
+mod level;
 mod record;
 
 use anyhow::Result;
@@ -14,12 +15,12 @@ use roughcov_estimator::{Checks, Curve, Error};
 
 use crate::analysis::Analysis;
 use crate::coding::Coding;
-use crate::diagnostics::{Evidence, Survey, discrete, dropout};
+use crate::diagnostics::{Evidence, Survey, discrete, dropout, unequal};
 use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
 use crate::settings::{Method, Settings};
 use crate::subjects::Subjects;
-use crate::{censoring, effects, wrong_values};
+use crate::{censoring, effects, variance_by, wrong_values};
 
 impl Analysis {
     /// Fits the data, on the current rayon pool. A long fit reports to `monitor`, which can cancel it.
@@ -41,6 +42,15 @@ impl Analysis {
         let mut coding = coding.transpose()?.flatten();
         if let Some(coding) = &coding {
             coding.attach(&mut data.curves, &data.covariates, &notes.source)?;
+        }
+        let factor = variance_by::factor(settings, &data.covariates, &notes.source)?;
+        if let Some(factor) = &factor {
+            variance_by::attach(
+                factor,
+                (&data.ids, &mut data.curves),
+                &data.covariates,
+                &notes.source,
+            )?;
         }
         let mut subjects = Subjects::new(data.ids, data.curves, data.origins, &data.format);
         if let Some(range) = settings.trim {
@@ -68,6 +78,9 @@ impl Analysis {
                 .warnings
                 .extend(effects::baselines(coding, &subjects.curves));
         }
+        if let Some(factor) = &factor {
+            variance_by::check_none_empty(factor, &subjects.curves)?;
+        }
         let terms = coding.as_ref().map_or(Vec::new(), Coding::for_estimator);
 
         let ordered = Ordered::new(&subjects.curves);
@@ -83,12 +96,26 @@ impl Analysis {
         if monitor.is_cancelled() {
             return Err(Interrupted.into());
         }
-        let mut estimates = estimates.map_err(|error| explain(&error, &notes, &data.format))?;
+        let mut estimates = estimates.map_err(|error| match (&error, &factor) {
+            (
+                &Error::SmallGroup {
+                    group, with_pairs, ..
+                },
+                Some(factor),
+            ) => variance_by::too_small(factor, group, with_pairs),
+            _ => explain(&error, &notes, &data.format),
+        })?;
         let (mut fit, predictor) = record::stored(&mut estimates, &ordered, settings, data.format)?;
         fit.comparison = comparison;
+        if let Some((factor, found)) = factor.zip(estimates.chosen.likelihood()) {
+            fit.variance_groups = variance_by::groups(&factor, found, &subjects.curves);
+        }
         if let Some((coding, found)) = coding.zip(estimates.chosen.likelihood()) {
             effects::record(&mut fit, found, coding, &subjects.curves, settings.seed)?;
             notes.warnings.extend(effects::words::missed_groups(&fit));
+            notes
+                .warnings
+                .extend(unequal::warning(&fit, &predictor, &ordered));
         }
         // Only the fit tells which observations are no measurements.
         let wrong = wrong_values::find(&fit, &predictor, &subjects, &data.locations)?;
@@ -107,10 +134,7 @@ impl Analysis {
         } else {
             (survey, &ordered)
         };
-        let model = fit.model.as_ref().filter(|_| fit.covariates.is_some());
-        let adjusted = model
-            .map(|model| survey.measured.adjusted_by(model))
-            .transpose()?;
+        let adjusted = survey.measured.adjusted_by(&fit)?;
         let alike = adjusted.as_ref().map(|all| Ordered::new(&all.curves));
         if let Some((adjusted, alike)) = adjusted.as_ref().zip(alike.as_ref()) {
             survey.adjust(adjusted, alike);

@@ -6,12 +6,12 @@ use roughcov_base::advice::Advice;
 use roughcov_base::text::count;
 use roughcov_base::{Build, bad_input};
 use roughcov_data::Format;
-use roughcov_estimator::{Censoring, Fit, LikelihoodFit, Predictor};
+use roughcov_estimator::{Censoring, Fit, LikelihoodFit, Predictor, TailChoice};
 
 use super::estimators::Estimates;
 use crate::censoring::count_on;
 use crate::sample::Ordered;
-use crate::settings::{Components, Method, Settings, Transform};
+use crate::settings::{Components, Method, Settings, Transform, USUAL_LEVEL};
 use crate::stored::{StoredFit, Tails, Uncertainty, Validated};
 
 const VISITS_OF_SUBJECTS: usize = 1000;
@@ -56,9 +56,10 @@ pub fn stored(
     let is_version_1 = settings.transform == Transform::None
         && settings.trim.is_none()
         && !input.needs_version_2();
+    let level = Some(settings.level).filter(|&level| level != USUAL_LEVEL);
     let fit = StoredFit {
         format_version: match smoother {
-            Some(_) if input.needs_version_3() => 3,
+            Some(_) if input.needs_version_3() || level.is_some() => 3,
             Some(_) if is_version_1 => 1,
             Some(_) => 2,
             None => 3,
@@ -75,6 +76,11 @@ pub fn stored(
         effects: Default::default(),
         tests: Default::default(),
         covariates: None,
+        variance_by: settings.variance_by.clone(),
+        variance_groups: Vec::new(),
+        level,
+        tail_choice: (settings.tails.filter(|&it| it != TailChoice::Auto)).map(|it| it.to_string()),
+        effective_parameters: likelihood.map(LikelihoodFit::effective_parameters),
         mean_error: likelihood.map(|fit| fit.mean_error().clone()),
         curves: curves.all().len(),
         observations: curves.observations(),

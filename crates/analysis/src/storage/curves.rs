@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use roughcov_estimator::{Censoring, Curve};
 use serde::{Deserialize, Serialize};
 
-use crate::censoring::covariates;
+use crate::censoring::{covariates, in_group};
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 
@@ -23,6 +23,9 @@ pub struct StoredCurve<'a> {
     /// A row of the formula's columns for each time.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     covariates: Vec<f64>,
+    /// A position among the fit's `variance_groups`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    group: Option<usize>,
 }
 
 pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
@@ -34,6 +37,7 @@ pub fn store(subjects: &Subjects) -> Vec<StoredCurve<'_>> {
             values: curve.values().into(),
             censoring: curve.censoring().into(),
             covariates: covariates(curve),
+            group: curve.group(),
         })
         .collect()
 }
@@ -49,14 +53,28 @@ pub fn json(subjects: &Subjects) -> Result<String> {
 /// Refuses curves that cannot be those of `fit`.
 pub fn restore(stored: Vec<StoredCurve<'_>>, fit: &StoredFit) -> Result<Subjects> {
     let curves = stored.iter().map(|it| {
-        Curve::censored(&it.times, &it.values, &it.censoring)?
-            .with_covariates(it.covariates.clone())
+        in_group(
+            Curve::censored(&it.times, &it.values, &it.censoring)?,
+            it.group,
+        )
+        .with_covariates(it.covariates.clone())
     });
     let curves: Vec<Curve> = curves.try_collect()?;
     let ((start, end), times) = (fit.domain(), || curves.iter().flat_map(Curve::times));
     ensure!(
         times().count() == fit.observations && times().all(|time| (start..=end).contains(time)),
         "its observations are not those of the fit"
+    );
+    let (width, groups) = (
+        fit.coding().map_or(0, |it| it.width()),
+        fit.variance_groups.len(),
+    );
+    let suits = |curve: &Curve| {
+        curve.covariates(0).len() == width && curve.group().map_or(groups == 0, |it| it < groups)
+    };
+    ensure!(
+        curves.iter().all(|curve| curve.is_empty() || suits(curve)),
+        "its covariates are not those of the fit"
     );
     Ok(Subjects {
         origins: stored.iter().map(|curve| curve.origin).collect(),

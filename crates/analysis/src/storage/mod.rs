@@ -9,7 +9,7 @@ use anyhow::{Result, bail, ensure};
 use roughcov_estimator::{Grid, Predictor};
 
 use crate::analysis::Analysis;
-use crate::groups::Effect;
+use crate::groups::{Effect, VarianceGroup};
 use crate::notes::Notes;
 use crate::results::check_shapes;
 use crate::settings::Method;
@@ -73,6 +73,17 @@ fn check_effects(fit: &StoredFit) -> Result<()> {
     ensure!(
         fit.effects.values().all(is_whole),
         "its effects must match the grid"
+    );
+    let is_whole = |(group, it): (usize, &VarianceGroup)| {
+        fit.model
+            .as_ref()
+            .is_some_and(|model| model.group(group).is_some())
+            && it.suits(fit.grid.len())
+    };
+    ensure!(
+        fit.variance_by.is_none() == fit.variance_groups.is_empty()
+            && fit.variance_groups.iter().enumerate().all(is_whole),
+        "its variance groups are not those of its model"
     );
     if let Some(all) = &fit.covariates {
         all.coding.check()?;

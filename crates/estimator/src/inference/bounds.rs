@@ -6,11 +6,31 @@ use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 
 use super::Interval;
+use crate::Error;
+use crate::numerics::student::normal_above;
 
-pub(super) const LEVEL: f64 = 0.95;
-pub(super) const NORMAL_QUANTILE: f64 = 1.959_963_984_540_054;
 /// So many draws give a band's multiplier to about 2%.
 const DRAWS: usize = 999;
+
+/// The coverage of an interval, and its normal quantile.
+#[derive(Clone, Copy)]
+pub(crate) struct Level {
+    pub coverage: f64,
+    pub z: f64,
+}
+
+impl Level {
+    /// The draws behind a band say nothing beyond 0.999.
+    pub fn new(coverage: f64) -> Result<Self, Error> {
+        let z = match coverage {
+            // To the last digit, which stored intervals have.
+            0.95 => 1.959_963_984_540_054,
+            0.5..=0.999 => normal_above((1.0 - coverage) / 2.0),
+            _ => return Err(Error::invalid("the level", "from 0.5 to 0.999", coverage)),
+        };
+        Ok(Self { coverage, z })
+    }
+}
 
 /// Standard normal draws, with a row for each source of error.
 pub(super) fn normal_draws(sources: usize, rng: &mut impl Rng) -> DMatrix<f64> {
@@ -26,7 +46,7 @@ impl Linear {
     }
 
     /// How many standard errors the largest deviation stays within.
-    pub fn band_multiplier(&self, draws: &DMatrix<f64>) -> f64 {
+    pub fn band_multiplier(&self, draws: &DMatrix<f64>, level: Level) -> f64 {
         let (errors, (rows, sources)) = (self.standard_errors(), self.0.shape());
         let standardised = DMatrix::from_fn(rows, sources, |row, source| {
             self.0[(row, source)] / errors[row].max(f64::MIN_POSITIVE)
@@ -34,17 +54,18 @@ impl Linear {
         let deviations = standardised * draws.rows(0, sources);
         let largest = |draw: &[f64]| draw.iter().fold(0.0, |most, x| x.abs().max(most));
         let mut largest: Vec<f64> = deviations.as_slice().chunks(rows).map(largest).collect();
-        let rank = (LEVEL * (DRAWS + 1) as f64).round() as usize - 1;
+        let rank = (level.coverage * (DRAWS + 1) as f64).round() as usize - 1;
         largest
             .select_nth_unstable_by(rank, f64::total_cmp)
             .1
-            .max(NORMAL_QUANTILE)
+            .max(level.z)
     }
 }
 
 /// Turns normal quantiles into intervals for a given number of subjects.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
+    pub level: Level,
     pub subjects: f64,
     /// How much more a variance's estimate varies than it would for Gaussian curves.
     pub dispersion: f64,
@@ -94,7 +115,7 @@ impl Bounds {
 
     /// For standard deviations, from their squares.
     pub fn rooted(self, squares: &[f64], errors: &[f64]) -> Interval {
-        let Interval { lower, upper } = self.skewed(squares, errors, NORMAL_QUANTILE);
+        let Interval { lower, upper } = self.skewed(squares, errors, self.level.z);
         let ends = |(lower, upper): (f64, f64)| (lower.max(0.0).sqrt(), upper.sqrt());
         lower.into_iter().zip(upper).map(ends).collect()
     }
@@ -106,8 +127,8 @@ impl Bounds {
         let row = |s: usize| {
             let (values, errors) = (estimate.column(s), errors.column(s));
             let sizes = values.abs();
-            let plain = self.symmetric(sizes.as_slice(), errors.as_slice(), NORMAL_QUANTILE);
-            let skewed = self.skewed(sizes.as_slice(), errors.as_slice(), NORMAL_QUANTILE);
+            let plain = self.symmetric(sizes.as_slice(), errors.as_slice(), self.level.z);
+            let skewed = self.skewed(sizes.as_slice(), errors.as_slice(), self.level.z);
             let ends = |t: usize| {
                 let correlation =
                     sizes[t] / estimate[(s, s)].abs().sqrt() / estimate[(t, t)].abs().sqrt();

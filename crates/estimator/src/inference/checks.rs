@@ -177,7 +177,7 @@ fn terms(model: &Arc<Model>, sample: &[&Curve]) -> Result<[Vec<Term>; 3], Error>
         .map(|curve| curve.len().min(MOST_PAIRED_VISITS).pow(2) / 2);
     let pair_stride = all_pairs.sum::<usize>() / MOST_PAIRS + 1;
     for (subject, curve) in sample.iter().enumerate() {
-        let robust = Robust::new(model, curve)?;
+        let (robust, model) = (Robust::new(model, curve)?, model.of(curve)?);
         let curve = curve.subset(|index| model.measures(curve, index));
         let (path, times, scale) = (&robust.posterior.seen, curve.times(), robust.scale.variance);
         let z: Vec<f64> = (0..curve.len())

@@ -50,6 +50,24 @@ impl Contrast {
         Self::new(false, change.to_vec(), curves)
     }
 
+    /// The mean at other covariates, with these degrees of freedom.
+    ///
+    /// # Errors
+    /// As [`Self::mean`].
+    pub fn moved(&self, model: &Model, covariates: &[f64]) -> Result<Self, Error> {
+        model.check_covariates(covariates)?;
+        Ok(Self {
+            of_mean: true,
+            change: model.stored.effects.apart(covariates).collect(),
+            df: self.df,
+        })
+    }
+
+    /// The degrees of freedom of its error.
+    pub fn df(&self) -> f64 {
+        self.df
+    }
+
     fn new(of_mean: bool, change: Vec<f64>, curves: &[Curve]) -> Result<Self, Error> {
         let curves: Vec<&Curve> = curves.iter().filter(|curve| !curve.is_empty()).collect();
         if curves.len() < 2 {
@@ -90,7 +108,8 @@ pub struct Trajectory<'a> {
     pub(super) model: &'a Model,
     contrast: &'a Contrast,
     sources: &'a [Change],
-    pub(super) holes: Vec<Hole>,
+    /// Each with the sign of the change across it.
+    pub(super) holes: Vec<(Hole, f64)>,
     /// Its largest error at the end of the domain.
     size: f64,
 }
@@ -175,7 +194,10 @@ impl<'a> Trajectory<'a> {
                 time,
             )
         };
-        let open = self.holes.iter().map(|hole| hole.variance_at(time).sqrt());
+        let open = self
+            .holes
+            .iter()
+            .map(|(hole, sign)| sign * hole.variance_at(time).sqrt());
         let mut all = DVector::from(Vec::from_iter(
             [estimate]
                 .into_iter()

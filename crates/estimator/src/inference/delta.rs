@@ -6,7 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 use rand::Rng;
 
-use super::bounds::{Bounds, LEVEL, Linear, NORMAL_QUANTILE, normal_draws};
+use super::bounds::{Bounds, Linear, normal_draws};
 use super::{Interval, Intervals};
 use crate::{Error, Grid, Spectrum};
 
@@ -27,6 +27,14 @@ pub(crate) struct Variances {
 }
 
 impl Variances {
+    /// The variance of an observation at each grid point.
+    fn totals(&self) -> Vec<f64> {
+        let noises = self.noise_curve.iter().enumerate();
+        noises
+            .map(|(point, noise)| self.covariance[(point, point)] + noise)
+            .collect()
+    }
+
     /// `factor` times the way from `origin` to this.
     pub fn change_from(mut self, origin: &Self, factor: f64) -> Self {
         let change = |values: &mut [f64], origin: &[f64]| {
@@ -64,6 +72,8 @@ pub(crate) struct Errors<'a> {
     of_spectrum: Vec<DMatrix<f64>>,
     /// Where no band is needed, the sum of the squared changes is enough.
     squares: Variances,
+    /// The same for the variance of an observation, whose two parts err in opposite ways.
+    total_squares: DVector<f64>,
 }
 
 impl<'a> Errors<'a> {
@@ -85,6 +95,7 @@ impl<'a> Errors<'a> {
             of_mean: Vec::new(),
             of_variance: Vec::new(),
             of_spectrum: Vec::new(),
+            total_squares: DVector::zeros(fit.noise_curve.len()),
             squares: fit.clone().change_from(fit, 0.0),
         })
     }
@@ -111,6 +122,7 @@ impl<'a> Errors<'a> {
             change.squared_diffusion.as_slice(),
         );
         add_squares(std::slice::from_mut(&mut squares.noise), &[change.noise]);
+        add_squares(self.total_squares.as_mut_slice(), &change.totals());
         self.of_variance
             .push(change.covariance.diagonal() * per_unit);
         let applied = &change.covariance * self.integrals.rows(0, self.leading).transpose();
@@ -123,7 +135,7 @@ impl<'a> Errors<'a> {
         let mean_errors = of_mean.standard_errors();
         let variance = self.fit.covariance.diagonal();
         let variance_band =
-            Linear(DMatrix::from_columns(&self.of_variance)).band_multiplier(&draws);
+            Linear(DMatrix::from_columns(&self.of_variance)).band_multiplier(&draws, bounds.level);
         let covariance_errors = self
             .squares
             .covariance
@@ -154,13 +166,17 @@ impl<'a> Errors<'a> {
         };
         let band = |k| self.eigenfunction_band(k, bounds, &draws);
         Intervals {
-            level: LEVEL,
-            mean: bounds.symmetric(self.mean, &mean_errors, NORMAL_QUANTILE),
-            mean_band: bounds.symmetric(self.mean, &mean_errors, of_mean.band_multiplier(&draws)),
+            level: bounds.level.coverage,
+            mean: bounds.symmetric(self.mean, &mean_errors, bounds.level.z),
+            mean_band: bounds.symmetric(
+                self.mean,
+                &mean_errors,
+                of_mean.band_multiplier(&draws, bounds.level),
+            ),
             variance: bounds.skewed(
                 variance.as_slice(),
                 variance_errors.as_slice(),
-                NORMAL_QUANTILE,
+                bounds.level.z,
             ),
             variance_band: bounds.skewed(
                 variance.as_slice(),
@@ -168,12 +184,17 @@ impl<'a> Errors<'a> {
                 variance_band,
             ),
             covariance: bounds.covariance(&self.fit.covariance, &covariance_errors),
-            eigenvalues: bounds.skewed(&eigenvalues[..count], &errors, NORMAL_QUANTILE),
+            eigenvalues: bounds.skewed(&eigenvalues[..count], &errors, bounds.level.z),
             close_to_next: (0..count).map(close_to_next).collect(),
             eigenfunctions_band: (0..count.min(EIGENFUNCTIONS)).map(band).collect(),
             noise_sd: rooted(&[self.fit.noise], &[self.squares.noise]),
             noise_sd_curve: curve(|variances| &variances.noise_curve),
             diffusion: curve(|variances| &variances.squared_diffusion),
+            spread_error: (self.total_squares.iter().zip(self.fit.totals()))
+                .map(|(square, total)| {
+                    square.sqrt() * self.unit / (2.0 * total).max(f64::MIN_POSITIVE)
+                })
+                .collect(),
         }
     }
 
@@ -205,7 +226,7 @@ impl<'a> Errors<'a> {
         let Interval { lower, upper } = bounds.symmetric(
             self.functions.column(k).as_slice(),
             &errors.standard_errors(),
-            errors.band_multiplier(draws),
+            errors.band_multiplier(draws, bounds.level),
         );
         (lower, upper)
     }

@@ -5,7 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::bounds::{Linear, normal_draws};
+use super::bounds::{Level, Linear, normal_draws};
 use super::contrast::Trajectory;
 use crate::numerics::student;
 use crate::{Error, Interval};
@@ -17,7 +17,6 @@ const POINTS_PER_INTERVAL: usize = 32;
 
 /// A number with its error.
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
 pub struct Estimated {
     /// The number.
     pub estimate: f64,
@@ -41,15 +40,22 @@ impl Trajectory<'_> {
         )
     }
 
+    /// The value at a time, and then its independent errors. Those of all trajectories of one fit have
+    /// the same sources, so their inner products are covariances.
+    pub fn errors(&self, time: f64) -> Result<Vec<f64>, Error> {
+        Ok(self
+            .with_errors(self.model.clock.to_unit(time)?)
+            .data
+            .into())
+    }
+
     /// The rate of change at a time.
     pub fn slope(&self, time: f64, level: f64) -> Result<Estimated, Error> {
         let time = self.model.clock.to_unit(time)?;
         let (from, to) = ((time - SHORT_STEP).max(0.0), (time + SHORT_STEP).min(1.0));
         let mut slope = (self.with_errors(to) - self.with_errors(from)) / (to - from);
-        // A change that may come at any time in a hole leaves the slope open by as much as its average.
-        for (error, hole) in slope.iter_mut().rev().zip(self.holes.iter().rev()) {
-            *error = f64::from((hole.start..=hole.end).contains(&time)) * (hole.open / 2.0).sqrt()
-                / (hole.end - hole.start);
+        for (error, (hole, _)) in slope.iter_mut().rev().zip(self.holes.iter().rev()) {
+            *error = hole.slope_error(time);
         }
         estimated(&(slope / self.length()), self.df(), level)
     }
@@ -120,8 +126,8 @@ impl Trajectory<'_> {
         Ok([time, estimated(&height, df, level)?])
     }
 
-    /// A 95% band that holds at all these times at once, from seeded draws.
-    pub fn band(&self, times: &[f64], seed: u64) -> Result<Interval, Error> {
+    /// A band that holds at all these times at once, from seeded draws.
+    pub fn band(&self, times: &[f64], level: f64, seed: u64) -> Result<Interval, Error> {
         if times.is_empty() {
             return Ok(Interval::default());
         }
@@ -131,10 +137,10 @@ impl Trajectory<'_> {
             .collect::<Result<_, _>>()?;
         let all = self.along(&points);
         let errors = Linear(all.clone().remove_column(0));
-        let z = errors.band_multiplier(&normal_draws(
-            errors.0.ncols(),
-            &mut ChaCha8Rng::seed_from_u64(seed),
-        ));
+        let z = errors.band_multiplier(
+            &normal_draws(errors.0.ncols(), &mut ChaCha8Rng::seed_from_u64(seed)),
+            Level::new(level)?,
+        );
         let reach = multiplier(1.0 - 2.0 * student::above(z, f64::INFINITY), self.df())?;
         let ends = |(estimate, se): (&f64, f64)| (estimate - reach * se, estimate + reach * se);
         Ok(all

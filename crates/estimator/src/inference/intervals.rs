@@ -23,7 +23,7 @@ impl<T> FromIterator<(T, T)> for Interval<T> {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Intervals {
-    /// The nominal coverage, 0.95.
+    /// The nominal coverage, such as 0.95.
     pub level: f64,
     /// The mean.
     pub mean: Interval,
@@ -50,4 +50,8 @@ pub struct Intervals {
     /// The diffusion, from the likelihood.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub diffusion: Option<Interval>,
+    /// From the likelihood: the relative standard error of an observation's standard deviation.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub spread_error: Vec<f64>,
 }

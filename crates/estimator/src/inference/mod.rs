@@ -9,7 +9,7 @@ mod freedom;
 mod intervals;
 pub(crate) mod strata;
 
-pub(crate) use bounds::Bounds;
+pub(crate) use bounds::{Bounds, Level};
 pub use checks::{Checks, Comparison, Misfit, MisfitKind};
 pub(crate) use contrast::Change;
 pub use contrast::{Contrast, MeanError, Trajectory};

@@ -1,10 +1,13 @@
 use std::cell::Cell;
 
-use super::LikelihoodFit;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 
+use super::LikelihoodFit;
 use super::fitting::{Ensemble, Settled};
-use super::posterior::{Average, uncertainty};
+use super::posterior::{Average, Joint, Mixture, fit_error, intervals};
 use super::screened::Screened;
+use crate::inference::Level;
 use crate::observations::checked;
 use crate::{Curve, Error, Progress, TailChoice, Term};
 
@@ -39,6 +42,7 @@ pub struct Likelihood {
     grid_size: usize,
     domain: Option<(f64, f64)>,
     intervals: bool,
+    level: f64,
     seed: u64,
     keep_copies: bool,
     tails: TailChoice,
@@ -51,6 +55,7 @@ impl Default for Likelihood {
             grid_size: 101,
             domain: None,
             intervals: true,
+            level: 0.95,
             seed: 0,
             keep_copies: false,
             tails: TailChoice::Auto,
@@ -79,6 +84,11 @@ impl Likelihood {
     /// Computes [`LikelihoodFit::intervals`] and [`LikelihoodFit::fit_error`], or leaves them out.
     pub fn intervals(self, intervals: bool) -> Self {
         Self { intervals, ..self }
+    }
+
+    /// Sets the level of the intervals and bands, from 0.5 to 0.999.
+    pub fn level(self, level: f64) -> Self {
+        Self { level, ..self }
     }
 
     /// Seeds the draws behind the bands and the error of predictions. Nothing else is random.
@@ -131,22 +141,30 @@ impl Likelihood {
                 .then_some(())
                 .ok_or(Error::Cancelled)
         };
+        let level = Level::new(self.level)?;
         let (curves, grid) = checked(curves, self.domain, self.grid_size)?;
         let data = Screened::new(&curves, grid, self.keep_copies, &self.terms)?;
-        let settled = Settled::new(&data, self.tails, &on_step)?;
-        let ensemble = Ensemble::search(&settled, &on_step)?;
-        let average = Average::new(&settled.panel, &ensemble)?;
-        let mut fit = LikelihoodFit::new(&average, &ensemble);
-        if self.intervals {
-            fit.uncertainty = Some(uncertainty(
-                &average,
-                &ensemble,
-                (fit.mean(), fit.mean_error()),
-                fit.roughness(),
-                self.seed,
-                &on_step,
-            )?);
-        }
+        let groups = data.groups()?;
+        let settled = Settled::all(&data, &groups, self.tails, &on_step)?;
+        let ensembles = settled.iter().map(|one| Ensemble::search(one, &on_step));
+        let ensembles: Vec<Ensemble> = ensembles.collect::<Result<_, _>>()?;
+        let averages = settled.iter().zip(&ensembles);
+        let averages: Vec<Average> = averages
+            .map(|(one, found)| Average::new(&one.panel, found))
+            .collect();
+        let joint = Joint::new(&data, &averages)?;
+        let finish = |mixture: Mixture| {
+            let mut fit = LikelihoodFit::new(&mixture);
+            if self.intervals {
+                let rng = &mut ChaCha8Rng::seed_from_u64(self.seed);
+                let error = fit_error(&mixture, rng)?;
+                let found = (fit.mean(), fit.roughness());
+                fit.uncertainty = Some((intervals(&mixture, found, level, rng, &on_step)?, error));
+            }
+            Ok(fit)
+        };
+        let mut fit = finish(joint.whole())?;
+        fit.groups = joint.groups().map(finish).collect::<Result<_, Error>>()?;
         Ok(fit)
     }
 }

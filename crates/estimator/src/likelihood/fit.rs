@@ -1,7 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use super::fitting::Ensemble;
-use super::posterior::{Average, Roughness, Test};
+use super::posterior::{Mixture, Roughness, Test};
 
 use crate::{Error, FitError, Grid, Intervals, MeanError, Model, Predictor, Spectrum, Tails};
 
@@ -40,25 +39,31 @@ pub struct LikelihoodFit {
     copies: usize,
     mean_error: MeanError,
     tests: Vec<Test>,
+    parameters: f64,
+    pub(super) groups: Vec<LikelihoodFit>,
     pub(super) uncertainty: Option<(Intervals, FitError)>,
 }
 
 impl LikelihoodFit {
-    pub(super) fn new(average: &Average, ensemble: &Ensemble) -> Self {
-        let Average {
-            grid,
-            model,
-            variances,
-            shares,
-            ..
-        } = average;
+    pub(super) fn new(mixture: &Mixture) -> Self {
+        let (joint, grid, model, variances) = (
+            mixture.joint,
+            &mixture.data.grid,
+            mixture.model,
+            &mixture.variances,
+        );
         let points = grid.unit_points();
         let rough = |&time: &f64| model.in_squared_units(model.process.rough_variance(time));
         let rough_variance: Vec<f64> = points.iter().map(rough).collect();
         let smooth =
             |(point, rough): (usize, &f64)| (variances.covariance[(point, point)] - rough).max(0.0);
-        let averaged = || shares.iter().map(|share| share.candidate);
-        let dispersion = averaged().next().map_or(1.0, |best| best.dispersion());
+        let averages = || mixture.groups().map(|(_, average, _)| average);
+        let averaged = || {
+            averages()
+                .flat_map(|it| &it.shares)
+                .map(|share| share.candidate)
+        };
+        let tried = || averages().flat_map(|it| &it.ensemble.candidates);
         Self {
             grid: *grid,
             model: model.clone(),
@@ -74,22 +79,20 @@ impl LikelihoodFit {
             smooth_variance: rough_variance.iter().enumerate().map(smooth).collect(),
             rough_variance,
             convergence: Convergence {
-                converged: ensemble.settled && averaged().all(|candidate| candidate.converged),
+                converged: averages().all(|it| it.ensemble.settled)
+                    && averaged().all(|candidate| candidate.converged),
                 shortfall: averaged().fold(0.0, |most, candidate| candidate.shortfall.max(most)),
-                models_averaged: shares.len(),
-                models_tried: ensemble.candidates.len(),
-                steps: ensemble
-                    .candidates
-                    .iter()
-                    .map(|candidate| candidate.steps)
-                    .sum(),
+                models_averaged: averaged().count(),
+                models_tried: tried().count(),
+                steps: tried().map(|candidate| candidate.steps).sum(),
             },
-            roughness: Roughness::new(average, ensemble),
-            dispersion,
-
-            copies: average.panel.data.copies,
-            mean_error: average.mean_error(ensemble),
-            tests: average.tests.clone(),
+            roughness: Roughness::new(mixture),
+            dispersion: mixture.sum(|it, _| it.shares[0].candidate.dispersion()),
+            copies: mixture.data.copies,
+            mean_error: joint.mean_error.clone(),
+            tests: joint.tests.clone(),
+            parameters: joint.parameters,
+            groups: Vec::new(),
             uncertainty: None,
         }
     }
@@ -173,6 +176,16 @@ impl LikelihoodFit {
     /// One for each term.
     pub fn tests(&self) -> &[Test] {
         &self.tests
+    }
+
+    /// The effective number of parameters: how many the data decide, and not the penalties.
+    pub fn effective_parameters(&self) -> f64 {
+        self.parameters
+    }
+
+    /// The covariance and the noise of each [group](crate::Curve::in_group), with the mean of all.
+    pub fn groups(&self) -> &[Self] {
+        &self.groups
     }
 
     /// Intervals and bands, unless they were left out.

@@ -7,6 +7,7 @@ mod fitting;
 mod panel;
 mod pilot;
 mod posterior;
+mod problem;
 mod screened;
 mod solver;
 #[cfg(test)]

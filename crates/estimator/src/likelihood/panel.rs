@@ -6,6 +6,7 @@ use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
 use super::pilot::{Pilot, Row};
+use super::problem::MeanProblem;
 use super::screened::Screened;
 use crate::model::basis::Bases;
 use crate::model::blocks::Blocks;
@@ -178,6 +179,8 @@ pub(super) struct Panel<'a> {
     pub curves: usize,
     pub pilot: Pilot,
     pub extent: Extent,
+    /// If these curves are one group of several, what the others say of the mean.
+    pub others: Option<MeanProblem>,
     chunks: Vec<Chunk>,
 }
 
@@ -201,6 +204,7 @@ impl<'a> Panel<'a> {
         let rounding = (data.rounding_sd / pilot.scale).powi(2);
         let panel = Self {
             data,
+            others: None,
             chunks: Vec::new(),
             curves: curves.len(),
             extent: Extent {
@@ -219,15 +223,28 @@ impl<'a> Panel<'a> {
 
     /// In the same units, so that a model of one panel is a model of the other.
     pub fn with(&self, treatments: &[Treatment], is_weighted: bool) -> Result<Self, Error> {
-        let times = unit_times(self.data)?;
+        self.of(self.data, treatments, is_weighted)
+    }
+
+    /// The same for some of its curves.
+    pub fn of(
+        &self,
+        data: &'a Screened<'a>,
+        treatments: &[Treatment],
+        is_weighted: bool,
+    ) -> Result<Self, Error> {
+        let times = unit_times(data)?;
         let empty = Self {
+            data,
+            curves: data.curves.len(),
+            others: self.others.clone(),
             bases: self.bases.clone(),
             blocks: self.blocks.clone(),
             pilot: self.pilot.clone(),
             chunks: Vec::new(),
             ..*self
         };
-        Ok(empty.filled(&standardised(self.data, &times, treatments, is_weighted)))
+        Ok(empty.filled(&standardised(data, &times, treatments, is_weighted)))
     }
 
     fn filled(mut self, curves: &[Standardised]) -> Self {
@@ -239,6 +256,12 @@ impl<'a> Panel<'a> {
                 .collect(),
         };
         self
+    }
+
+    /// What these curves alone say of the mean, from a problem of this panel.
+    pub fn own(&self, problem: &MeanProblem) -> MeanProblem {
+        let others = self.others.iter().map(|others| (-1.0, others));
+        MeanProblem::sum([(1.0, problem)].into_iter().chain(others))
     }
 
     /// From a coefficient for each of the solver's columns.
@@ -266,6 +289,7 @@ impl<'a> Panel<'a> {
             merges_copies: self.data.copies > 0,
             tails,
             holes: Vec::new(),
+            groups: Vec::new(),
         };
         Model::try_from(stored).map_err(|_| NO_MAXIMUM)
     }

@@ -11,6 +11,9 @@ use crate::observations::ties::{common_values, copied_rows, recording_step, roun
 use crate::tuning::COMMON_LAG;
 use crate::{Censoring, Curve, Error, Grid};
 
+/// One subject goes on the group's mean, and a covariance needs two more.
+const FEWEST_IN_A_GROUP: usize = 3;
+
 pub(super) struct Screened<'a> {
     pub grid: Grid,
     /// In canonical order, so shortest first. None is empty.
@@ -53,11 +56,7 @@ impl<'a> Screened<'a> {
             _ => Cow::Owned(curve.without_copies()),
         };
         let mut curves: Vec<Cow<Curve>> = curves.iter().map(once).collect();
-        let times = curves.iter().flat_map(|curve| curve.times());
-        let mut times: Vec<f64> = times
-            .map(|&time| grid.to_unit(time))
-            .collect::<Result<_, _>>()?;
-        times.par_sort_unstable_by(f64::total_cmp);
+        let mut times = sorted_times(&curves, grid)?;
 
         let common = common_values(&borrowed(&curves))?;
         let in_units = |&(time, value): &(f64, f64)| Ok((grid.to_unit(time)?, value));
@@ -100,10 +99,46 @@ impl<'a> Screened<'a> {
         })
     }
 
+    /// Each group alone, on the clock and with the coding of all. There are none unless curves have groups.
+    pub fn groups(&self) -> Result<Vec<Screened<'_>>, Error> {
+        let Some(last) = self.curves.iter().filter_map(|curve| curve.group()).max() else {
+            return Ok(Vec::new());
+        };
+        if self.curves.iter().any(|curve| curve.group().is_none()) {
+            return Err(Error::invalid("each curve", "in a group if one is", "not"));
+        }
+        let one = |group: usize| {
+            let members = self.curves.iter().filter(|it| it.group() == Some(group));
+            let curves: Vec<Cow<Curve>> = members.map(|it| Cow::Borrowed(it.as_ref())).collect();
+            let with_pairs = curves.iter().filter(|curve| curve.len() > 1).count();
+            if with_pairs < FEWEST_IN_A_GROUP {
+                return Err(Error::SmallGroup { group, with_pairs });
+            }
+            Ok(Screened {
+                times: sorted_times(&curves, self.grid)?,
+                curves,
+                clock: self.clock.clone(),
+                known: self.known.clone(),
+                coding: self.coding.clone(),
+                ..*self
+            })
+        };
+        (0..=last).map(one).collect()
+    }
+
     /// The first time, unless everyone had the same value earlier.
     pub fn start(&self) -> Option<f64> {
         Some(self.times[0]).filter(|&first| self.known.values().all(|(time, _)| time > first))
     }
+}
+
+fn sorted_times(curves: &[Cow<Curve>], grid: Grid) -> Result<Vec<f64>, Error> {
+    let times = curves.iter().flat_map(|curve| curve.times());
+    let mut times: Vec<f64> = times
+        .map(|&time| grid.to_unit(time))
+        .collect::<Result<_, _>>()?;
+    times.par_sort_unstable_by(f64::total_cmp);
+    Ok(times)
 }
 
 fn borrowed<'a>(curves: &'a [Cow<Curve>]) -> Vec<&'a Curve> {

@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::basis::AllKnots;
@@ -21,6 +23,7 @@ pub struct Model {
     pub(crate) process: Process,
     /// Maps times to [0, 1].
     pub(crate) clock: Grid,
+    groups: Vec<Arc<Model>>,
 }
 
 /// Functions are coefficients of cubic B-splines, for times mapped to [0, 1] and for values less
@@ -46,6 +49,16 @@ pub(crate) struct Stored {
     /// Where the mean is less sure than any spline could say, in the data's units.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub holes: Vec<Hole>,
+    /// If there are any, `members` are all of theirs, weighted by their shares of the subjects.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<Group>,
+}
+
+/// What a group of subjects has of its own.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Group {
+    pub members: Vec<Member>,
+    pub tails: Option<Tails>,
 }
 
 impl TryFrom<Stored> for Model {
@@ -109,7 +122,21 @@ impl TryFrom<Stored> for Model {
             "each member of the model",
             "complete and in range",
         )?;
+        let of_group = |Group { members, tails }: &Group| {
+            let own = Stored {
+                members: members.clone(),
+                tails: *tails,
+                groups: Vec::new(),
+                ..stored.clone()
+            };
+            Self::try_from(own).map(Arc::new)
+        };
         Ok(Self {
+            groups: stored
+                .groups
+                .iter()
+                .map(of_group)
+                .collect::<Result<_, _>>()?,
             process: Process::new(knots, members, &stored.known),
             clock: Grid::new(stored.domain.0, stored.domain.1, Grid::MIN_SIZE)?,
             stored,
@@ -135,9 +162,44 @@ impl Model {
         self.stored.domain
     }
 
+    /// The model of one [group](Curve::in_group), if it was fitted to groups. Its own covariance and
+    /// noise are then the averages of theirs, over the subjects.
+    pub fn group(&self, group: usize) -> Option<&Self> {
+        self.groups.get(group).map(AsRef::as_ref)
+    }
+
+    /// The model of a curve's group, or the average one.
+    pub(crate) fn of<'a>(self: &'a Arc<Self>, curve: &Curve) -> Result<&'a Arc<Self>, Error> {
+        let Some(group) = curve.group().filter(|_| !self.groups.is_empty()) else {
+            return Ok(self);
+        };
+        let valid = || format!("below {}", self.groups.len());
+        (self.groups.get(group)).ok_or_else(|| Error::invalid("a curve's group", valid(), group))
+    }
+
+    /// The same with only the members whose paths have slopes, if there are any.
+    pub fn smooth(&self) -> Option<Self> {
+        let smooth = |all: &[Member]| -> Vec<Member> {
+            let kept = || all.iter().filter(|member| member.rough.is_none());
+            let total: f64 = kept().map(|member| member.weight).sum();
+            kept().map(|member| member.times(total.recip())).collect()
+        };
+        let mut stored = self.stored.clone();
+        let groups = stored.groups.iter_mut().map(|group| &mut group.members);
+        for members in groups.chain([&mut stored.members]) {
+            *members = smooth(members);
+        }
+        stored.try_into().ok()
+    }
+
     /// The mean at a time, and at the average of any covariates.
     pub fn mean(&self, time: f64) -> Result<f64, Error> {
         Ok(self.mean_at(self.clock.to_unit(time)?))
+    }
+
+    /// The average of each covariate, with each subject counted once.
+    pub fn average_covariates(&self) -> &[f64] {
+        &self.stored.effects.centre
     }
 
     /// What these covariates add to [`Self::mean`] at a time.
@@ -237,12 +299,9 @@ impl Model {
 
     /// Records how far the mean is in doubt within the holes of a design, and beside known values.
     pub(crate) fn with_holes(mut self, holes: &[Hole]) -> Self {
-        let mut open = self
-            .stored
-            .known
-            .open_holes(holes, |time| self.spline_mean_at(time), 1.0);
-        open.retain(|hole| hole.open > 0.0);
-        self.stored.holes = open;
+        let all = (self.stored.known).open_holes(holes, |time| self.spline_mean_at(time), 1.0);
+        let all = all.into_iter().map(|(hole, _)| hole);
+        self.stored.holes = all.filter(|hole| hole.open > 0.0).collect();
         self
     }
 

@@ -61,26 +61,31 @@ impl Known {
     }
 
     /// How far a function is in doubt within the holes of a design, and beside the known values that
-    /// it was fitted without. `share` is as for [`Self::tie`].
+    /// it was fitted without, each with the sign of its change. `share` is as for [`Self::tie`].
     pub fn open_holes(
         &self,
         holes: &[Hole],
         function: impl Fn(f64) -> f64,
         share: f64,
-    ) -> Vec<Hole> {
+    ) -> Vec<(Hole, f64)> {
         let sides = |pin: &Pin| {
             let sides = [(pin.between.0, pin.time), (pin.time, pin.between.1)];
-            let open = (share * pin.value - function(pin.time)).powi(2);
-            sides.map(|(start, end)| Hole { start, end, open })
+            let jump = share * pin.value - function(pin.time);
+            let open = jump.powi(2);
+            sides.map(|(start, end)| (Hole { start, end, open }, jump.signum()))
         };
         let change = |hole: &Hole| function(hole.end) - function(hole.start);
-        let mut open: Vec<Hole> = self
+        let mut open: Vec<_> = self
             .0
             .iter()
             .flat_map(sides)
-            .filter(|hole| hole.start < hole.end)
+            .filter(|(hole, _)| hole.start < hole.end)
             .collect();
-        open.extend(holes.iter().map(|hole| hole.with_change(change(hole))));
+        open.extend(
+            holes
+                .iter()
+                .map(|hole| (hole.with_change(change(hole)), change(hole).signum())),
+        );
         // A dose or a birth may start a quick change, which no earlier visit gives a scale for. So
         // what the first gap has beyond the slope of the second is open too.
         let measured = holes
@@ -89,13 +94,11 @@ impl Known {
         if let [first, second] = measured.take(2).collect::<Vec<_>>()[..] {
             let foretold = change(second) * (first.end - first.start) / (second.end - second.start);
             let beyond = (change(first) - foretold).abs().min(change(first).abs());
-            open.push(
-                Hole {
-                    open: 1.0,
-                    ..*first
-                }
-                .with_change(beyond),
-            );
+            let whole = Hole {
+                open: 1.0,
+                ..*first
+            };
+            open.push((whole.with_change(beyond), change(first).signum()));
         }
         open
     }

@@ -52,6 +52,14 @@ impl Member {
                 .all(|factor| fits(factor, &knots.factor, f64::MAX))
     }
 
+    /// With its weight multiplied.
+    pub fn times(&self, factor: f64) -> Self {
+        Self {
+            weight: self.weight * factor,
+            ..self.clone()
+        }
+    }
+
     pub fn noise_variance(&self, splines: (usize, [f64; 4])) -> f64 {
         evaluate(&self.log_noise_variance, splines).exp() + self.noise_floor
     }

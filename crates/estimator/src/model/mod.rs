@@ -21,7 +21,7 @@ pub(crate) mod tails;
 pub(crate) mod terms;
 
 pub use fitted::Model;
-pub(crate) use fitted::Stored;
+pub(crate) use fitted::{Group, Stored};
 pub(crate) use member::Member;
 pub(crate) use path::Path;
 pub(crate) use process::Process;

@@ -29,6 +29,7 @@ pub struct Curve {
     censoring: Vec<Censoring>,
     /// A row for each observation.
     covariates: Vec<f64>,
+    group: Option<usize>,
 }
 
 impl Curve {
@@ -91,6 +92,7 @@ impl Curve {
                 Vec::new()
             },
             covariates: Vec::new(),
+            group: None,
         }
     }
 
@@ -109,6 +111,19 @@ impl Curve {
         }
         check_range("a covariate", &covariates)?;
         Ok(Self { covariates, ..self })
+    }
+
+    /// Puts it in a group, counted from 0. The likelihood gives each group a covariance, a noise and
+    /// tails of its own.
+    #[must_use]
+    pub fn in_group(self, group: usize) -> Self {
+        let group = Some(group);
+        Self { group, ..self }
+    }
+
+    /// The group that [`Self::in_group`] put it in.
+    pub fn group(&self) -> Option<usize> {
+        self.group
     }
 
     /// The covariates of one observation; none if there is no such observation.
@@ -189,7 +204,11 @@ impl Curve {
                 self.censoring_at(index),
             )
         }));
-        Self { covariates, ..kept }
+        Self {
+            covariates,
+            group: self.group,
+            ..kept
+        }
     }
 
     /// An order that depends on content alone, so that no result depends on the order of the input.
@@ -200,6 +219,7 @@ impl Curve {
             &self.values,
             &self.censoring,
             &self.covariates,
+            self.group,
         )
             .partial_cmp(&(
                 other.len(),
@@ -207,6 +227,7 @@ impl Curve {
                 &other.values,
                 &other.censoring,
                 &other.covariates,
+                other.group,
             ))
             .unwrap_or(Ordering::Equal)
     }

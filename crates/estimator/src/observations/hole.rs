@@ -27,8 +27,20 @@ impl Hole {
         self.start < self.end && (0.0..f64::MAX).contains(&self.open)
     }
 
+    /// A change that may come at any time leaves the slope open by as much as its average.
+    pub fn slope_error(&self, time: f64) -> f64 {
+        let is_within = (self.start..=self.end).contains(&time);
+        f64::from(is_within) * (self.open / 2.0).sqrt() / (self.end - self.start)
+    }
+
     pub fn variance_at(&self, time: f64) -> f64 {
-        let share = ((time - self.start) / (self.end - self.start)).clamp(0.0, 1.0);
+        self.variance_between(self.start, time)
+    }
+
+    /// Of the part of the change that comes from one time to a later one.
+    pub fn variance_between(&self, from: f64, to: f64) -> f64 {
+        let passed = |time: f64| ((time - self.start) / (self.end - self.start)).clamp(0.0, 1.0);
+        let share = passed(to) - passed(from);
         self.open * share * (1.0 - share) / 2.0
     }
 }

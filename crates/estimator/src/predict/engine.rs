@@ -21,6 +21,17 @@ pub(super) enum Given {
     Exact(Box<Robust>),
 }
 
+/// A time, and the covariates then.
+pub(super) type Moment<'a> = (f64, &'a [f64]);
+
+/// A number of one subject's curve.
+#[derive(Clone, Copy)]
+pub(super) enum Feature<'a> {
+    Value(Moment<'a>),
+    /// The change from one moment to a later one, over the time between them.
+    Rate(Moment<'a>, Moment<'a>),
+}
+
 impl Engine {
     pub fn given(&self, curve: &Curve) -> Result<Given, Error> {
         match self {
@@ -40,11 +51,13 @@ impl Engine {
 }
 
 impl Given {
-    /// The curve's conditional mean and variance, and the variance of the noise.
-    pub fn at(&self, time: f64, covariates: &[f64]) -> Result<[f64; 3], Error> {
-        match self {
-            Self::Gridded(given) => given.at(time),
-            Self::Exact(robust) => robust.posterior.at(time, covariates),
+    /// The conditional mean and variance, and the variance of the noise.
+    pub fn of(&self, feature: Feature) -> Result<[f64; 3], Error> {
+        match (self, feature) {
+            (Self::Gridded(given), Feature::Value((time, _))) => given.at(time),
+            (Self::Gridded(_), _) => Err(Error::invalid("a rate's fit", "by likelihood", "not")),
+            (Self::Exact(robust), Feature::Value((time, row))) => robust.posterior.at(time, row),
+            (Self::Exact(robust), Feature::Rate(from, to)) => robust.posterior.rate(from, to),
         }
     }
 }

@@ -161,6 +161,33 @@ impl Posterior {
 
     /// The curve's conditional mean and variance, and the variance of the noise.
     pub fn at(&self, time: f64, covariates: &[f64]) -> Result<[f64; 3], Error> {
+        let (value, cross, target) = self.towards(time, covariates)?;
+        let variance = dot(target.loading(0), target.carried(0)) - dot(&cross, &cross);
+        let [variance, noise] =
+            [variance.max(0.0), target.noise[0]].map(|v| self.model.in_squared_units(v));
+        Ok([value, variance, noise])
+    }
+
+    /// The same for its change between two times, over their distance. That has no noise.
+    pub fn rate(&self, from: (f64, &[f64]), to: (f64, &[f64])) -> Result<[f64; 3], Error> {
+        let (first, earlier, start) = self.towards(from.0, from.1)?;
+        let (last, mut cross, end) = self.towards(to.0, to.1)?;
+        add_multiple(&mut cross, -1.0, &earlier);
+        let both = self
+            .model
+            .process
+            .path(vec![start.times[0], end.times[0]])
+            .covariance();
+        let variance = both.trace() - 2.0 * both[(0, 1)] - dot(&cross, &cross);
+        let (variance, length) = (
+            self.model.in_squared_units(variance.max(0.0)),
+            to.0 - from.0,
+        );
+        Ok([(last - first) / length, variance / length / length, 0.0])
+    }
+
+    /// The conditional mean at a time, L^-1 times its covariance with the observations, and the process there.
+    fn towards(&self, time: f64, covariates: &[f64]) -> Result<(f64, Vec<f64>, Path), Error> {
         let (model, time) = (&self.model, self.model.clock.to_unit(time)?);
         let target = model.process.path(vec![time]);
         let mut cross = vec![0.0; self.seen.len()];
@@ -169,10 +196,19 @@ impl Posterior {
             + model.effect_at(time, covariates)
             + model.stored.scale * dot(&cross, &self.solved);
         self.whiten(&mut cross);
-        let variance = dot(target.loading(0), target.carried(0)) - dot(&cross, &cross);
-        let [variance, noise] =
-            [variance.max(0.0), target.noise[0]].map(|v| model.in_squared_units(v));
-        Ok([value, variance, noise])
+        Ok((value, cross, target))
+    }
+
+    /// The values that would have these normalised residuals: the mean plus L times them.
+    pub fn values_with(&self, normalised: &[f64]) -> Vec<f64> {
+        let mut state = vec![0.0; self.seen.states];
+        let value = |(index, &z): (usize, &f64)| {
+            self.seen.move_to(index).advance(&mut state);
+            let deviation = dot(&state, self.seen.loading(index)) + z / self.precisions[index];
+            add_multiple(&mut state, z, self.gain(index));
+            self.means[index] + self.model.stored.scale * deviation
+        };
+        normalised.iter().enumerate().map(value).collect()
     }
 
     /// The conditional mean less the overall one, along a path that spans the domain.

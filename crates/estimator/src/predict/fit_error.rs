@@ -19,6 +19,9 @@ pub(crate) struct Variant {
     pub weight: f64,
     /// An earlier variant, or else the fit itself.
     pub against: Option<usize>,
+    /// The only group that it is for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub group: Option<usize>,
     #[serde(flatten)]
     pub source: Source,
 }
@@ -39,6 +42,7 @@ pub(crate) enum Source {
 pub(super) struct Rival {
     pub weight: f64,
     pub against: Option<usize>,
+    pub group: Option<usize>,
     pub engine: Engine,
 }
 
@@ -74,6 +78,7 @@ impl FitError {
             Ok(Rival {
                 weight,
                 against,
+                group: variant.group,
                 engine,
             })
         };

@@ -1,13 +1,17 @@
 use std::sync::{Arc, OnceLock};
 
-use super::engine::{Engine, Given};
+use super::draw::draw;
+use super::engine::{Engine, Feature, Given};
 use super::fit_error::Rival;
 use super::gridded::Gridded;
-use super::{FitError, Robust, WrongValue};
-use crate::Censoring;
+use super::{FitError, Prediction, Robust, WrongValue};
 use crate::model::Path;
-use crate::model::tails::{Predictive, Scale, Tails};
+use crate::model::tails::Tails;
+use crate::observations::Hole;
 use crate::{Curve, Error, Grid, Model, Spectrum};
+
+/// A slope is the rate over this share of the domain. Over less, its variance would be rounding.
+const SHORT_WINDOW: f64 = 1e-4;
 
 /// Predicts curves and their scores by conditional expectation.
 ///
@@ -17,8 +21,8 @@ use crate::{Curve, Error, Grid, Model, Spectrum};
 pub struct Predictor {
     engine: Engine,
     spectrum: Spectrum,
-    /// A model along the grid, and the grid's weights, for the integrals that give its scores.
-    path: Path,
+    /// For the integrals that give scores: the model and then each group's along the grid, and its weights.
+    paths: Vec<Path>,
     weights: Vec<f64>,
     rivals: Vec<Rival>,
 }
@@ -34,7 +38,7 @@ impl Predictor {
         Ok(Self {
             engine: Engine::Gridded(Arc::new(gridded)),
             spectrum,
-            path: Path::default(),
+            paths: Vec::new(),
             weights: grid.weights(),
             rivals: Vec::new(),
         })
@@ -47,12 +51,19 @@ impl Predictor {
     pub fn from_model(model: &Model, grid_size: usize) -> Result<Self, Error> {
         let (start, end) = model.domain();
         let grid = Grid::new(start, end, grid_size)?;
-        let path = model.process.path(grid.unit_points());
-        let covariance = path.covariance().map(|entry| model.in_squared_units(entry));
+        let models = [model]
+            .into_iter()
+            .chain((0..).map_while(|group| model.group(group)));
+        let paths: Vec<Path> = models
+            .map(|it| it.process.path(grid.unit_points()))
+            .collect();
+        let covariance = paths[0]
+            .covariance()
+            .map(|entry| model.in_squared_units(entry));
         Ok(Self {
             engine: Engine::Exact(Arc::new(model.clone())),
             spectrum: Spectrum::new(&grid, covariance.as_slice())?,
-            path,
+            paths,
             weights: grid.weights(),
             rivals: Vec::new(),
         })
@@ -90,6 +101,18 @@ impl Predictor {
         Ok(residuals)
     }
 
+    /// Draws a new subject at the times of `design`, with its covariates and in its group, from the
+    /// fitted tails. Each `stream` of a seed is independent.
+    ///
+    /// # Errors
+    /// If a time is outside the domain, or the predictor has no [`Model`].
+    pub fn draw(&self, design: &Curve, seed: u64, stream: u64) -> Result<Vec<f64>, Error> {
+        match &self.engine {
+            Engine::Exact(model) => draw(model, design, [seed, stream]),
+            Engine::Gridded(_) => Err(Error::invalid("the fit", "by likelihood", "not")),
+        }
+    }
+
     /// What is known of a subject given its observations. An empty curve gives the mean.
     ///
     /// # Errors
@@ -98,6 +121,7 @@ impl Predictor {
         Ok(Conditional {
             predictor: self,
             given: self.engine.given(curve)?,
+            group: curve.group().filter(|_| self.paths.len() > 1),
             curve: (!self.rivals.is_empty() || !curve.covariates(0).is_empty())
                 .then(|| curve.clone()),
             rivals: OnceLock::new(),
@@ -110,68 +134,10 @@ impl Predictor {
 pub struct Conditional<'a> {
     predictor: &'a Predictor,
     given: Given,
+    group: Option<usize>,
     /// Kept for its covariates, and for the rivals, which are conditioned only if a prediction is asked for.
     curve: Option<Curve>,
-    rivals: OnceLock<Result<Vec<Given>, Error>>,
-}
-
-/// A predicted value with its standard errors.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// The conditional mean.
-    pub value: f64,
-    /// The standard error for the noise-free curve, taking the fit as known.
-    pub curve_se: f64,
-    /// The standard error for a new, noisy observation, taking the fit as known.
-    pub observation_se: f64,
-    /// The standard error that comes from the fit, if the predictor has a [`FitError`]. It is
-    /// independent of the other two, so its square adds to theirs.
-    pub fit_se: Option<f64>,
-    scale: Scale,
-    tails: Tails,
-}
-
-impl Prediction {
-    /// The interval that holds the noise-free curve with probability `level`, between 0 and 1.
-    /// Like the next two, it follows the fitted tails, and allows for [`Self::fit_se`].
-    pub fn curve_interval(&self, level: f64) -> (f64, f64) {
-        self.interval(
-            level,
-            Predictive {
-                noise: 0.0,
-                ..self.predictive(&[(1.0, 1.0)])
-            },
-        )
-    }
-
-    /// The interval that holds a new observation with probability `level`.
-    pub fn observation_interval(&self, level: f64) -> (f64, f64) {
-        self.interval(level, self.predictive(&self.tails.nodes()))
-    }
-
-    /// The log density of a new observation; or for a limit, the log probability beyond it. It is NaN
-    /// at a time whose value is known.
-    pub fn log_density(&self, value: f64, censoring: Censoring) -> f64 {
-        let nodes = self.tails.nodes();
-        self.tails
-            .log_density(self.predictive(&nodes), value - self.value, censoring)
-    }
-
-    fn predictive<'a>(&self, nodes: &'a [(f64, f64)]) -> Predictive<'a> {
-        let (curve, unit) = (self.curve_se.powi(2), self.scale.expected_variance());
-        Predictive {
-            scale: self.scale,
-            curve: (curve + self.fit_se.unwrap_or(0.0).powi(2)) / unit,
-            noise: (self.observation_se.powi(2) - curve).max(0.0) / unit,
-            nodes,
-        }
-    }
-
-    fn interval(&self, level: f64, predictive: Predictive) -> (f64, f64) {
-        let reach = predictive.exceeded_by((1.0 - level) / 2.0);
-        (self.value - reach, self.value + reach)
-    }
+    rivals: OnceLock<Result<Vec<Option<Given>>, Error>>,
 }
 
 impl Conditional<'_> {
@@ -181,12 +147,37 @@ impl Conditional<'_> {
     /// # Errors
     /// If the time is outside the domain.
     pub fn at(&self, time: f64) -> Result<Prediction, Error> {
-        self.predict(
-            time,
-            self.curve
-                .as_ref()
-                .map_or(&[], |curve| curve.covariates_by(time)),
-        )
+        self.predict(Feature::Value((time, self.covariates_by(time))))
+    }
+
+    /// The change in the curve from one time to a later one, over the time between them. If they are
+    /// the same it is the slope, which only a [smooth model](Model::smooth) has.
+    ///
+    /// # Errors
+    /// If a time is outside the domain, or the predictor has no suitable [`Model`].
+    pub fn rate(&self, from: f64, to: f64) -> Result<Prediction, Error> {
+        let (first, last) = (self.covariates_by(from), self.covariates_by(to));
+        match &self.predictor.engine {
+            _ if from < to => self.predict(Feature::Rate((from, first), (to, last))),
+            Engine::Exact(model)
+                if from == to && model.stored.members.iter().all(|it| it.rough.is_none()) =>
+            {
+                model.clock.to_unit(from)?;
+                let (start, end) = model.domain();
+                let step = SHORT_WINDOW * (end - start) / 2.0;
+                let (from, to) = ((from - step).max(start), (to + step).min(end));
+                self.predict(Feature::Rate((from, first), (to, first)))
+            }
+            _ => Err(Error::invalid(
+                "the second time",
+                format!("after {from}"),
+                to,
+            )),
+        }
+    }
+
+    fn covariates_by(&self, time: f64) -> &[f64] {
+        self.curve.as_ref().map_or(&[], |it| it.covariates_by(time))
     }
 
     /// The same, with the covariates that the subject has then.
@@ -197,21 +188,19 @@ impl Conditional<'_> {
         if let Engine::Exact(model) = &self.predictor.engine {
             model.check_covariates(covariates)?;
         }
-        self.predict(time, covariates)
+        self.predict(Feature::Value((time, covariates)))
     }
 
-    fn predict(&self, time: f64, covariates: &[f64]) -> Result<Prediction, Error> {
-        let [value, variance, noise_variance] = self.given.at(time, covariates)?;
+    fn predict(&self, feature: Feature) -> Result<Prediction, Error> {
+        let [value, variance, noise_variance] = self.given.of(feature)?;
         let wary = self
             .curve
             .as_ref()
             .filter(|_| !self.predictor.rivals.is_empty());
-        let fit_variance = wary.map(|curve| self.fit_variance(curve, (time, covariates), value));
-        let (scale, tails) = match (&self.given, &self.predictor.engine) {
-            (Given::Exact(robust), Engine::Exact(model)) => {
-                (robust.scale, model.tails().unwrap_or(Tails::NORMAL))
-            }
-            _ => (Tails::NORMAL.scale(0, 0.0), Tails::NORMAL),
+        let fit_variance = wary.map(|curve| self.fit_variance(curve, feature, value));
+        let (scale, tails) = match &self.given {
+            Given::Exact(robust) => (robust.scale, robust.tails),
+            Given::Gridded(_) => (Tails::NORMAL.scale(0, 0.0), Tails::NORMAL),
         };
         Ok(Prediction {
             value,
@@ -227,12 +216,14 @@ impl Conditional<'_> {
     pub fn scores(&self) -> impl Iterator<Item = f64> {
         let Predictor {
             spectrum,
-            path,
+            paths,
             weights,
             ..
         } = self.predictor;
         let deviations = match &self.given {
-            Given::Exact(robust) => robust.posterior.deviations(path),
+            Given::Exact(robust) => robust
+                .posterior
+                .deviations(&paths[self.group.map_or(0, |it| it + 1)]),
             Given::Gridded(_) => Vec::new(),
         };
         spectrum
@@ -271,39 +262,52 @@ impl Conditional<'_> {
         }
     }
 
-    fn fit_variance(
-        &self,
-        curve: &Curve,
-        (time, covariates): (f64, &[f64]),
-        value: f64,
-    ) -> Result<f64, Error> {
-        let rivals = &self.predictor.rivals;
-        let condition = || {
-            rivals
-                .iter()
-                .map(|rival| rival.engine.given_as(curve, &self.given))
-                .collect()
+    fn fit_variance(&self, curve: &Curve, feature: Feature, value: f64) -> Result<f64, Error> {
+        let Predictor {
+            rivals,
+            paths,
+            engine,
+            ..
+        } = self.predictor;
+        let condition = |rival: &Rival| {
+            let applies = self.group.is_none() || rival.group == self.group;
+            (applies.then(|| rival.engine.given_as(curve, &self.given))).transpose()
         };
         let givens = self
             .rivals
-            .get_or_init(condition)
-            .as_ref()
-            .map_err(Error::clone)?;
-        let (mut values, mut variance) = (Vec::with_capacity(rivals.len()), 0.0);
-        if let Engine::Exact(model) = &self.predictor.engine {
-            let time = model.clock.to_unit(time)?;
-            variance = model
-                .stored
-                .holes
-                .iter()
-                .fold(0.0, |sum, hole| sum + hole.variance_at(time));
-        }
-        for (rival, given) in rivals.iter().zip(givens) {
-            let [own, ..] = given.at(time, covariates)?;
+            .get_or_init(|| rivals.iter().map(condition).collect());
+        // A curve in no group hears from the rivals of all.
+        let groups = self.group.map_or(paths.len().max(2) - 1, |_| 1) as f64;
+        let mut values = Vec::with_capacity(rivals.len());
+        let mut variance = match engine {
+            Engine::Exact(model) => left_open(model, feature)?,
+            Engine::Gridded(_) => 0.0,
+        };
+        for (rival, given) in rivals.iter().zip(givens.as_ref().map_err(Error::clone)?) {
+            let own = given.as_ref().map_or(Ok([value; 3]), |it| it.of(feature))?[0];
             let other: f64 = rival.against.map_or(value, |earlier| values[earlier]);
-            variance += rival.weight * (own - other).powi(2);
+            variance += rival.weight * (own - other).powi(2) / groups;
             values.push(own);
         }
         Ok(variance)
     }
+}
+
+/// The variance that comes from the holes of the design.
+fn left_open(model: &Model, feature: Feature) -> Result<f64, Error> {
+    let (holes, unit) = (model.stored.holes.iter(), |time| model.clock.to_unit(time));
+    Ok(match feature {
+        Feature::Value((time, _)) => {
+            let time = unit(time)?;
+            holes.fold(0.0, |sum, hole| sum + hole.variance_at(time))
+        }
+        Feature::Rate((from, _), (to, _)) => {
+            let (length, from, to) = (to - from, unit(from)?, unit(to)?);
+            let of_change = |hole: &Hole| match to - from > 2.0 * SHORT_WINDOW {
+                true => hole.variance_between(from, to),
+                false => (hole.slope_error(from.midpoint(to)) * (to - from)).powi(2),
+            };
+            holes.map(of_change).sum::<f64>() / length / length
+        }
+    })
 }

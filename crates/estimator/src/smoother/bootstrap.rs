@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::inference::{Bounds, Errors, Variances};
+use crate::inference::{Bounds, Errors, Level, Variances};
 use crate::observations::checked;
 use crate::observations::grid::{locate, unit_point};
 use crate::predict::{Source, Variant};
@@ -28,7 +28,7 @@ impl Estimator {
         seed: u64,
         progress: &dyn Progress,
     ) -> Result<(Intervals, FitError), Error> {
-        let (start, end) = fit.grid().domain();
+        let (level, (start, end)) = (Level::new(self.level)?, fit.grid().domain());
         let (curves, _) = checked(curves, Some((start, end)), fit.grid().size())?;
         let settings = (self.clone().domain(start, end).grid_size(fit.grid().size()))
             .bandwidth(fit.bandwidth())
@@ -81,6 +81,7 @@ impl Estimator {
             }
         }
         let bounds = Bounds {
+            level,
             subjects: curves.len() as f64,
             dispersion: 2.0,
             chi_squared: false,
@@ -113,6 +114,7 @@ fn coarse(resampled: &Fit, fit: &Fit, weight: f64, against: Option<usize>) -> Va
     Variant {
         weight,
         against,
+        group: None,
         source: Source::Grid {
             domain: fit.grid().domain(),
             mean: mean.data.into(),

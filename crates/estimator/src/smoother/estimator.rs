@@ -31,6 +31,7 @@ pub struct Estimator {
     grid_size: usize,
     domain: Option<(f64, f64)>,
     always_score: bool,
+    pub(super) level: f64,
 }
 
 impl Default for Estimator {
@@ -45,6 +46,7 @@ impl Default for Estimator {
             grid_size: 101,
             domain: None,
             always_score: false,
+            level: 0.95,
         }
     }
 }
@@ -53,6 +55,11 @@ impl Estimator {
     /// The reflected triangle, with bandwidths chosen by cross-validation.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Sets the level of the [bootstrap](Self::bootstrap)'s intervals, from 0.5 to 0.999.
+    pub fn level(self, level: f64) -> Self {
+        Self { level, ..self }
     }
 
     /// Smooths the triangle or the square.

@@ -2,7 +2,9 @@
 
 mod awkward_data;
 mod checks;
+mod draws;
 mod effects;
+mod groups;
 mod invariance;
 mod prediction;
 mod recovery;

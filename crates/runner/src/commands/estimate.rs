@@ -1,86 +1,67 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::{ArgGroup, Args, ValueEnum};
+use clap::builder::PossibleValuesParser;
+use clap::{ArgGroup, Args};
 use roughcov_analysis::{Analysis, Quantity, Whose};
-use roughcov_base::bad_input;
-use roughcov_data::parse_bound;
 
+use super::asking::{Reporting, print, time};
 use super::options::range;
-use crate::console;
 
 #[derive(Args)]
 #[command(group = ArgGroup::new("times").required(true))]
 pub struct Estimate {
-    /// The folder of a fit by likelihood
+    /// A fit's folder
     dir: PathBuf,
-    /// Which number of the mean
-    what: What,
-    /// The times of a mean or a slope, as numbers or dates
+    /// The mean, its slope, the covariance or centiles --at some times; or the mean's change, area or peak --between two
+    #[arg(value_parser = PossibleValuesParser::new(Quantity::NAMES))]
+    what: String,
+    /// The times, as numbers or dates
     #[arg(long, value_name = "T1,T2", group = "times", value_delimiter = ',', value_parser = time, allow_hyphen_values = true)]
-    at: Vec<f64>,
+    at: Option<Vec<f64>>,
     /// The two times of a change, an area or a peak
     #[arg(long, value_name = "A,B", group = "times", value_parser = range, allow_hyphen_values = true)]
     between: Option<(f64, f64)>,
-    /// Give it for each level of this factor
+    /// Which centiles [default: 3,50,97]
+    #[arg(long, value_name = "P1,P2", value_delimiter = ',')]
+    centiles: Option<Vec<f64>>,
+    /// Give it for each level of this factor; may repeat
     #[arg(long, value_name = "FACTOR")]
-    by: Option<String>,
+    by: Vec<String>,
     /// Give it for each level of this factor, less the reference
-    #[arg(long, value_name = "FACTOR", conflicts_with = "by")]
+    #[arg(long, value_name = "FACTOR")]
     compare: Option<String>,
-    /// The level of the intervals
-    #[arg(long, value_name = "L", default_value_t = 0.95)]
-    level: f64,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum What {
-    /// Its value at each of --at
-    Mean,
-    /// Its rate of change at each of --at
-    Slope,
-    /// Its change --between two times
-    Change,
-    /// Its integral --between two times
-    Area,
-    /// The time and the height of its highest point --between two times
-    Peak,
-}
-
-fn time(text: &str) -> Result<f64, &'static str> {
-    parse_bound(text.trim()).ok_or("give numbers or dates, such as 0,6,12")
+    #[command(flatten)]
+    reporting: Reporting,
 }
 
 impl Estimate {
     pub fn execute(self) -> Result<()> {
-        let quantity = match (self.what, self.between) {
-            (What::Mean, None) => Quantity::Mean(self.at),
-            (What::Slope, None) => Quantity::Slope(self.at),
-            (What::Change, Some((from, to))) => Quantity::Change(from, to),
-            (What::Area, Some((from, to))) => Quantity::Area(from, to),
-            (What::Peak, Some((from, to))) => Quantity::Peak(from, to),
-            (_, Some(_)) => {
-                return Err(bad_input!(
-                    "a mean or a slope needs --at, and not --between"
-                ));
-            }
-            (_, None) => {
-                return Err(bad_input!(
-                    "a change, an area or a peak needs --between, and not --at"
-                ));
-            }
+        let quantity = Quantity::named(&self.what, self.at, self.between, self.centiles)?;
+        let Reporting {
+            level,
+            back_transform,
+        } = self.reporting;
+        // The observations are slow to read, and a reader may be denied them.
+        let needs_observations = match quantity {
+            Quantity::Centiles { .. } => true,
+            Quantity::Covariance(_) => level.is_some(),
+            _ => self.by.iter().chain(&self.compare).count() > 1,
         };
-        let whose = self
-            .by
-            .map(Whose::Each)
-            .or(self.compare.map(Whose::Differences));
-        let estimates = Analysis::open_fit(&self.dir)?.estimate(
-            &quantity,
-            &whose.unwrap_or(Whose::All),
-            self.level,
-        )?;
-        console::stream(|out| estimates.write_csv(out))?;
-        estimates.warnings.iter().for_each(console::warn);
-        Ok(())
+        let analysis = match needs_observations {
+            true => Analysis::open(&self.dir)?,
+            false => Analysis::open_fit(&self.dir)?,
+        };
+        let whose = Whose {
+            by: self.by,
+            compare: self.compare,
+        };
+        let estimates =
+            analysis.estimate(&quantity, &whose, level.unwrap_or(analysis.fit().level()))?;
+        print(&if back_transform {
+            estimates.back_transformed()?
+        } else {
+            estimates
+        })
     }
 }

@@ -63,13 +63,16 @@ struct EffectOptions {
     /// The levels of this factor share their mean at the first time, as after randomisation; may repeat
     #[arg(long, value_name = "FACTOR")]
     same_start: Vec<String>,
+    /// Let the covariance, the noise and the tails differ between the levels of this column
+    #[arg(long, value_name = "COLUMN")]
+    variance_by: Option<String>,
 }
 
 #[derive(Args)]
 #[command(next_help_heading = "The method")]
 struct MethodOptions {
     /// The likelihood is the most accurate; the other two are the paper's smoothers [default: triangle,
-    /// with the likelihood scored against it; the likelihood for --formula, --tails, limits or censored cells]
+    /// with the likelihood scored against it; the likelihood for --formula, --variance-by, --tails, limits or censored cells]
     #[arg(long, value_parser = one_of!(Method))]
     estimator: Option<Method>,
     /// Use only the observations in this range of times, as numbers or dates
@@ -102,6 +105,9 @@ struct MethodOptions {
     /// Leave out the intervals
     #[arg(long, conflicts_with = "intervals")]
     no_intervals: bool,
+    /// The level of the intervals
+    #[arg(long, value_name = "L", default_value_t = 0.95)]
+    level: f64,
     /// Seeds the random draws behind the intervals
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -182,6 +188,7 @@ impl Fit {
         let (method, smoother) = (&self.method, &self.smoother);
         let needs_likelihood = is_censored
             || self.effects.formula.is_some()
+            || self.effects.variance_by.is_some()
             || method.tails.is_some()
             || method.below.or(method.above).is_some();
         let mut settings = method
@@ -202,6 +209,7 @@ impl Fit {
         settings.domain = method.domain;
         settings.grid = method.grid.into();
         settings.intervals = (method.intervals || method.no_intervals).then_some(method.intervals);
+        settings.level = method.level;
         settings.seed = method.seed;
         settings.components = self
             .components
@@ -213,6 +221,9 @@ impl Fit {
         let (mut reading, mut selection) = (self.reading.clone(), self.selection.clone());
         if let Some(formula) = self.effects.formula.clone() {
             settings.take_formula(formula, &mut reading, &mut selection)?;
+        }
+        if let Some(column) = &self.effects.variance_by {
+            settings.take_variance_by(column, &mut selection);
         }
         Ok((settings, reading, selection))
     }

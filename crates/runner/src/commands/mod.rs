@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod asking;
 mod check;
 mod clean;
 mod estimate;
@@ -11,6 +12,7 @@ mod replay;
 mod report;
 mod run;
 mod scores;
+mod simulate;
 mod studies;
 mod submit;
 
@@ -53,12 +55,14 @@ enum Command {
     Clean(clean::Clean),
     /// Estimate the mean, covariance and principal components of your data
     Fit(Box<fit::Fit>),
-    /// Estimate a mean, slope, change, area or peak from a fit, as CSV on standard output
+    /// Estimate a mean, slope, change, area, peak, covariance or centiles from a fit, as CSV on standard output
     Estimate(estimate::Estimate),
-    /// Predict curves from a fit, as CSV on standard output
+    /// Predict subjects' curves and rates, or the population, from a fit, as CSV on standard output
     Predict(predict::Predict),
     /// Score subjects on the components of a fit, as CSV on standard output
     Scores(scores::Scores),
+    /// Draw new subjects from a fit, as CSV on standard output
+    Simulate(simulate::Simulate),
     /// Draw the two figures of the paper that explain the method
     Illustrate(illustrate::Illustrate),
 }
@@ -79,6 +83,7 @@ impl Cli {
             Command::Estimate(command) => command.execute().map(|()| true)?,
             Command::Predict(command) => command.execute().map(|()| true)?,
             Command::Scores(command) => command.execute().map(|()| true)?,
+            Command::Simulate(command) => command.execute().map(|()| true)?,
             Command::Illustrate(command) => command.execute().map(|()| true)?,
         })
     }

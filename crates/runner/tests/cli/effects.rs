@@ -109,7 +109,7 @@ fn a_trial_gives_its_effects_tests_estimates_and_figure() {
         ("mean --at 2", "outside the domain"),
         ("mean --at 1 --by age", "no factor \"age\"; it has arm"),
         ("area --at 1", "needs --between"),
-        ("mean --at 1 --level 95", "between 0 and 1"),
+        ("mean --at 1 --level 95", "from 0.5 to 0.999"),
     ] {
         sandbox
             .run(&format!("estimate fit {question}"))

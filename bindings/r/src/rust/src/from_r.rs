@@ -26,6 +26,9 @@ pub struct Request {
     pub columns: Value,
     /// Times to predict every subject at, on the clock of the fit.
     pub times: Option<Vec<f64>>,
+    /// Whom predictions are for and how they are given; and which rates are wanted.
+    pub asking: Value,
+    pub rates: Value,
     /// Texts that may be dates.
     pub texts: Option<Vec<String>>,
     pub path: Option<PathBuf>,
@@ -47,6 +50,8 @@ impl Request {
             texts: field("texts").and_then(|all| all.texts("")),
             path: text(request, "path").ok().map(PathBuf::from),
             columns: named("columns")?,
+            asking: named("asking")?,
+            rates: named("rates")?,
             arguments: named("arguments")?,
         })
     }

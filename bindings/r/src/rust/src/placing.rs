@@ -35,6 +35,8 @@ pub fn fitted(analysis: &Analysis, request: Request) -> Result<Item> {
         ("value", Item::Numbers(values.copied().collect())),
         ("fitted", Item::Numbers(fitted.fitted)),
         ("residual", Item::Numbers(fitted.residuals)),
+        ("mean", Item::Numbers(fitted.means)),
+        ("noise_sd", Item::Numbers(fitted.noise_sds)),
         ("row", positions(cells.iter().map(|cell| cell.row))),
         ("column", positions(cells.iter().map(|cell| cell.column))),
     ]))

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use roughcov_analysis::Analysis;
 use roughcov_bridge::{
-    Item, Language, at_fit_times, at_frame, given, on_grid, prediction_columns,
+    Item, Language, at_fit_times, at_frame, given_as, on_grid, prediction_columns, rates,
     reading_and_selection, record, wrong_values,
 };
 use roughcov_data::Data;
@@ -21,10 +21,7 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
         .as_ref()
         .map_or(&fit.input, |data| &data.format)
         .clone();
-    let (given, positions) = match data {
-        Some(data) => given(analysis, data)?,
-        None => (analysis.given_own()?, Vec::new()),
-    };
+    let (given, positions) = given_as(analysis, data, request.asking)?;
     let subjects = given.subjects();
     let mut warnings = given.warnings_in(Language::R);
     let mut rows = Vec::new();
@@ -32,10 +29,11 @@ pub fn answer(analysis: &Analysis, request: Request) -> Result<Item> {
         items::scores(&given.scores()?, fit.components, Some(subjects))
     } else if request.task == "wrong_values" {
         wrong_values(given.wrong_values())
+    } else if request.task == "rates" {
+        rates(&given, request.rates)?
     } else {
         let mut predictions = match (request.targets, request.times) {
             (Some(table), _) => {
-                let format = format.with_times_of(&fit.input);
                 let (frame, assess) = ((table, request.columns), request.task == "assess");
                 let predictions;
                 (predictions, rows) = at_frame(&given, frame, (&options, &format), assess)?;

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use roughcov_analysis::Analysis;
 use roughcov_base::{Monitor, bad_input};
 use roughcov_bridge::{
-    FitArguments, Item, Language, curve_columns, estimate, estimates, panel, record, roles,
+    FitArguments, Item, Language, curve_columns, estimates, inquire, panel, record, roles,
     simulate, target_roles,
 };
 use roughcov_chart::Formats;
@@ -64,10 +64,13 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                     Item::Nothing
                 }
                 "curve_columns" => curve_columns(analysis.fit()),
-                "estimate" => estimate(&analysis, request.arguments)?,
+                "inquire" => {
+                    let frame = request.targets.map(|frame| (frame, request.columns));
+                    inquire(&analysis, request.arguments, frame)?
+                }
                 "panel" => panel(&analysis, request.arguments)?,
                 "fitted" | "normalised" => placing::fitted(&analysis, request)?,
-                "predict" | "assess" | "scores" | "wrong_values" => {
+                "predict" | "assess" | "rates" | "scores" | "wrong_values" => {
                     predicting::answer(&analysis, request)?
                 }
                 other => bail!("there is no task {other}"),

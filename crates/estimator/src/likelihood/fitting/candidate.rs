@@ -70,9 +70,13 @@ impl Candidate {
 
     /// The effective number of parameters in the free factors.
     pub fn factor_freedom(&self) -> f64 {
+        self.freedom(self.free_factors().flat_map(|(_, range)| range))
+    }
+
+    /// How many of some parameters the data decide, and not the prior.
+    pub fn freedom(&self, parameters: impl Iterator<Item = usize>) -> f64 {
         let precisions = self.prior.precisions();
         let learned = |k: usize| 1.0 - precisions[k] * self.spread.root.column(k).norm_squared();
-        let parameters = self.free_factors().flat_map(|(_, range)| range);
         parameters.map(learned).sum::<f64>().max(0.0)
     }
 

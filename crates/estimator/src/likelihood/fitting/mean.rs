@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use super::shrinkage::Marginal;
 use crate::likelihood::panel::Panel;
-use crate::likelihood::solver::MeanProblem;
+use crate::likelihood::problem::MeanProblem;
 use crate::model::blocks::Blocks;
 use crate::numerics::cholesky::Cholesky;
 use crate::tuning::{Hyperprior, MEAN_BENDS};
@@ -104,6 +104,12 @@ impl Mean {
             precisions.rows_range_mut(bends.clone()).fill(*precision);
         }
         precisions
+    }
+
+    /// The effective number of its coordinates.
+    pub fn freedom(&self) -> f64 {
+        let posterior = self.curvature.spread().block(0..self.shift.len());
+        posterior.dot(&self.information)
     }
 
     /// What the data say of each of the penalties.

@@ -15,8 +15,9 @@ use super::start::Start;
 use super::suspects::first_treatments;
 use super::tails::{FittedTails, fit_tails};
 use crate::likelihood::panel::{Panel, Treatment};
+use crate::likelihood::problem::MeanProblem;
 use crate::likelihood::screened::Screened;
-use crate::likelihood::solver::Innovation;
+use crate::likelihood::solver::{Innovation, Point};
 use crate::model::tails::{TailChoice, Tails};
 use crate::predict::{Posterior, Robust, SUSPECT};
 
@@ -25,6 +26,8 @@ use crate::{Censoring, Curve, Error, Model};
 
 /// Values may come and go on the edge of being wrong, so the passes that look for them are few.
 const MOST_PASSES: usize = 6;
+/// The first finds each group's variance, and the second weighs the others by theirs.
+const GROUP_ROUNDS: usize = 2;
 const MOST_LIMIT_ROUNDS: usize = 60;
 /// After so many the penalties are held, since they can swing between two values for ever.
 const LEARNING_ROUNDS: usize = 6;
@@ -49,18 +52,16 @@ pub(in crate::likelihood) struct Settled<'a> {
 }
 
 impl<'a> Settled<'a> {
-    pub fn new(
+    /// One for each of `groups`, or else one for all the data.
+    pub fn all(
         data: &'a Screened<'a>,
+        groups: &'a [Screened<'a>],
         choice: TailChoice,
         on_step: &dyn Fn() -> Result<(), Error>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Vec<Self>, Error> {
         let treatments = first_treatments(data, choice != TailChoice::Normal)?;
-        let has_limits = data
-            .curves
-            .iter()
-            .any(|curve| !curve.censoring().is_empty());
         let (panel, first) = resolve_mean(data, &treatments, on_step)?;
-        let mut this = Self {
+        let unsettled = |panel, first, treatments| Self {
             panel,
             first,
             tails: None,
@@ -69,42 +70,92 @@ impl<'a> Settled<'a> {
             choice,
             treatments,
         };
+        if groups.is_empty() {
+            let mut only = unsettled(panel, first, treatments);
+            only.settle(on_step)?;
+            return Ok(vec![only]);
+        }
+        let of_group = |(group, own): (usize, &'a Screened<'a>)| {
+            let all = data.curves.iter().zip(&treatments);
+            let members = all.filter(|(curve, _)| curve.group() == Some(group));
+            let treatments: Vec<Treatment> = members.map(|(_, it)| it.clone()).collect();
+            let panel = panel.of(own, &treatments, false)?;
+            Ok(unsettled(panel, first.clone(), treatments))
+        };
+        let mut all: Vec<Self> =
+            (groups.iter().enumerate().map(of_group)).collect::<Result<_, Error>>()?;
+        // Groups share only the mean, so each is fitted given what the others say of that. All move
+        // at once, so that their order does not matter.
+        for round in 1..=GROUP_ROUNDS {
+            let problems: Vec<MeanProblem> = all.iter().map(Self::own_problem).collect();
+            for (group, one) in all.iter_mut().enumerate() {
+                let others =
+                    (problems.iter().enumerate()).map(|(k, it)| (f64::from(k != group), it));
+                one.panel.others = Some(MeanProblem::sum(others));
+                one.refit(on_step)?;
+                if round == GROUP_ROUNDS {
+                    one.settle(on_step)?;
+                }
+            }
+        }
+        Ok(all)
+    }
+
+    fn own_problem(&self) -> MeanProblem {
+        let point = Point::new(
+            &self.panel,
+            &self.first.layout,
+            self.first.parameters.as_slice(),
+        );
+        self.panel.own(&point.mean_problem())
+    }
+
+    fn refit(&mut self, on_step: &dyn Fn() -> Result<(), Error>) -> Result<(), Error> {
+        let panel = &self.panel;
+        self.first = Task { panel, on_step }.resume(&self.first)?;
+        Ok(())
+    }
+
+    fn settle(&mut self, on_step: &dyn Fn() -> Result<(), Error>) -> Result<(), Error> {
+        let data = self.panel.data;
+        let has_limits = data.curves.iter().any(|it| !it.censoring().is_empty());
         for pass in 1..=MOST_PASSES {
             if has_limits {
-                this.settle_limits(on_step)?;
+                self.settle_limits(on_step)?;
             }
-            let innovations = this.innovations(&this.first)?;
-            let fitted = this.fit_tails(&innovations);
-            this.tails = fitted.as_ref().map(|fitted| fitted.best);
+            let innovations = self.innovations(&self.first)?;
+            let fitted = self.fit_tails(&innovations);
+            self.tails = fitted.as_ref().map(|fitted| fitted.best);
             // Heavy tails could excuse values that have already inflated the variances. So at first
             // the normal law is the judge, and a fit without them gives them a second hearing.
-            let judge = fitted.map(|fitted| {
-                if pass == 1 {
-                    fitted.normal
-                } else {
-                    fitted.best
-                }
-            });
+            let judge = fitted.map(|it| if pass == 1 { it.normal } else { it.best });
             let limit = judge.map_or(f64::MAX, |tails| SUSPECT * tails.typical.min(1.0).sqrt());
             let is_far = |subject: usize| {
                 innovations[subject]
                     .iter()
                     .any(|one| one.value.abs() > limit)
             };
-            let treatments = this.treat(judge, is_far)?;
-            let is_same = this.left_out(&treatments) == this.left_out(&this.treatments);
-            if is_same && (pass > 1 || judge == this.tails && !has_limits) || pass == MOST_PASSES {
+            let treatments = self.treat(judge, is_far)?;
+            let is_same = self.left_out(&treatments) == self.left_out(&self.treatments);
+            if is_same && (pass > 1 || judge == self.tails && !has_limits) || pass == MOST_PASSES {
                 break;
             }
-            if !is_same || has_limits {
-                (this.panel, this.first) = resolve_mean(data, &treatments, on_step)?;
-                this.treatments = treatments;
+            if is_same && !has_limits {
+                continue;
+            }
+            self.treatments = treatments;
+            if self.panel.others.is_some() {
+                // Groups must keep the knots that they share.
+                self.panel = self.panel.with(&self.treatments, false)?;
+                self.refit(on_step)?;
+            } else {
+                (self.panel, self.first) = resolve_mean(data, &self.treatments, on_step)?;
             }
         }
-        if this.tails.is_some_and(Tails::are_heavy) {
-            this.weighted = Some(this.panel.with(&this.treat(this.tails, |_| true)?, true)?);
+        if self.tails.is_some_and(Tails::are_heavy) {
+            self.weighted = Some(self.panel.with(&self.treat(self.tails, |_| true)?, true)?);
         }
-        Ok(this)
+        Ok(())
     }
 
     /// The tails once more, under the best model of the search.

@@ -45,18 +45,30 @@ pub(super) fn first_treatments(
     if !allow_wrong && data.curves.iter().all(|curve| curve.censoring().is_empty()) {
         return Ok(treatments);
     }
-    let all = with_centres(adjusted(data, &treatments)?);
+    let (mut all, group) = (adjusted(data, &treatments)?, |one: &Seen| {
+        data.curves[one.subject].group()
+    });
+    all.par_sort_by(|a, b| group(a).cmp(&group(b)).then(a.time.total_cmp(&b.time)));
+    for own in all.chunk_by_mut(|a, b| group(a) == group(b)) {
+        find_centres(own);
+        treat(own, data, allow_wrong, &mut treatments);
+    }
+    Ok(treatments)
+}
+
+/// `all` are those of one group, in order of time.
+fn treat(all: &[Seen], data: &Screened, allow_wrong: bool, treatments: &mut [Treatment]) {
     let spread = |some: &[Seen]| {
         let distances = some.iter().map(|one| (one.value - one.centre).abs());
         quantile(distances.collect(), 0.75) / NORMAL_THREE_QUARTERS
     };
-    let overall = match spread(&all) {
+    let overall = match spread(all) {
         0.0 => all
             .iter()
             .fold(0.0, |most, one| (one.value - all[0].value).abs().max(most)),
         spread => spread,
     };
-    for stretch in strata(&all, STRETCHES, 4 * REACH, |one| one.time) {
+    for stretch in strata(all, STRETCHES, 4 * REACH, |one| one.time) {
         let sd = spread(stretch).max(overall);
         for &Seen {
             value,
@@ -93,7 +105,6 @@ pub(super) fn first_treatments(
             treatments[subject].get_or_insert_with(untreated).0[index] = site;
         }
     }
-    Ok(treatments)
 }
 
 fn adjusted(data: &Screened, untreated: &[Treatment]) -> Result<Vec<Seen>, Error> {
@@ -127,9 +138,8 @@ fn adjusted(data: &Screened, untreated: &[Treatment]) -> Result<Vec<Seen>, Error
     Ok(all)
 }
 
-/// In order of time. A visit that several share has a median of its own.
-fn with_centres(mut all: Vec<Seen>) -> Vec<Seen> {
-    all.par_sort_by(|a, b| a.time.total_cmp(&b.time));
+/// A visit that several share has a median of its own.
+fn find_centres(all: &mut [Seen]) {
     let mut start = 0;
     while start < all.len() {
         let end = start
@@ -144,11 +154,10 @@ fn with_centres(mut all: Vec<Seen>) -> Vec<Seen> {
                 .for_each(|one| one.centre = centre);
         } else {
             (start..end)
-                .for_each(|own| (all[own].centre, all[own].company) = among_neighbours(&all, own));
+                .for_each(|own| (all[own].centre, all[own].company) = among_neighbours(all, own));
         }
         start = end;
     }
-    all
 }
 
 /// The median may reach into the next visit, so a value's nearest neighbours can vouch for it.

@@ -2,15 +2,12 @@
 
 use nalgebra::DVector;
 
-use super::effects::{Scores, Test};
-use super::mean::MeanEstimate;
 use super::reml::unbiased;
-use crate::inference::{Change, MeanError, Variances};
+use crate::inference::Variances;
 use crate::likelihood::fitting::{Candidate, Ensemble};
-use crate::likelihood::panel::{NO_MAXIMUM, Panel};
-use crate::likelihood::solver::MeanProblem;
+use crate::likelihood::panel::Panel;
+use crate::likelihood::problem::MeanProblem;
 use crate::model::Member;
-
 use crate::{Error, Grid, Model};
 
 /// The noise is averaged over at most this many quantiles of the times.
@@ -18,17 +15,12 @@ const MOST_NOISE_TIMES: usize = 2000;
 /// So many are close enough for differences.
 const FEW_NOISE_TIMES: usize = 64;
 
+/// The candidates of one group of subjects, or of all if there are no groups.
 pub(in crate::likelihood) struct Average<'a> {
     pub panel: &'a Panel<'a>,
-    pub grid: Grid,
+    pub ensemble: &'a Ensemble,
     /// Heaviest first.
     pub shares: Vec<Share<'a>>,
-    pub mean: MeanEstimate,
-    pub tests: Vec<Test>,
-    pub model: Model,
-    pub variances: Variances,
-    /// Quantiles of the times, each with the share of the observations that it stands for.
-    pub noise_times: Vec<(f64, f64)>,
 }
 
 /// A candidate as it enters the average.
@@ -40,50 +32,29 @@ pub(in crate::likelihood) struct Share<'a> {
 }
 
 impl<'a> Average<'a> {
-    pub fn new(panel: &'a Panel, ensemble: &'a Ensemble) -> Result<Self, Error> {
+    pub fn new(panel: &'a Panel, ensemble: &'a Ensemble) -> Self {
         let share = |(weight, candidate)| Share::new(panel, candidate, weight);
-        let shares: Vec<Share> = ensemble.weighted().into_iter().map(share).collect();
-        let member = |share: &Share| Member {
-            weight: share.weight,
-            ..share.candidate.member(panel, &share.parameters)
-        };
-        let members: Vec<Member> = shares.iter().map(member).collect();
-        let problems = || {
-            shares
-                .iter()
-                .map(|share| (&share.candidate.mean.problem, share.weight))
-        };
-        let problem = MeanProblem {
-            value: 0.0,
-            gradient: problems().map(|(one, weight)| &one.gradient * weight).sum(),
-            information: problems()
-                .map(|(one, weight)| &one.information * weight)
-                .sum(),
-        };
-        let (mut excess, mut tests) = (None, Vec::new());
-        if panel.data.coding.width() > 0 {
-            let scores = Scores::new(panel, &problem, &ensemble.weighted()).ok_or(NO_MAXIMUM)?;
-            (excess, tests) = (Some(scores.excess()), scores.tests().ok_or(NO_MAXIMUM)?);
-        }
-        let mean = MeanEstimate::new(panel, &problem, &members, excess).ok_or(NO_MAXIMUM)?;
-        let model = panel.model(&mean.coefficients, members, ensemble.tails)?;
-        let holes: Vec<_> = panel.data.clock.holes().collect();
-        let (grid, model) = (panel.data.grid, model.with_holes(&holes));
-        let noise_times = condensed(&panel.data.times, MOST_NOISE_TIMES);
-        Ok(Self {
+        Self {
             panel,
-            grid,
-            shares,
-            mean,
-            tests,
-            variances: variances_of(&model, grid, &noise_times),
-            noise_times,
-            model,
+            ensemble,
+            shares: ensemble.weighted().into_iter().map(share).collect(),
+        }
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = Member> {
+        self.shares.iter().map(|share| Member {
+            weight: share.weight,
+            ..share.candidate.member(self.panel, &share.parameters)
         })
     }
 
+    /// With what any other groups say.
+    pub fn problem(&self) -> MeanProblem {
+        MeanProblem::sum((self.shares.iter()).map(|it| (it.weight, &it.candidate.mean.problem)))
+    }
+
     /// The candidates that intervals allow for, which may go beyond those in the average.
-    pub fn credible(&self, ensemble: &'a Ensemble) -> Vec<Share<'a>> {
+    pub fn credible(&self) -> Vec<Share<'a>> {
         let share = |(weight, candidate): (f64, &'a Candidate)| {
             let mut known = self.shares.iter();
             match known.find(|share| std::ptr::eq(share.candidate, candidate)) {
@@ -94,7 +65,7 @@ impl<'a> Average<'a> {
                 None => Share::new(self.panel, candidate, weight),
             }
         };
-        ensemble.credible().into_iter().map(share).collect()
+        self.ensemble.credible().into_iter().map(share).collect()
     }
 
     /// One candidate alone, with a mean and parameters of the caller's choosing.
@@ -108,41 +79,26 @@ impl<'a> Average<'a> {
         self.panel.model(mean, vec![member], None)
     }
 
-    /// The mean, moved by as much as a candidate's own differs from the average of theirs.
-    pub fn mean_under(&self, candidate: &Candidate) -> DVector<f64> {
-        let middle: DVector<f64> = self
-            .shares
-            .iter()
-            .map(|share| &share.candidate.mean.shift * share.weight)
-            .sum();
-        &self.mean.coefficients + &self.panel.blocks.shapes * (&candidate.mean.shift - middle)
+    /// How far a candidate's mean is from the average of theirs, in the solver's columns.
+    pub fn departure(&self, candidate: &Candidate) -> DVector<f64> {
+        let shift = |share: &Share| &share.candidate.mean.shift * share.weight;
+        let middle: DVector<f64> = self.shares.iter().map(shift).sum();
+        &self.panel.blocks.shapes * (&candidate.mean.shift - middle)
     }
 
-    pub fn mean_error(&self, ensemble: &Ensemble) -> MeanError {
-        let apart = |(weight, candidate): (f64, _)| {
-            (self.mean_under(candidate) - &self.mean.coefficients) * weight.sqrt()
-        };
-        let within = self.mean.errors.column_iter().map(DVector::from);
-        let change = |error: DVector<f64>| Change {
-            mean: error.as_slice()[..self.panel.blocks.splines()].to_vec(),
-            effects: self.panel.effects(error.as_slice()),
-        };
-        // The errors of effects already allow for the other candidates.
-        let between = ensemble
-            .credible()
-            .into_iter()
-            .filter(|_| self.tests.is_empty())
-            .map(apart);
-        MeanError {
-            sources: within.chain(between).map(change).collect(),
-            holes: self.panel.data.clock.holes().collect(),
-        }
+    /// Quantiles of the times, each with the share of the observations that it stands for.
+    pub fn noise_times(&self) -> Vec<(f64, f64)> {
+        condensed(&self.panel.data.times, MOST_NOISE_TIMES)
+    }
+
+    pub fn variances(&self, model: &Model) -> Variances {
+        variances_of(model, self.panel.data.grid, &self.noise_times())
     }
 
     /// Like [`Self::variances`], but with the overall noise from a few times only.
     pub fn outline(&self) -> impl Fn(&Model) -> Variances {
         let few = condensed(&self.panel.data.times, FEW_NOISE_TIMES);
-        move |model| variances_of(model, self.grid, &few)
+        move |model| variances_of(model, self.panel.data.grid, &few)
     }
 }
 

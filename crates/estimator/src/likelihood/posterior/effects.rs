@@ -14,10 +14,13 @@ use nalgebra::{DMatrix, DVector};
 use serde::{Deserialize, Serialize};
 use statrs::function::beta::beta_reg;
 
+use super::average::{Average, Share};
 use crate::inference::Freedom;
-use crate::likelihood::fitting::{Candidate, Mean};
+use crate::likelihood::fitting::Mean;
 use crate::likelihood::panel::Panel;
-use crate::likelihood::solver::{MeanProblem, Point};
+use crate::likelihood::problem::MeanProblem;
+use crate::likelihood::screened::Screened;
+use crate::likelihood::solver::Point;
 use crate::model::blocks::Block;
 use crate::numerics::cholesky::Cholesky;
 
@@ -41,6 +44,7 @@ pub struct Test {
 }
 
 pub(super) struct Scores<'a> {
+    data: &'a Screened<'a>,
     panel: &'a Panel<'a>,
     mean: Mean,
     /// The variance of the score, in the blocks' coordinates.
@@ -48,14 +52,9 @@ pub(super) struct Scores<'a> {
 }
 
 impl<'a> Scores<'a> {
-    /// `problem` is the average of the candidates', by these weights.
-    pub fn new(
-        panel: &'a Panel,
-        problem: &MeanProblem,
-        shares: &[(f64, &Candidate)],
-    ) -> Option<Self> {
-        let mean = Mean::of(panel, problem.clone(), &shares.first()?.1.mean.penalties)?;
-        let (mean, _) = mean.relearn(&panel.pilot.coordinates)?;
+    /// `mean` is fitted to all of `data`, whose groups have these averages.
+    pub fn new(data: &'a Screened<'a>, averages: &'a [Average<'a>], mean: Mean) -> Self {
+        let panel = averages[0].panel;
         let (shapes, coefficients) = (
             &panel.blocks.shapes,
             DVector::from(mean.coefficients(panel)),
@@ -64,21 +63,32 @@ impl<'a> Scores<'a> {
         let posterior = &errors * errors.transpose();
         let score =
             |problem: &MeanProblem| &problem.gradient - &problem.information * &coefficients;
-        let of_share = |(weight, candidate): &(f64, &Candidate)| {
-            let point = Point::new(panel, &candidate.layout, candidate.parameters.as_slice());
-            let sandwich = point.sandwich(coefficients.as_slice(), &posterior);
-            let within = sandwich.slopes * candidate.spread.root.transpose();
-            let between = score(&candidate.mean.problem) - score(problem);
-            let doubt = &within * within.transpose() + &between * between.transpose();
-            (sandwich.scatter + doubt * 2.0) * *weight
+        let of_group = |average: &Average| -> DMatrix<f64> {
+            let middle = score(&average.problem());
+            let of_share = |&Share {
+                                weight, candidate, ..
+                            }: &Share| {
+                let point = Point::new(
+                    average.panel,
+                    &candidate.layout,
+                    candidate.parameters.as_slice(),
+                );
+                let sandwich = point.sandwich(coefficients.as_slice(), &posterior);
+                let within = sandwich.slopes * candidate.spread.root.transpose();
+                let between = score(&candidate.mean.problem) - &middle;
+                let doubt = &within * within.transpose() + &between * between.transpose();
+                (sandwich.scatter + doubt * 2.0) * weight
+            };
+            average.shares.iter().map(of_share).sum()
         };
         let variance =
-            shapes.transpose() * shares.iter().map(of_share).sum::<DMatrix<f64>>() * shapes;
-        Some(Self {
+            shapes.transpose() * averages.iter().map(of_group).sum::<DMatrix<f64>>() * shapes;
+        Self {
+            data,
             panel,
             mean,
             variance,
-        })
+        }
     }
 
     /// What the coefficients' covariance has beyond that of the model.
@@ -89,7 +99,7 @@ impl<'a> Scores<'a> {
     }
 
     pub fn tests(&self) -> Option<Vec<Test>> {
-        let data = self.panel.data;
+        let data = self.data;
         let curves: Vec<_> = data.curves.iter().map(AsRef::as_ref).collect();
         let directions = data.coding.transform.clone().try_inverse()?.transpose();
         let test = |(block, (_, own)): (&Block, &(_, std::ops::Range<usize>))| {
@@ -185,7 +195,7 @@ impl<'a> Scores<'a> {
 
     /// Powers of the clock since the first time, as columns of coordinates in the factors' basis.
     fn polynomials(&self, powers: RangeInclusive<i32>) -> Option<DMatrix<f64>> {
-        let (data, basis) = (self.panel.data, &self.panel.bases.factor);
+        let (data, basis) = (self.data, &self.panel.bases.factor);
         let (centres, start) = (basis.knots.centres(), data.clock.at(data.times[0]));
         let powers: Vec<i32> = powers.collect();
         let power = |spline: usize, column: usize| {

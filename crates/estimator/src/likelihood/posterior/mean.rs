@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 
 use crate::likelihood::fitting::{Mean, weights};
 use crate::likelihood::panel::Panel;
-use crate::likelihood::solver::MeanProblem;
+use crate::likelihood::problem::MeanProblem;
 use crate::model::basis::Smoothness;
 use crate::model::{Member, Process};
 use crate::numerics::cholesky::square_root;
@@ -26,12 +26,12 @@ struct Assumption {
 }
 
 impl MeanEstimate {
-    /// `problem` and `members` are averages over the models of the covariance. Any `excess` is added
-    /// to the covariance of the errors.
+    /// `problem` and `members` are averages over the models of the covariance, of so many `subjects`.
+    /// Any `excess` is added to the covariance of the errors.
     pub fn new(
         panel: &Panel,
         problem: &MeanProblem,
-        members: &[Member],
+        (members, subjects): (&[Member], usize),
         excess: Option<DMatrix<f64>>,
     ) -> Option<Self> {
         let bases = &panel.bases;
@@ -39,7 +39,7 @@ impl MeanEstimate {
         let centres = Process::new(&bases.knots(), members, &Default::default())
             .path(bases.mean.knots.centres());
         let deviation =
-            &interpolator * centres.covariance() * interpolator.transpose() / panel.curves as f64;
+            &interpolator * centres.covariance() * interpolator.transpose() / subjects as f64;
         let others = [
             panel.data.clock.has_holes().then_some(Smoothness::Jagged),
             bases.clock.is_some().then_some(Smoothness::InTime),

@@ -2,7 +2,9 @@
 
 mod average;
 mod effects;
+mod joint;
 mod mean;
+mod mixture;
 mod reml;
 mod roughness;
 mod uncertainty;
@@ -10,5 +12,7 @@ mod unseen;
 
 pub(super) use average::Average;
 pub use effects::Test;
+pub(super) use joint::Joint;
+pub(super) use mixture::Mixture;
 pub use roughness::{Roughness, Verdict};
-pub(super) use uncertainty::uncertainty;
+pub(super) use uncertainty::{fit_error, intervals};

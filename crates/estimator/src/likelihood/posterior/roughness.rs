@@ -6,6 +6,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::average::Average;
+use super::mixture::Mixture;
+use crate::Model;
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::model::Process;
 use crate::model::parts::noise::NOISE_FLOOR;
@@ -58,34 +60,30 @@ pub struct Roughness {
 }
 
 impl Roughness {
-    pub(in crate::likelihood) fn new(average: &Average, ensemble: &Ensemble) -> Self {
-        let evidence = |rough| {
-            let best = best_merit(ensemble, rough);
-            let relative = family(ensemble, rough).map(|one| (one.merit() - best).exp());
-            best + relative.sum::<f64>().ln()
+    /// Of several groups, the evidence is for a rough part in all, against one in none.
+    pub(in crate::likelihood) fn new(mixture: &Mixture) -> Self {
+        let groups = mixture.groups();
+        let log_bayes_factor: f64 = groups.map(|(_, it, _)| log_bayes_factor(it.ensemble)).sum();
+        let rough_share = share_of(&mixture.model.process);
+        let largest = |average: &Average, model: &Model| {
+            let panel = average.panel;
+            let bound = |(candidate, headroom): (&Candidate, f64)| {
+                let member = candidate.member(panel, &candidate.parameters);
+                share_of(&Process::new(
+                    &panel.bases.knots(),
+                    &[member],
+                    &panel.data.known,
+                )) * headroom
+            };
+            let bounds = largest_rough_parts(average.ensemble).map(bound);
+            bounds.fold(share_of(&model.process), f64::max).min(1.0)
         };
-        let fit = |rough| leader(ensemble, rough).map_or(0.0, |one| one.log_likelihood);
-        // A family in which nothing could be fitted is no evidence either way.
-        let log_bayes_factor = Some(evidence(true) - evidence(false))
-            .filter(|x| x.is_finite())
-            .map_or(0.0, |plain| discounted(plain, fit(true) - fit(false)));
-
-        let rough_share = share_of(&average.model.process);
-        let panel = average.panel;
-        let bound = |(candidate, headroom): (&Candidate, f64)| {
-            let member = candidate.member(panel, &candidate.parameters);
-            share_of(&Process::new(
-                &panel.bases.knots(),
-                &[member],
-                &panel.data.known,
-            )) * headroom
-        };
-        let rough_share_upper = largest_rough_parts(ensemble)
-            .map(bound)
-            .fold(rough_share, f64::max)
-            .min(1.0);
+        let bounds = mixture
+            .groups()
+            .map(|(_, average, model)| largest(average, model));
+        let rough_share_upper = bounds.fold(rough_share, f64::max);
         // Large levels make any part a small share, and say nothing of the paths.
-        let dwarfing = panel.extent.levels.powi(2);
+        let dwarfing = mixture.joint.averages[0].panel.extent.levels.powi(2);
         let verdict = if log_bayes_factor > STRONG_EVIDENCE && dwarfing * rough_share > RESOLUTION {
             Verdict::Rough
         } else if log_bayes_factor < 0.0 && dwarfing * rough_share_upper < NEGLIGIBLE_SHARE {
@@ -98,9 +96,22 @@ impl Roughness {
             verdict,
             rough_share,
             rough_share_upper,
-            confounded: panel.data.short_lag > FORGETTING_LAG,
+            confounded: mixture.data.short_lag > FORGETTING_LAG,
         }
     }
+}
+
+fn log_bayes_factor(ensemble: &Ensemble) -> f64 {
+    let evidence = |rough| {
+        let best = best_merit(ensemble, rough);
+        let relative = family(ensemble, rough).map(|one| (one.merit() - best).exp());
+        best + relative.sum::<f64>().ln()
+    };
+    let fit = |rough| leader(ensemble, rough).map_or(0.0, |one| one.log_likelihood);
+    // A family in which nothing could be fitted is no evidence either way.
+    Some(evidence(true) - evidence(false))
+        .filter(|x| x.is_finite())
+        .map_or(0.0, |plain| discounted(plain, fit(true) - fit(false)))
 }
 
 fn family(ensemble: &Ensemble, rough: bool) -> impl Iterator<Item = &Candidate> {

@@ -2,21 +2,22 @@
 //! the candidates (Hoeting et al., 1999). Each var_k comes from the curvature at its mode.
 
 use nalgebra::{DMatrix, DVector};
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::average::{Average, Share};
+use super::mixture::Mixture;
 use super::roughness::Roughness;
 use super::unseen::widen;
-use crate::inference::{Bounds, Errors};
-use crate::likelihood::fitting::{Candidate, Ensemble};
+use crate::inference::{Bounds, Errors, Level};
+use crate::likelihood::fitting::Candidate;
 use crate::likelihood::panel::Panel;
 use crate::numerics::cholesky::square_root;
 
 use crate::predict::{Source, Variant};
 use crate::tuning::{MOST_KURTOSIS, TAIL_ERROR};
-use crate::{Contrast, Error, FitError, Intervals, MeanError, Tails, Trajectory};
+use crate::{Contrast, Error, FitError, Intervals, Tails, Trajectory};
 
 /// Errors are carried by a step this short, and scaled up. Whole draws would inflate every
 /// variance, because factors can rotate freely.
@@ -24,59 +25,59 @@ const SHORT_STEP: f64 = 1e-3;
 /// The draws that predictions measure the error of the fit by.
 const PREDICTION_DRAWS: usize = 24;
 
-pub(in crate::likelihood) fn uncertainty<'a>(
-    average: &Average<'a>,
-    ensemble: &'a Ensemble,
-    (mean, mean_error): (&[f64], &MeanError),
-    roughness: &Roughness,
-    seed: u64,
+pub(in crate::likelihood) fn intervals(
+    mixture: &Mixture,
+    (mean, roughness): (&[f64], &Roughness),
+    level: Level,
+    rng: &mut ChaCha8Rng,
     on_step: &dyn Fn() -> Result<(), Error>,
-) -> Result<(Intervals, FitError), Error> {
-    let (panel, outline) = (average.panel, average.outline());
-    let points = average.grid.unit_points();
-    let overall = Contrast::overall(&average.model, panel.curves);
-    let of_mean = Trajectory::new(&average.model, mean_error, &overall)?.along(&points);
-    let mut errors = Errors::new(&average.grid, mean, &average.variances)?;
-    let middle = outline(&average.model);
-    let middle_mean = &average.mean.coefficients;
-    of_mean
-        .column_iter()
-        .skip(1)
-        .for_each(|source| errors.add_to_mean(source.into()));
-    for share in &average.credible(ensemble) {
-        let root = share.weight.sqrt();
-        let own = outline(&average.alone(share.candidate, middle_mean, &share.parameters)?);
-        for source in sources_of_error(panel, share.candidate, ensemble.tails).column_iter() {
-            on_step()?;
-            let moved = average.alone(
-                share.candidate,
-                middle_mean,
-                &(&share.parameters + source * SHORT_STEP),
-            )?;
-            errors.add(&outline(&moved).change_from(&own, root / SHORT_STEP));
+) -> Result<Intervals, Error> {
+    let (joint, grid) = (mixture.joint, mixture.data.grid);
+    let overall = Contrast::overall(mixture.model, mixture.data.curves.len());
+    let of_mean =
+        Trajectory::new(mixture.model, &joint.mean_error, &overall)?.along(&grid.unit_points());
+    let mut errors = Errors::new(&grid, mean, &mixture.variances)?;
+    for source in of_mean.column_iter().skip(1) {
+        errors.add_to_mean(source.into());
+    }
+    for (part, average, model) in mixture.groups() {
+        let (panel, tails, outline) = (average.panel, average.ensemble.tails, average.outline());
+        let middle = outline(model);
+        for share in &average.credible() {
+            let at = |parameters: &DVector<f64>| {
+                let alone = average.alone(share.candidate, &joint.mean.coefficients, parameters);
+                alone.map(|model| outline(&model))
+            };
+            let (root, own) = (part * share.weight.sqrt(), at(&share.parameters)?);
+            for source in sources_of_error(panel, share.candidate, tails).column_iter() {
+                on_step()?;
+                let moved = at(&(&share.parameters + source * SHORT_STEP))?;
+                errors.add(&moved.change_from(&own, root / SHORT_STEP));
+            }
+            errors.add(&own.change_from(&middle, root));
         }
-        errors.add(&own.change_from(&middle, root));
+        // Subjects' scales move all variances together.
+        let kurtosis = kurtosis(panel, tails);
+        if kurtosis > 1.0 {
+            let zero = middle.clone().change_from(&middle, 0.0);
+            let error = ((kurtosis - 1.0) / panel.curves as f64).sqrt();
+            errors.add(&middle.change_from(&zero, part * error));
+        }
     }
-    // Subjects' scales move all variances together.
-    let kurtosis = kurtosis(panel, ensemble.tails);
-    if kurtosis > 1.0 {
-        let zero = middle.clone().change_from(&middle, 0.0);
-        errors.add(&middle.change_from(&zero, ((kurtosis - 1.0) / panel.curves as f64).sqrt()));
-    }
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let fit_error = fit_error(average, &mut rng)?;
-    let dispersion = average.shares[0]
-        .candidate
-        .dispersion()
-        .max((3.0 * kurtosis - 1.0) / 2.0);
+    let dispersion = |(_, average, _): (f64, &Average, _)| {
+        let kurtosis = kurtosis(average.panel, average.ensemble.tails);
+        let scatter = average.shares[0].candidate.dispersion();
+        scatter.max((3.0 * kurtosis - 1.0) / 2.0)
+    };
     let bounds = Bounds {
+        level,
         subjects: overall.df + 1.0,
-        dispersion,
+        dispersion: mixture.groups().map(dispersion).fold(0.0, f64::max),
         chi_squared: true,
     };
-    let mut intervals = errors.intervals(bounds, &mut rng);
-    widen(&mut intervals, average, ensemble, roughness)?;
-    Ok((intervals, fit_error))
+    let mut intervals = errors.intervals(bounds, rng);
+    widen(&mut intervals, mixture, roughness)?;
+    Ok(intervals)
 }
 
 /// E s^4 / (E s^2)^2 for the subjects' scales. The errors of a Gaussian fit to such an elliptical
@@ -134,52 +135,47 @@ fn overfit(panel: &Panel, candidate: &Candidate) -> f64 {
     1.0 + used / (before - used).max(used).max(f64::MIN_POSITIVE)
 }
 
-fn fit_error(average: &Average, rng: &mut ChaCha8Rng) -> Result<FitError, Error> {
-    let variant = |share: &Share, mean: &_, parameters: &_, weight, against| {
-        let source = Source::Model(Box::new(average.alone(
-            share.candidate,
-            mean,
-            parameters,
-        )?));
-        Ok(Variant {
-            weight,
-            against,
-            source,
-        })
-    };
-    let own = |share: &Share| {
-        variant(
-            share,
-            &average.mean_under(share.candidate),
-            &share.parameters,
-            share.weight,
-            None,
-        )
-    };
-    let mut variants = average
-        .shares
-        .iter()
-        .map(own)
-        .collect::<Result<Vec<_>, Error>>()?;
+pub(in crate::likelihood) fn fit_error(
+    mixture: &Mixture,
+    rng: &mut ChaCha8Rng,
+) -> Result<FitError, Error> {
+    let (mean, mut variants) = (&mixture.joint.mean, Vec::new());
     let mut step = |errors: &DMatrix<f64>| {
         errors
             * DVector::from_fn(errors.ncols(), |_, _| {
                 SHORT_STEP * rng.sample::<f64, _>(StandardNormal)
             })
     };
-    // Candidates get their draws in proportion to their weights.
-    let (mut weight_so_far, mut drawn) = (0.0, 0);
-    for (index, share) in average.shares.iter().enumerate() {
-        let sources = &sources_of_error(average.panel, share.candidate, average.model.tails());
-        weight_so_far += share.weight;
-        while drawn < (weight_so_far * PREDICTION_DRAWS as f64).round() as usize {
-            let (mean, parameters) = (
-                average.mean_under(share.candidate) + step(&average.mean.errors),
-                &share.parameters + step(sources),
-            );
-            let weight = SHORT_STEP.powi(-2) / PREDICTION_DRAWS as f64;
-            variants.push(variant(share, &mean, &parameters, weight, Some(index))?);
-            drawn += 1;
+    for (group, (_, average, model)) in mixture.groups().enumerate() {
+        let variant = |share: &Share, [in_mean, parameters]: [DVector<f64>; 2], weight, against| {
+            let mean = &mean.coefficients + average.departure(share.candidate) + in_mean;
+            let model = average.alone(share.candidate, &mean, &parameters)?;
+            Ok::<_, Error>(Variant {
+                weight,
+                against,
+                group: mixture.model.group(group).map(|_| group),
+                source: Source::Model(Box::new(model)),
+            })
+        };
+        let first = variants.len();
+        for share in &average.shares {
+            let unmoved = [
+                DVector::zeros(mean.coefficients.len()),
+                share.parameters.clone(),
+            ];
+            variants.push(variant(share, unmoved, share.weight, None)?);
+        }
+        // Candidates get their draws in proportion to their weights.
+        let (mut weight_so_far, mut drawn) = (0.0, 0);
+        for (index, share) in (first..).zip(&average.shares) {
+            let sources = &sources_of_error(average.panel, share.candidate, model.tails());
+            weight_so_far += share.weight;
+            while drawn < (weight_so_far * PREDICTION_DRAWS as f64).round() as usize {
+                let moved = [step(&mean.errors), &share.parameters + step(sources)];
+                let weight = SHORT_STEP.powi(-2) / PREDICTION_DRAWS as f64;
+                variants.push(variant(share, moved, weight, Some(index))?);
+                drawn += 1;
+            }
         }
     }
     Ok(FitError(variants))

@@ -2,51 +2,62 @@
 //! curvature of a likelihood cannot show that, since there the model's form stands in for data.
 
 use super::average::Average;
+use super::mixture::Mixture;
 use super::roughness::{Roughness, largest_rough_parts};
-use crate::likelihood::fitting::Ensemble;
 use crate::observations::Hole;
 use crate::tuning::OPEN_VARIANCE;
-use crate::{Error, Interval, Intervals};
+use crate::{Error, Interval, Intervals, Model};
 
 pub(super) fn widen(
     intervals: &mut Intervals,
-    average: &Average,
-    ensemble: &Ensemble,
+    mixture: &Mixture,
     roughness: &Roughness,
 ) -> Result<(), Error> {
-    let (data, points) = (average.panel.data, average.grid.unit_points());
+    let (data, points) = (mixture.data, mixture.data.grid.unit_points());
     let (Some(diffusion), Some(noise)) = (&mut intervals.diffusion, &mut intervals.noise_sd_curve)
     else {
         return Ok(());
     };
     // Where a smooth part can stand in for the rough one, the average understates the diffusion.
-    for (candidate, headroom) in largest_rough_parts(ensemble) {
-        let model = average.alone(candidate, &average.mean.coefficients, &candidate.parameters)?;
-        for (upper, &time) in diffusion.upper.iter_mut().zip(&points) {
-            *upper = upper.max((headroom * model.squared_diffusion_at(time)).sqrt());
+    let mut largest = vec![0.0; points.len()];
+    for (share, average, _) in mixture.groups() {
+        let mut own = vec![0.0_f64; points.len()];
+        for (candidate, headroom) in largest_rough_parts(average.ensemble) {
+            let model = average.alone(
+                candidate,
+                &mixture.joint.mean.coefficients,
+                &candidate.parameters,
+            )?;
+            for (most, &time) in own.iter_mut().zip(&points) {
+                *most = most.max(headroom * model.squared_diffusion_at(time));
+            }
         }
+        (largest.iter_mut().zip(own)).for_each(|(sum, own)| *sum += share * own);
     }
+    (diffusion.upper.iter_mut().zip(largest))
+        .for_each(|(upper, square)| *upper = upper.max(square.sqrt()));
     if roughness.confounded {
         // All the noise may be a diffusion that is forgotten by the next visit: one of variance v
         // that reverts at a rate of 2 over the lag has sigma^2 = 4 v / lag. And all that the
         // diffusion adds over that lag may be the noise of two visits.
-        let (start, end) = average.grid.domain();
+        let (start, end) = data.grid.domain();
 
         for (point, &time) in points.iter().enumerate() {
             let lag = data.short_lag * data.clock.pace(time) * (end - start);
             let as_diffusion = 2.0 * noise.upper[point] / lag.sqrt();
             diffusion.upper[point] = diffusion.upper[point].hypot(as_diffusion);
             if noise.upper[point] > 0.0 {
-                let as_noise = (average.variances.squared_diffusion[point] * lag / 2.0).sqrt();
+                let as_noise = (mixture.variances.squared_diffusion[point] * lag / 2.0).sqrt();
                 noise.upper[point] = noise.upper[point].hypot(as_noise);
             }
         }
-        let each = |&(time, share): &(f64, f64)| {
-            share * average.model.squared_diffusion_at(time) * data.clock.pace(time)
+        let of_group = |average: &Average, model: &Model| {
+            let each = |(time, share): (f64, f64)| {
+                share * model.squared_diffusion_at(time) * data.clock.pace(time)
+            };
+            average.noise_times().into_iter().map(each).sum()
         };
-        let as_noise =
-            average.noise_times.iter().map(each).sum::<f64>() * data.short_lag * (end - start)
-                / 2.0;
+        let as_noise = mixture.sum(of_group) * data.short_lag * (end - start) / 2.0;
         intervals.noise_sd.upper[0] = intervals.noise_sd.upper[0].hypot(as_noise.sqrt());
         diffusion.lower.fill(0.0);
         let lowers = noise.lower.iter_mut().chain(&mut intervals.noise_sd.lower);
@@ -64,7 +75,7 @@ pub(super) fn widen(
     }
     for ends in [&mut intervals.variance, &mut intervals.variance_band] {
         stretch(&mut ends.lower, &mut ends.upper, |point| free[point]);
-        widen_variance(ends, average, roughness.confounded);
+        widen_variance(ends, mixture, roughness.confounded);
     }
     for point in 0..points.len() {
         intervals.covariance.lower[point][point] = intervals.variance.lower[point];
@@ -74,10 +85,10 @@ pub(super) fn widen(
 }
 
 /// Allows for a change at any time in a hole, and for noise that may belong to the curves.
-fn widen_variance(ends: &mut Interval, average: &Average, confounded: bool) {
-    let (model, variances) = (&average.model, &average.variances);
+fn widen_variance(ends: &mut Interval, mixture: &Mixture, confounded: bool) {
+    let (model, variances) = (mixture.model, &mixture.variances);
     let at = |time| model.process.path(vec![time]).variances()[0];
-    let holes = average.panel.data.clock.holes();
+    let holes = mixture.data.clock.holes();
     // Few splines describe a variance, so its timing is partly open in every hole.
     let changing = |hole: Hole| {
         Hole {
@@ -87,7 +98,7 @@ fn widen_variance(ends: &mut Interval, average: &Average, confounded: bool) {
         .with_change(at(hole.end) - at(hole.start))
     };
     let holes: Vec<Hole> = holes.map(changing).collect();
-    for (point, &time) in average.grid.unit_points().iter().enumerate() {
+    for (point, &time) in mixture.data.grid.unit_points().iter().enumerate() {
         let open: f64 = holes.iter().map(|hole| hole.variance_at(time)).sum();
         let reach = model.in_squared_units(2.0 * open.sqrt());
         let variance = variances.covariance[(point, point)];

@@ -9,4 +9,4 @@ mod sandwich;
 mod sums;
 mod trace;
 
-pub(super) use sums::{Derivatives, FactorScores, Innovation, MeanProblem, Point};
+pub(super) use sums::{Derivatives, FactorScores, Innovation, Point};

@@ -11,6 +11,7 @@ use super::columns::{self, rows_of};
 use super::filter::Filter;
 use super::trace::subtract_traces;
 use crate::likelihood::panel::Panel;
+use crate::likelihood::problem::MeanProblem;
 use crate::model::cells::CELLS;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
@@ -20,15 +21,6 @@ use crate::numerics::lanes::{Four, Lanes, vectorised};
 
 /// The information that every effect has before any data.
 const FAINT: f64 = 1e-8;
-
-/// The log-likelihood as a function of the coefficients d of the mean's columns, counted from the pilot mean:
-/// `value + gradient' d - d' information d / 2`, up to a constant that no parameter changes.
-#[derive(Debug, Clone)]
-pub(in crate::likelihood) struct MeanProblem {
-    pub value: f64,
-    pub gradient: DVector<f64>,
-    pub information: DMatrix<f64>,
-}
 
 /// Derivatives of the log-likelihood in the parameters of the covariance.
 #[derive(Debug, Clone)]
@@ -102,11 +94,16 @@ impl<'a> Point<'a> {
         for effect in blocks.splines()..size {
             products[(effect, effect)] += FAINT / self.panel.extent.levels.powi(2);
         }
-        MeanProblem {
+        let mut problem = MeanProblem {
             value: -products[(size, size)] / 2.0,
             gradient: products.column(size).rows(0, size).into(),
             information: products.view((0, 0), (size, size)).into(),
+        };
+        if let Some(others) = &self.panel.others {
+            problem.gradient += &others.gradient;
+            problem.information += &others.information;
         }
+        problem
     }
 
     /// `mean` holds coefficients of the mean's columns, counted from the pilot mean, here and below.

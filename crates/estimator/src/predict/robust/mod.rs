@@ -33,11 +33,12 @@ pub(crate) struct Robust {
     pub scale: Scale,
     /// The observations that are counted.
     pub curve: Curve,
-    tails: Tails,
+    pub tails: Tails,
 }
 
 impl Robust {
     pub fn new(model: &Arc<Model>, whole: &Curve) -> Result<Self, Error> {
+        let model = model.of(whole)?;
         let tails = model.stored.tails.unwrap_or(Tails::NORMAL);
         let counted: Vec<usize> = (0..whole.len())
             .filter(|&index| model.measures(whole, index))
