@@ -40,6 +40,8 @@ mod formula;
 mod given;
 mod groups;
 mod notes;
+#[doc(hidden)]
+pub mod outline;
 mod output;
 mod predict;
 mod report;

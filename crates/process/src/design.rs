@@ -265,6 +265,21 @@ impl Design {
         })
     }
 
+    /// The design of a subject whose noise is `louder` by a factor, and who may copy one of the
+    /// subjects of [`visits`](Self::visits).
+    #[doc(hidden)]
+    pub fn of_subject(&self, louder: f64, copied: Option<usize>) -> Self {
+        let visits = self.visits.as_ref().map(|visits| match copied {
+            Some(subject) => Arc::new(visits.of_subject(subject)),
+            None => visits.clone(),
+        });
+        Self {
+            noise_sd: self.noise_sd * louder,
+            visits,
+            ..self.clone()
+        }
+    }
+
     /// How the true value compares with a recorded one: equal, unless that is at a limit.
     pub fn truth_beside(&self, recorded: f64) -> Ordering {
         (recorded >= self.above).cmp(&(recorded <= self.below))

@@ -1,5 +1,7 @@
 //! Observation times that are taken from a list of real or planned subjects.
 
+use std::sync::Arc;
+
 use rand::seq::index;
 use rand::{Rng, RngExt};
 
@@ -8,8 +10,10 @@ use crate::error::{Error, within};
 /// The visit times of some subjects, which simulated subjects copy. A single list is a schedule.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Visits {
-    subjects: Vec<Vec<f64>>,
+    subjects: Arc<[Vec<f64>]>,
     typical_count: usize,
+    /// The one to copy, if that is not left to chance.
+    chosen: Option<usize>,
 }
 
 impl Visits {
@@ -34,8 +38,17 @@ impl Visits {
         let total: usize = subjects.iter().map(Vec::len).sum();
         Ok(Self {
             typical_count: (total as f64 / subjects.len() as f64).round() as usize,
-            subjects,
+            subjects: subjects.into(),
+            chosen: None,
         })
+    }
+
+    /// The same, but always copying one subject, if there is such a one.
+    pub(crate) fn of_subject(&self, subject: usize) -> Self {
+        Self {
+            chosen: (subject < self.subjects.len()).then_some(subject),
+            ..self.clone()
+        }
     }
 
     /// The mean number of visits, rounded. A design with this `r` copies subjects unchanged.
@@ -50,7 +63,10 @@ impl Visits {
 
     /// One subject's times, with their number multiplied by `count` / the typical count.
     pub(crate) fn sample(&self, count: usize, rng: &mut dyn Rng) -> Vec<f64> {
-        let own = self.any_subject(rng);
+        let own = match self.chosen {
+            Some(subject) => &self.subjects[subject],
+            None => self.any_subject(rng),
+        };
         if count == self.typical_count {
             return own.to_vec();
         }

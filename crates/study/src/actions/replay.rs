@@ -1,4 +1,3 @@
-use std::fmt::Write;
 use std::path::Path;
 
 use anyhow::{Result, bail};
@@ -8,7 +7,7 @@ use roughcov_base::{Access, Folder, Monitor, TextTable, bad_input};
 use roughcov_estimator::{Censoring, Curve, Fit};
 use serde_json::json;
 
-use crate::config::Study;
+use crate::config::{Study, Trial, level};
 use crate::measure::{Answer, Truth};
 use crate::simulation::{Dataset, Fitter, truth_of};
 use crate::store::manifest::{self, Manifest};
@@ -68,7 +67,7 @@ pub fn replay(root: &Path, id: &str, out: &Path, monitor: &dyn Monitor) -> Resul
         Err(failure) => bail!("{}", failure.result().err().unwrap_or_default()),
     };
     let truth = truth_of(&study, dataset.cell, &stop)?;
-    folder.write(DATA, long_table(&curves)?)?;
+    folder.write(DATA, long_table(&curves, dataset.cell.trial.as_deref())?)?;
     let (errors, succeeded) = refit(&study, &mut fitter, dataset, &curves, &truth, &folder)?;
     Ok(Replayed {
         errors,
@@ -77,8 +76,16 @@ pub fn replay(root: &Path, id: &str, out: &Path, monitor: &dyn Monitor) -> Resul
     })
 }
 
-fn long_table(curves: &[Curve]) -> Result<String> {
-    let mut text = "id,time,value\n".to_owned();
+/// With a column for each covariate, in which a factor has the names of its levels.
+fn long_table(curves: &[Curve], trial: Option<&Trial>) -> Result<Vec<u8>> {
+    let terms = trial.iter().flat_map(|trial| {
+        let each = trial.terms.iter().enumerate();
+        each.map(|(index, term)| (term, trial.columns(index)))
+    });
+    let variables: Vec<_> = terms.filter(|(term, _)| term.margins.is_empty()).collect();
+    let mut table = csv::Writer::from_writer(Vec::new());
+    let names = variables.iter().map(|(term, _)| term.name.as_str());
+    table.write_record(["id", "time", "value"].into_iter().chain(names))?;
     for (id, curve) in (1..).zip(curves) {
         for (index, (time, value)) in curve.times().iter().zip(curve.values()).enumerate() {
             let side = match curve.censoring().get(index) {
@@ -86,10 +93,20 @@ fn long_table(curves: &[Curve]) -> Result<String> {
                 Some(Censoring::Above) => ">",
                 _ => "",
             };
-            writeln!(text, "{id},{time:?},{side}{value:?}")?;
+            let covariates = variables.iter().map(|(term, columns)| {
+                let own = &curve.covariates(index)[columns.clone()];
+                let named = term.levels.get(level(own)).cloned();
+                named.unwrap_or_else(|| format!("{:?}", own[0]))
+            });
+            let first = [
+                id.to_string(),
+                format!("{time:?}"),
+                format!("{side}{value:?}"),
+            ];
+            table.write_record(first.into_iter().chain(covariates))?;
         }
     }
-    Ok(text)
+    Ok(table.into_inner()?)
 }
 
 fn refit(
@@ -149,5 +166,6 @@ fn to_json(answer: &Answer) -> serde_json::Value {
         "converged": answer.converged,
         "roughness": answer.roughness,
         "intervals": answer.intervals,
+        "effect": answer.effect,
     })
 }

@@ -11,10 +11,11 @@ macro_rules! embedded {
 /// Each study's name and text.
 pub const STUDIES: &[(&str, &str)] = embedded!("configs", ".toml":
     "example1", "example2", "example2-scaled", "diffusions", "bandwidth", "rates", "peers",
-    "estimators", "coverage", "roughness", "designs", "tails", "likelihood",
+    "estimators", "coverage", "roughness", "designs", "tails", "trials", "trial-peers",
+    "likelihood",
 );
 const ADAPTERS: &[(&str, &str)] =
-    embedded!("adapters", "": "fdapace.R", "face.R", "covBM.R", "binned.py");
+    embedded!("adapters", "": "fdapace.R", "face.R", "covBM.R", "mixed.R", "binned.py");
 
 pub fn study(name: &str) -> Option<&'static str> {
     find(STUDIES, name)

@@ -6,12 +6,15 @@ use roughcov_process::Design;
 
 use super::cell_key::CellKey;
 use super::process::NamedProcess;
+use super::trial::Trial;
 
 #[derive(Clone)]
 pub struct Cell {
     pub key: CellKey,
     pub process: Arc<NamedProcess>,
     pub design: Design,
+    /// If its subjects have arms or covariates.
+    pub trial: Option<Arc<Trial>>,
     /// For each seed. A target Monte Carlo error raises it, round by round.
     pub replications: u32,
     /// The time that one data set takes, roughly, in observations.

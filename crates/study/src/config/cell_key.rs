@@ -1,4 +1,6 @@
 pub const NO_LIMIT: &str = "none";
+/// Stands for a stored fit's own value.
+pub const FIT: &str = "fit";
 
 /// The settings that tell one cell from another.
 #[derive(Clone, Default, PartialEq)]
@@ -22,11 +24,16 @@ pub struct CellKey {
     pub wrong_factor: f64,
     pub below: Option<f64>,
     pub above: Option<f64>,
+    pub arms: String,
+    pub arm_sd: String,
+    pub effect: String,
+    pub effect_scale: f64,
 }
 
 impl CellKey {
     /// Of those with the most levels, figures put the last on their axis.
-    pub const NUMERIC: [&str; 11] = [
+    pub const NUMERIC: [&str; 12] = [
+        "effect_scale",
         "wrong_factor",
         "wrong_share",
         "rounding",
@@ -40,7 +47,7 @@ impl CellKey {
         "r",
     ];
 
-    pub fn fields(&self) -> [(&'static str, String); 19] {
+    pub fn fields(&self) -> [(&'static str, String); 23] {
         let limit = |limit: Option<f64>| limit.map_or(NO_LIMIT.to_owned(), |it| it.to_string());
         [
             ("process", self.process.clone()),
@@ -62,6 +69,10 @@ impl CellKey {
             ("wrong_factor", self.wrong_factor.to_string()),
             ("below", limit(self.below)),
             ("above", limit(self.above)),
+            ("arms", self.arms.clone()),
+            ("arm_sd", self.arm_sd.clone()),
+            ("effect", self.effect.clone()),
+            ("effect_scale", self.effect_scale.to_string()),
         ]
     }
 
@@ -103,6 +114,9 @@ impl CellKey {
                 | ("wrong_share", "0")
                 | ("wrong_factor", "10")
                 | ("below" | "above", NO_LIMIT)
+                | ("arms", "none")
+                | ("arm_sd" | "effect_scale", "1")
+                | ("effect", "0")
         )
     }
 

@@ -9,9 +9,10 @@ use roughcov_process::{Design, Error, Noise, Profile, Schedule, Start, Times};
 use serde_json::Value;
 
 use super::cell::Cell;
-use super::cell_key::{CellKey, NO_LIMIT};
+use super::cell_key::{CellKey, FIT, NO_LIMIT};
 use super::process::{FitDesign, NamedProcess, Paths};
 use super::reader::{Checked, Section, number, profile, whole};
+use super::trial::{Trial, TrialKeys, profiles, ratio};
 
 const MAX_N: u64 = 10_000_000;
 const MAX_R: u64 = 100_000;
@@ -39,9 +40,11 @@ const KEYS: &[&str] = &[
     "wrong_factor",
     "below",
     "above",
+    "arms",
+    "arm_sd",
+    "effect",
+    "effect_scale",
 ];
-/// Stands for a stored fit's own value.
-const FIT: &str = "fit";
 
 /// One value of each list. `None` is the stored fit's own, or the `r` of a schedule.
 #[derive(Clone, Default)]
@@ -64,6 +67,7 @@ struct Choice {
     wrong_factor: f64,
     below: Option<f64>,
     above: Option<f64>,
+    trial: TrialKeys,
 }
 
 #[derive(Clone)]
@@ -100,12 +104,14 @@ pub fn read(
 ) -> Result<()> {
     let choices = choices(section, processes, MAX_CELLS - cells.len())?;
     for (process, choice) in iproduct!(processes, &choices) {
-        let (key, design) = choice.apply(section, process)?;
+        let (mut key, design) = choice.apply(section, process)?;
+        let trial = Trial::new(section, &choice.trial, process, choice.start, &mut key)?;
         cells.push(Cell {
             cost: checked_cost(section, &key, process)?,
             key,
             process: process.clone(),
             design,
+            trial: trial.map(Arc::new),
             replications,
         });
     }
@@ -174,6 +180,14 @@ fn choices(
     all.with(factors, |it| &mut it.wrong_factor);
     all.with(section.many_or("below", None, limit)?, |it| &mut it.below);
     all.with(section.many_or("above", None, limit)?, |it| &mut it.above);
+    let arms = section.many_or("arms", None, |value| or_fit(ratio)(value).map(Some))?;
+    all.with(arms, |it| &mut it.trial.arms);
+    let sds = section.many_or("arm_sd", None, |value| ratio(value).map(Some))?;
+    all.with(sds, |it| &mut it.trial.arm_sd);
+    let effects = section.many_or("effect", None, |value| or_fit(profiles)(value).map(Some))?;
+    all.with(effects, |it| &mut it.trial.effect);
+    let scales = section.many_or("effect_scale", 1.0, number(-1e6..=1e6))?;
+    all.with(scales, |it| &mut it.trial.effect_scale);
 
     let Crossed {
         mut choices,
@@ -323,6 +337,10 @@ impl Choice {
             wrong_factor: self.wrong_factor,
             below: self.below,
             above: self.above,
+            arms: "none".to_owned(),
+            arm_sd: "1".to_owned(),
+            effect: "0".to_owned(),
+            effect_scale: 1.0,
         };
         Ok((key, design))
     }

@@ -8,9 +8,11 @@ use itertools::Itertools;
 use roughcov_estimator::{Region, TailChoice};
 use serde::{Deserialize, Serialize};
 
+use super::cell::Cell;
 use super::command::{self, WorkerCommand};
 use super::reader::{Section, choice, flag, label};
 use super::smoother::{self, Smoother};
+use super::trial::Trial;
 
 const MAX_METHODS: usize = 1000;
 
@@ -41,7 +43,10 @@ impl Kind {
     fn keys(self) -> Vec<&'static str> {
         let (own, extras): (&[&str], &[&str]) = match self {
             Self::Smoother(_) => (smoother::KEYS, &["intervals"]),
-            Self::Likelihood => (&["tails"], &["intervals", "roughness"]),
+            Self::Likelihood => (
+                &["tails", "same_start", "variance_by"],
+                &["intervals", "roughness"],
+            ),
             Self::Command => (command::KEYS, &["intervals", "roughness"]),
         };
         [&["name", "estimator"], own, extras].concat()
@@ -77,8 +82,70 @@ pub struct MethodLabel {
 #[derive(Clone)]
 pub enum Engine {
     Smoother(Smoother),
-    Likelihood(TailChoice),
+    Likelihood(Modelling),
     Command(Arc<WorkerCommand>),
+}
+
+/// The settings of the likelihood.
+#[derive(Clone)]
+pub struct Modelling {
+    pub tails: TailChoice,
+    /// The term whose effect is zero at the first time.
+    pub same_start: Option<String>,
+    /// The term whose levels each get a covariance and a noise.
+    pub variance_by: Option<String>,
+}
+
+impl Modelling {
+    fn read(section: &mut Section<'_>, cells: &[Cell]) -> Result<Self> {
+        let tails = section.optional("tails", choice(TailChoice::ALL, TailChoice::name))?;
+        let mut factor = |key, suits: fn(&Trial, usize) -> bool, what: &str| {
+            let name = section.optional(key, label)?;
+            let has_it = |trial: &Trial| {
+                let term = trial
+                    .terms
+                    .iter()
+                    .position(|term| Some(&term.name) == name.as_ref());
+                term.is_some_and(|term| suits(trial, term))
+            };
+            let lacking = cells
+                .iter()
+                .find(|cell| !cell.trial.as_deref().is_some_and(has_it));
+            match lacking.zip(name.as_ref()) {
+                Some((cell, name)) => Err(section.error(
+                    key,
+                    format!(
+                        "must name a factor {what}, but {name:?} is none in {}",
+                        cell.key.id()
+                    ),
+                )),
+                None => Ok(name),
+            }
+        };
+        let is_crossed = |trial: &Trial, term: usize| {
+            trial.terms[term].is_curve && !trial.terms[term].levels.is_empty()
+        };
+        Ok(Self {
+            tails: tails.unwrap_or_default(),
+            same_start: factor(
+                "same_start",
+                is_crossed,
+                "that is crossed with time, such as \"arm\"",
+            )?,
+            variance_by: factor(
+                "variance_by",
+                Trial::is_grouping,
+                "that each subject keeps, such as \"arm\"",
+            )?,
+        })
+    }
+
+    fn identity(&self) -> String {
+        format!(
+            "likelihood tails={} same_start={:?} variance_by={:?}",
+            self.tails, self.same_start, self.variance_by
+        )
+    }
 }
 
 impl Method {
@@ -86,7 +153,7 @@ impl Method {
     pub fn identity(&self, n: u64) -> String {
         let engine = match &self.engine {
             Engine::Smoother(smoother) => smoother.identity(n),
-            Engine::Likelihood(tails) => format!("likelihood tails={tails}"),
+            Engine::Likelihood(modelling) => modelling.identity(),
             Engine::Command(command) => format!("command {}", command.fingerprint),
         };
         let Extras {
@@ -102,6 +169,7 @@ impl Method {
 pub fn read(
     section: &mut Section<'_>,
     folder: Option<&Path>,
+    cells: &[Cell],
     methods: &mut Vec<Method>,
 ) -> Result<()> {
     if !section.has("estimator") {
@@ -149,10 +217,7 @@ pub fn read(
             let variants = smoother::read(section, region, MAX_METHODS + 1)?;
             variants.into_iter().map(swept).collect()
         }
-        Kind::Likelihood => {
-            let tails = section.optional("tails", choice(TailChoice::ALL, TailChoice::name))?;
-            vec![plain(Engine::Likelihood(tails.unwrap_or_default()))]
-        }
+        Kind::Likelihood => vec![plain(Engine::Likelihood(Modelling::read(section, cells)?))],
         Kind::Command => {
             let command = WorkerCommand::read(section, folder)?;
             vec![plain(Engine::Command(command.into()))]

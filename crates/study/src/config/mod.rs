@@ -12,12 +12,14 @@ mod reader;
 mod replications;
 mod smoother;
 mod study;
+mod trial;
 
 pub use cell::Cell;
-pub use cell_key::CellKey;
+pub use cell_key::{CellKey, FIT};
 pub use command::WorkerCommand;
 pub use figures::FigureSettings;
-pub use method::{Engine, Extras, Method, MethodLabel};
-pub use process::{Paths, about_kind};
+pub use method::{Engine, Extras, Method, MethodLabel, Modelling};
+pub use process::{Paths, about_kind, level};
 pub use replications::{MAX_REPLICATIONS, Replications};
 pub use study::Study;
+pub use trial::{Member, Trial};

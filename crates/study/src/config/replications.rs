@@ -3,6 +3,7 @@
 use anyhow::Result;
 use itertools::Itertools;
 
+use super::cell::Cell;
 use super::method::Method;
 use super::reader::{Section, number, whole};
 use crate::measure::{Need, Quantity};
@@ -67,7 +68,7 @@ impl Replications {
         &mut self,
         root: &mut Section<'_>,
         orders: u64,
-        methods: &[Method],
+        (methods, cells): (&[Method], &[Cell]),
         count: Option<u64>,
     ) -> Result<()> {
         if !root.has(TARGETS) {
@@ -90,6 +91,9 @@ impl Replications {
                     }
                     Need::Roughness if !methods.iter().any(|method| method.extras.roughness) => {
                         "roughness"
+                    }
+                    Need::Trial if cells.iter().all(|cell| cell.trial.is_none()) => {
+                        return Err(section.error(name, "needs `arms` or covariates"));
                     }
                     _ => {
                         self.targets.push((quantity, target));

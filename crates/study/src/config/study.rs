@@ -135,9 +135,9 @@ impl Study {
         })?;
         let mut methods = Vec::new();
         root.tables("method", |section| {
-            method::read(section, folder, &mut methods)
+            method::read(section, folder, &cells, &mut methods)
         })?;
-        replications.read_targets(&mut root, orders, &methods, count)?;
+        replications.read_targets(&mut root, orders, (&methods, &cells), count)?;
         root.table("figures", |section| FigureSettings::read(section, orders))?;
 
         let factors = [

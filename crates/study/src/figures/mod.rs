@@ -25,12 +25,16 @@ use crate::summary::Results;
 type Maker = fn(&Layout<'_>) -> Result<Vec<Captioned>>;
 
 const FIGURES: &[Maker] = &[
+    power::of_effects,
     coverage::figures,
     zip::figures,
-    power::figures,
+    power::of_verdicts,
     nested_loop::figures,
     bandwidth::figures,
     rates::figures,
+];
+/// These would swamp the report of a trial, which is about its effect.
+const OF_THE_COVARIANCE: &[Maker] = &[
     errors::figures,
     eigenvalue_means::figures,
     eigenvalue_boxes::figures,
@@ -41,7 +45,8 @@ const FIGURES: &[Maker] = &[
 pub fn all(results: &Results) -> Result<Vec<Captioned>> {
     let layout = Layout::new(results);
     let mut figures = Vec::new();
-    for make in FIGURES {
+    let more = OF_THE_COVARIANCE.iter().filter(|_| !results.has_effects());
+    for make in FIGURES.iter().chain(more) {
         figures.extend(make(&layout)?);
     }
     Ok(figures)

@@ -14,7 +14,22 @@ const LOG_FROM: f64 = 8.0;
 const CAPTION: &str = "A nested-loop plot: each step is the mean in one cell, and the rows beneath say which cell. \
     Where a row has steps, they rise through its list.";
 /// Each metric, with the name of its file and its title.
-const METRICS: [(&str, &str, &str); 6] = [
+const METRICS: [(&str, &str, &str); 9] = [
+    (
+        "effect_error",
+        "nested-loop-effect",
+        "mean error of the effect",
+    ),
+    (
+        "coverage_effect",
+        "nested-loop-effect-coverage",
+        "pointwise coverage of the effect",
+    ),
+    (
+        "coverage_effect_band",
+        "nested-loop-effect-band",
+        "coverage of the effect's band",
+    ),
     ("hs_error", "nested-loop", "mean HS error"),
     (
         "mean_excess_error",
@@ -103,6 +118,7 @@ fn plot(
             Axis::log("HS error (log axis)")
         }
         _ if metric == "hs_error" => Axis::linear("HS error").including([0.0]),
+        _ if metric == "effect_error" => Axis::linear("L2 error").including([0.0]),
         _ if metric == "mean_excess_error" => {
             Axis::linear("share of the mean's range").including([0.0])
         }

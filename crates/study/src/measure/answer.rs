@@ -3,6 +3,9 @@
 use roughcov_estimator::{self as estimator, Estimate, Interval, Verdict};
 use serde::{Deserialize, Serialize};
 
+/// That of an effect's intervals, unless a method states another.
+pub const INTERVAL_LEVEL: f64 = 0.95;
+
 pub struct Answer {
     pub estimate: Estimate,
     pub intervals: Option<Intervals>,
@@ -13,6 +16,29 @@ pub struct Answer {
     pub misfit: Option<bool>,
     /// How many values the likelihood took for wrong.
     pub wrong_values: Option<usize>,
+    pub effect: Option<Effect>,
+}
+
+/// That of the term which a trial tests. A method may give any of these.
+#[derive(Serialize)]
+pub struct Effect {
+    /// Each coefficient on the grid, joined end to end.
+    pub estimate: Option<Vec<f64>>,
+    pub p_any: Option<f64>,
+    pub p_changes: Option<f64>,
+}
+
+impl Answer {
+    /// Adds the effect's intervals and bands to any others.
+    pub fn bound_effect(&mut self, pointwise: Option<Bounds>, band: Option<Bounds>) {
+        if pointwise.is_some() || band.is_some() {
+            let intervals = self.intervals.get_or_insert_with(|| Intervals {
+                level: INTERVAL_LEVEL,
+                ..Intervals::default()
+            });
+            (intervals.effect, intervals.effect_band) = (pointwise, band);
+        }
+    }
 }
 
 impl From<Estimate> for Answer {
@@ -28,6 +54,7 @@ impl From<Estimate> for Answer {
             converged: estimate.likelihood().map(|fit| fit.convergence().converged),
             misfit: None,
             wrong_values: None,
+            effect: None,
             estimate,
         }
     }
@@ -35,7 +62,7 @@ impl From<Estimate> for Answer {
 
 /// Another program may give any of these. Functions are on the grid, and a list of them is joined
 /// end to end. A band is simultaneous.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Intervals {
     pub level: f64,
     pub mean: Option<Bounds>,
@@ -49,6 +76,8 @@ pub struct Intervals {
     /// From the largest.
     pub eigenvalues: Option<Bounds>,
     pub eigenfunctions_band: Option<Bounds>,
+    pub effect: Option<Bounds>,
+    pub effect_band: Option<Bounds>,
 }
 
 impl From<estimator::Intervals> for Intervals {
@@ -70,12 +99,14 @@ impl From<estimator::Intervals> for Intervals {
             noise_sd_curve: ours.noise_sd_curve.map(plain),
             eigenvalues: Some(plain(ours.eigenvalues)),
             eigenfunctions_band: Some(joined(ours.eigenfunctions_band)),
+            effect: None,
+            effect_band: None,
         }
     }
 }
 
 /// Two lists of one length.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct Bounds {
     pub lower: Vec<f64>,
     pub upper: Vec<f64>,

@@ -30,6 +30,8 @@ enum Reading {
     Band,
     /// A band for a function whose sign means nothing.
     BandUpToSign,
+    /// One after another, each of so many points.
+    Bands(usize),
 }
 
 impl<'a> Claim<'a> {
@@ -59,6 +61,20 @@ impl<'a> Claim<'a> {
             Reading::Pointwise => covered(1.0) as f64 / all as f64,
             Reading::Band => (covered(1.0) == all).into(),
             Reading::BandUpToSign => (covered(1.0) == all || covered(-1.0) == all).into(),
+            Reading::Bands(size) => {
+                let bands = izip!(
+                    self.lower.chunks(size),
+                    self.upper.chunks(size),
+                    self.truth.chunks(size)
+                );
+                let band = |(lower, upper, truth)| Claim {
+                    lower,
+                    upper,
+                    truth,
+                    reading: Reading::Band,
+                };
+                bands.map(band).map(|band| band.coverage()).sum::<f64>() / (all / size) as f64
+            }
         }
     }
 
@@ -95,6 +111,17 @@ functions! {
     diffusion: Pointwise, |actual| actual.truth.diffusion.as_ref()?;
     noise_sd: Pointwise, |actual| std::slice::from_ref(&actual.noise_sd);
     noise_sd_curve: Pointwise, |actual| &actual.noise_sd_curve;
+    effect: Pointwise, |actual| &actual.effect.as_ref()?.values;
+}
+
+/// Each coefficient has a band of its own, so this is the share of them that hold.
+pub fn effect_band<'a>(intervals: &'a Intervals, actual: &'a Actual<'_>) -> Option<Claim<'a>> {
+    let reading = Reading::Bands(actual.truth.grid.size());
+    Claim::new(
+        intervals.effect_band.as_ref(),
+        &actual.effect.as_ref()?.values,
+        reading,
+    )
 }
 
 /// `ORDER` counts from 0.

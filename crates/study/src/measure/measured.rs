@@ -109,6 +109,7 @@ mod tests {
             noise_sd: 0.3,
             noise_sd_curve: vec![0.3; grid.size()],
             visit_lines: None,
+            effect: None,
         };
         let measured = Measured::new(&fit.into(), &actual, 1).unwrap();
         let expected = [

@@ -4,6 +4,7 @@ use roughcov_estimator::Verdict;
 
 use super::answer::Answer;
 use super::coverage::{self, Claim};
+use super::effect::{rejects, squared_error};
 use super::truth::Actual;
 
 type Measure = fn(&Answer, &Actual<'_>) -> Option<f64>;
@@ -37,6 +38,7 @@ pub enum Need {
     Roughness,
     Intervals,
     Schedule,
+    Trial,
 }
 
 const fn metric(name: &'static str, role: Role, measure: Measure) -> Metric {
@@ -57,7 +59,10 @@ impl Need {
 /// The `coverage` or the `width` of an estimand's intervals.
 macro_rules! interval {
     ($measure:ident, $name:literal, $estimand:expr) => {
-        Need::Intervals.metric(
+        interval!($measure, $name, $estimand, Intervals)
+    };
+    ($measure:ident, $name:literal, $estimand:expr, $need:ident) => {
+        Need::$need.metric(
             concat!(stringify!($measure), "_", $name),
             Role::Choice,
             |fit, actual| Some(Claim::of($estimand, fit, actual)?.$measure()),
@@ -184,6 +189,27 @@ pub const METRICS: &[Metric] = &[
         "eigenfunction_2_band",
         coverage::eigenfunction_band::<1>
     ),
+    Need::Trial.metric("p_any", Role::Choice, |fit, _| fit.effect.as_ref()?.p_any),
+    Need::Trial.metric("p_changes", Role::Choice, |fit, _| {
+        fit.effect.as_ref()?.p_changes
+    }),
+    Need::Trial.metric(
+        "rejected_any",
+        Role::EstimateOf(|actual| Some(actual.effect.as_ref()?.any.into())),
+        |fit, _| rejects(fit.effect.as_ref()?.p_any),
+    ),
+    Need::Trial.metric(
+        "rejected_changes",
+        Role::EstimateOf(|actual| Some(actual.effect.as_ref()?.changes.into())),
+        |fit, _| rejects(fit.effect.as_ref()?.p_changes),
+    ),
+    Need::Trial.metric("effect_error", Role::Error, |fit, actual| {
+        squared_error(fit, actual).map(f64::sqrt)
+    }),
+    interval!(coverage, "effect", coverage::effect, Trial),
+    interval!(width, "effect", coverage::effect, Trial),
+    interval!(coverage, "effect_band", coverage::effect_band, Trial),
+    interval!(width, "effect_band", coverage::effect_band, Trial),
 ];
 
 fn differences(fit: &Answer, actual: &Actual<'_>) -> impl Iterator<Item = f64> {

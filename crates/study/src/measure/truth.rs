@@ -9,6 +9,7 @@ use roughcov_process::Process;
 const ZERO_BELOW: f64 = 1e-9;
 
 /// A process as it really is, on the study's grid.
+#[derive(Clone)]
 pub struct Truth {
     pub grid: Grid,
     weights: Vec<f64>,
@@ -34,6 +35,15 @@ pub struct Actual<'a> {
     pub noise_sd_curve: Vec<f64>,
     /// Straight lines through the visits' means, for one data set on a schedule.
     pub visit_lines: Option<Vec<f64>>,
+    pub effect: Option<TrueEffect>,
+}
+
+/// That of the term which a trial tests.
+pub struct TrueEffect {
+    /// Each coefficient of the tested term on the grid, joined end to end.
+    pub values: Vec<f64>,
+    pub any: bool,
+    pub changes: bool,
 }
 
 impl Truth {

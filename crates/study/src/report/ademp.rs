@@ -16,8 +16,12 @@ pub fn describe(page: &mut Page, results: &Results) {
     let default_aims = || {
         let methods = results.manifest.methods.iter();
         let methods = methods.map(|method| format!("“{}”", method.name));
+        let what = match results.has_effects() {
+            true => "often an effect on sparse, noisy curves is found, and how accurately it is",
+            false => "accurately the mean, covariance and noise of sparse, noisy curves are",
+        };
         format!(
-            "To measure how accurately the mean, covariance and noise of sparse, noisy curves are estimated by {}.",
+            "To measure how {what} estimated by {}.",
             listed(methods, "and")
         )
     };
@@ -134,6 +138,33 @@ fn design(results: &Results) -> String {
             ", which a smoother takes for the value",
         ));
     }
+    sentences.extend(if_used(
+        "arms",
+        "none",
+        "The sizes of the arms are in the ratio",
+        " (arms), and the first is the reference",
+    ));
+    sentences.extend(if_used(
+        "arm_sd",
+        "1",
+        "Each arm's distances from its mean, noise included, are multiplied by its number in",
+        " (arm_sd)",
+    ));
+    sentences.extend(if_used(
+        "effect",
+        "0",
+        "The effect that is added to the mean is",
+        "",
+    ));
+    sentences.extend(if_used(
+        "effect_scale",
+        "1",
+        "The effect is multiplied by",
+        " (effect_scale)",
+    ));
+    if results.levels("effect").contains(&"fit".to_owned()) {
+        sentences.push("Here “fit” is the stored fit's own. Each subject has the covariates of one of its subjects, drawn from the same arm.".into());
+    }
 
     let crossed = CellKey::varying(&results.cells)
         .iter()
@@ -176,11 +207,9 @@ fn process(table: &Value) -> String {
             items(&table["command"]).join(" ")
         ),
         _ => {
-            let numbers = table
-                .as_object()
-                .into_iter()
-                .flatten()
-                .filter(|(key, _)| !["name", "kind", "mean", "scale"].contains(&key.as_str()));
+            let numbers = table.as_object().into_iter().flatten().filter(|(key, _)| {
+                !["name", "kind", "mean", "scale", "covariate"].contains(&key.as_str())
+            });
             let about = about_kind(kind).unwrap_or(kind);
             match listed(
                 numbers.map(|(key, value)| format!("{key} = {value}")),
@@ -201,6 +230,21 @@ fn process(table: &Value) -> String {
     }
     if let Some(mean) = table.get("mean") {
         text += &format!(", plus the fixed function {}", plain(mean));
+    }
+    for covariate in tables(&table["covariate"]) {
+        let law = covariate
+            .get("share")
+            .map_or("standard normal".to_owned(), |share| {
+                format!("1 with probability {share} and otherwise 0")
+            });
+        text += &format!(
+            ", plus {} times the covariate {}, which is {law}",
+            plain(&covariate["effect"]),
+            plain(&covariate["name"])
+        );
+    }
+    if let Some(term) = table.get("term") {
+        text += &format!("; the term under test is {}", plain(term));
     }
     text
 }
@@ -242,6 +286,11 @@ fn estimands(results: &Results) -> String {
         config["grid"],
         count(&config["orders"], "eigenvalue")
     );
+    if results.has_effects() {
+        text += " The effect is each arm's mean less the reference's; without arms, it is that of one unit of the term under test. \
+            Its null hypotheses are that it is zero throughout, and that it is constant. \
+            The mean is at the average covariates of each data set, and the covariance and noise are pooled over its arms.";
+    }
     if results.has("coverage_diffusion") {
         text += " The diffusion is the root of the jump in the slope of the covariance across its diagonal.";
     }
@@ -277,12 +326,20 @@ fn method(table: &Value) -> String {
             bandwidth("mean_bandwidth")
         )
     };
-    let text = match table["estimator"].as_str().unwrap_or_default() {
+    let mut text = match table["estimator"].as_str().unwrap_or_default() {
         "triangle" => smoother("on one side of the diagonal (Mohammadi and Panaretos)"),
         "square" => smoother("on both sides of the diagonal at once"),
         "likelihood" => "roughcov's Gaussian model with smooth and rough parts, fitted by penalised likelihood with no tuning".to_owned(),
         _ => format!("the program `{}`", items(&table["command"]).join(" ")),
     };
+    for (key, what) in [
+        ("same_start", "one mean at the first time for all levels"),
+        ("variance_by", "a covariance and noise for each level"),
+    ] {
+        if let Some(factor) = table.get(key) {
+            text += &format!(", with {what} of {}", plain(factor));
+        }
+    }
     let intervals = match table["estimator"].as_str() {
         Some("triangle" | "square") => {
             "intervals from a bootstrap over subjects at fixed bandwidths, which do not allow for smoothing bias"
@@ -306,6 +363,14 @@ fn method(table: &Value) -> String {
 
 fn measures(results: &Results) -> String {
     let optional = [
+        (
+            "rejected_any",
+            "A test of the effect rejects at a p-value of 0.05 or less. The share of data sets in which it does is its rate of false alarms under its null hypothesis, and otherwise its power.",
+        ),
+        (
+            "effect_error",
+            "The effect's error is its L2 distance from the truth, as a root mean square over its coefficients.",
+        ),
         (
             "mean_excess_error",
             "On a schedule, the excess error of the mean is its largest error less that of straight lines through the visits' means, as a share of the true mean's range.",

@@ -24,7 +24,8 @@ const SUMMARISED: &[(&str, &str)] = &[
     ("bandwidth", "bandwidth"),
 ];
 
-/// The HS error of each cell and method, and the main figures of any intervals or test.
+/// The HS error of each cell and method, and the main figures of any intervals or test; or
+/// those of the effect, in a trial.
 pub fn overview(results: &Results) -> TextTable {
     let extras = [
         ("mean_excess_error", "mean's excess error"),
@@ -32,12 +33,18 @@ pub fn overview(results: &Results) -> TextTable {
         ("coverage_variance", "variance covered"),
         ("rejected", "called rough"),
     ];
+    let of_trial = [
+        ("rejected_any", "any effect"),
+        ("rejected_changes", "changing effect"),
+        ("effect_error", "effect's error"),
+        ("coverage_effect", "effect covered"),
+    ];
     let measured = |(metric, _): &(&str, &str)| results.has(metric);
-    let metrics: Vec<_> = SUMMARISED[..1]
-        .iter()
-        .copied()
-        .chain(extras.into_iter().filter(measured))
-        .collect();
+    let mut metrics: Vec<_> = of_trial.into_iter().filter(measured).collect();
+    if metrics.is_empty() {
+        metrics.push(SUMMARISED[0]);
+        metrics.extend(extras.into_iter().filter(measured));
+    }
     results.overview(&metrics)
 }
 
@@ -52,6 +59,7 @@ pub fn write(results: &Results, folder: &Folder, formats: Option<Formats>) -> Re
         page.paragraph(manifest.text("description"));
     }
     ademp::describe(&mut page, results);
+    tables::effects(&mut page, results);
     tables::worst_cells(&mut page, results);
     page.heading("Summary");
     page.paragraph("Means over seeds and replications, with their Monte Carlo standard errors. summary.csv has every metric.");

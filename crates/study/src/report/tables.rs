@@ -58,6 +58,52 @@ fn percentage(row: Option<&SummaryRow>) -> String {
     }
 }
 
+pub fn effects(page: &mut Page, results: &Results) {
+    let headings = [
+        "true effect",
+        "found any",
+        "found changing",
+        "L2 error",
+        "intervals cover",
+        "bands cover",
+    ];
+    let of = |row: &SummaryRow, metric| results.summary(&row.cell, &row.method, metric);
+    let has_any = |row: &&SummaryRow| {
+        let metrics = ["rejected_any", "rejected_changes", "effect_error"];
+        metrics.iter().any(|metric| of(row, metric).is_some())
+    };
+    let table = keyed(results, results.counts().filter(has_any), headings, |row| {
+        let (any, changes) = (of(row, "rejected_any"), of(row, "rejected_changes"));
+        let truth = match [any, changes].map(|test| test.and_then(|row| row.truth)) {
+            [Some(0.0), _] => "none",
+            [_, Some(1.0)] => "changing",
+            [Some(_), Some(_)] => "constant",
+            [Some(_), None] => "some",
+            [None, _] => "-",
+        };
+        let error = of(row, "effect_error");
+        vec![
+            truth.to_owned(),
+            percentage(any),
+            percentage(changes),
+            with_error(
+                error.and_then(|row| row.mean),
+                error.and_then(|row| row.mc_se),
+            ),
+            percentage(of(row, "coverage_effect")),
+            percentage(of(row, "coverage_effect_band")),
+        ]
+    });
+    if !table.rows.is_empty() {
+        page.heading("False alarms, power and the effect's error");
+        page.paragraph(
+            "How often the tests found any effect, and one that changes over time, at the 5% level. That is their power where \
+             there is such an effect, and their rate of false alarms elsewhere. Rates are in per cent, with Monte Carlo standard errors.",
+        );
+        page.table(&table);
+    }
+}
+
 pub fn worst_cells(page: &mut Page, results: &Results) {
     // With the sign that sorts the worst first.
     let mut measures = vec![
@@ -131,7 +177,9 @@ pub fn intervals(page: &mut Page, results: &Results) {
 }
 
 fn subject(estimand: &str) -> &'static str {
-    if estimand.starts_with("eigen") {
+    if estimand.starts_with("effect") {
+        "the effect"
+    } else if estimand.starts_with("eigen") {
         "the eigenvalues and eigenfunctions"
     } else if estimand == "diffusion" || estimand.starts_with("noise") {
         "the diffusion and noise"
@@ -177,6 +225,10 @@ pub fn verdicts(page: &mut Page, results: &Results) {
 }
 
 pub fn comparisons(page: &mut Page, results: &Results) -> Result<()> {
+    let (metric, error) = match results.has("effect_error") {
+        true => ("effect_error", "effect's L2 error"),
+        false => ("hs_error", "HS error"),
+    };
     let columns = [
         "method",
         "versus",
@@ -187,7 +239,7 @@ pub fn comparisons(page: &mut Page, results: &Results) -> Result<()> {
     ];
     let mut table = TextTable::new(results.varying.iter().chain(&columns));
     let mut rows = Vec::new();
-    results.visit(|row: ComparisonRow| rows.extend((row.metric == "hs_error").then_some(row)))?;
+    results.visit(|row: ComparisonRow| rows.extend((row.metric == metric).then_some(row)))?;
     for row in rows {
         let winner = match (row.lower, row.upper) {
             (_, Some(upper)) if upper < 0.0 => row.method.clone(),
@@ -213,10 +265,10 @@ pub fn comparisons(page: &mut Page, results: &Results) -> Result<()> {
     }
     if !table.rows.is_empty() {
         page.heading("Paired comparisons");
-        page.paragraph(
-            "The HS error of one method less that of another, on the data sets that both fitted. \
-             Intervals are not adjusted for their number. comparisons.parquet has the other metrics.",
-        );
+        page.paragraph(&format!(
+            "The {error} of one method less that of another, on the data sets that both fitted. \
+             Intervals are not adjusted for their number. comparisons.parquet has the other metrics."
+        ));
         page.table(&table);
     }
     Ok(())

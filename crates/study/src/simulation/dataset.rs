@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 use roughcov_estimator::{Censoring, Curve, Error};
 use roughcov_process::Process;
 
-use crate::config::{Cell, Study};
+use crate::config::{Cell, FIT, Member, Study};
 
 /// Names one simulated data set. Its content depends on nothing else.
 #[derive(Clone, Copy)]
@@ -43,9 +43,23 @@ impl<'a> Dataset<'a> {
         })
     }
 
-    /// The source of all its values.
+    /// The source of all its times and values.
     pub fn stream(&self) -> ChaCha8Rng {
-        let name = format!("{}/seed={}", self.cell.key.id(), self.seed);
+        self.stream_of("")
+    }
+
+    /// One for each subject, if it is a trial.
+    pub fn members(&self) -> Option<Vec<Member<'a>>> {
+        Some(
+            self.cell
+                .trial
+                .as_ref()?
+                .members(&mut self.stream_of("/covariates")),
+        )
+    }
+
+    fn stream_of(&self, part: &str) -> ChaCha8Rng {
+        let name = format!("{}/seed={}{part}", self.cell.key.id(), self.seed);
         let mut rng = ChaCha8Rng::from_seed(blake3::hash(name.as_bytes()).into());
         rng.set_stream(self.replication.into());
         rng
@@ -59,6 +73,14 @@ impl<'a> Dataset<'a> {
 
     pub fn draw(&self, process: &dyn Process) -> Result<Vec<Curve>, Error> {
         let mut rng = self.stream();
+        if let Some(members) = self.members() {
+            let (design, fitted) = (&self.cell.design, self.cell.key.times == FIT);
+            let curve = |member: Member<'_>| {
+                let observed = member.observe(design, fitted, process, &mut rng);
+                member.attach(self.curve(&observed.times, &observed.values)?)
+            };
+            return members.into_iter().map(curve).collect();
+        }
         let curve = |_| {
             let observed = self.cell.design.observe(process, &mut rng);
             self.curve(&observed.times, &observed.values)

@@ -3,11 +3,11 @@ use std::collections::hash_map::Entry;
 
 use anyhow::Result;
 use roughcov_base::{Interrupted, catch_panic};
-use roughcov_estimator::{Checks, Curve, Error, Estimate, Grid, Likelihood, Model, Predictor};
+use roughcov_estimator::{Curve, Error};
 
-use super::truths::observed;
+use super::truths::{observed, with_covariates};
 use super::worker::{Worker, generator, protocol};
-use super::{Dataset, Outcome};
+use super::{Dataset, Outcome, likelihood};
 use crate::config::{Engine, Paths, Study, WorkerCommand};
 use crate::measure::{Answer, Measured, Truth};
 
@@ -76,37 +76,22 @@ impl<'a> Fitter<'a> {
                 })?;
                 estimate.map(Answer::from)
             }
-            Engine::Likelihood(tails) => {
-                let estimator = Likelihood::new()
-                    .grid_size(self.study.grid)
-                    .domain(0.0, 1.0)
-                    .tails(*tails)
-                    .intervals(extras.intervals)
-                    .seed(dataset.method_seed());
-                contained(|| {
-                    let fit = estimator.fit_watched(curves, &proceed)?;
-                    let misfit = Some(!Checks::new(fit.model(), curves)?.misfits.is_empty());
-                    let wrong_values = Some(count_wrong_values(fit.model(), curves)?);
-                    let mut estimate = Estimate::from(fit);
-                    estimate.roughness.take_if(|_| !extras.roughness);
-                    Ok(Answer {
-                        misfit,
-                        wrong_values,
-                        ..estimate.into()
-                    })
-                })?
-            }
+            Engine::Likelihood(modelling) => contained(|| {
+                likelihood::answer((modelling, extras), dataset, curves, &truth.grid, &proceed)
+            })?,
             Engine::Command(command) => {
                 self.with_worker(Owner::Method(index), command, |worker| {
-                    let request = protocol::request(&dataset.id(), curves, &truth.grid, extras);
-                    let check = |reply| protocol::answer(reply, &truth.grid, extras);
+                    let request = protocol::request(dataset, curves, &truth.grid, extras);
+                    let trial = dataset.cell.trial.as_deref();
+                    let check = |reply| protocol::answer(reply, &truth.grid, extras, trial);
                     worker.ask(&request, check, command.timeout, stop)
                 })?
             }
         };
         Ok(match answer {
             Ok(answer) => {
-                let actual = observed(dataset.cell, truth, curves);
+                let truth = with_covariates(dataset.cell, truth, curves);
+                let actual = observed(dataset.cell, &truth, curves);
                 let measured = contained(|| Measured::new(&answer, &actual, dataset.replication))?;
                 (
                     measured
@@ -134,13 +119,6 @@ impl<'a> Fitter<'a> {
         }
         Ok(reply)
     }
-}
-
-fn count_wrong_values(model: &Model, curves: &[Curve]) -> Result<usize, Error> {
-    // Only scores need a grid.
-    let predictor = Predictor::from_model(model, Grid::MIN_SIZE)?;
-    let count = |curve| Ok(predictor.given(curve)?.wrong_values().len());
-    curves.iter().map(count).sum()
 }
 
 /// Turns an error or a panic into a failed outcome. A cancelled fit has no outcome, or else the

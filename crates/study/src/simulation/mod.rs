@@ -2,6 +2,7 @@
 
 mod dataset;
 mod fitter;
+mod likelihood;
 mod outcome;
 mod truths;
 mod worker;

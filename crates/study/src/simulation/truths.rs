@@ -1,5 +1,6 @@
 //! The truth of each process, cell and data set.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use anyhow::{Context, Result};
@@ -9,25 +10,41 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use roughcov_base::Monitor;
 use roughcov_estimator::{Curve, Grid};
+use roughcov_process::Design;
 
 use super::worker::generator;
-use crate::config::{Cell, Paths, Study};
-use crate::measure::{Actual, Truth, lines_through_visits};
+use crate::config::{Cell, Paths, Study, Trial};
+use crate::measure::{Actual, TrueEffect, Truth, lines_through_visits};
 
 /// Uneven noise is averaged over this many of a design's times, for about three digits.
 const TIMES_AVERAGED: usize = 200_000;
 
 /// The truth of each process in a study, with each way of starting.
-pub struct Truths(HashMap<[String; 3], Truth>);
+pub struct Truths(HashMap<[String; 4], Truth>);
 
 /// What a cell's truth depends on. A change from baseline carries the baseline's noise.
-fn truth_key(cell: &Cell) -> [String; 3] {
+fn truth_key(cell: &Cell) -> [String; 4] {
     let key = &cell.key;
     let noise = match key.start.as_str() {
         "change" => format!("{} {} {}", key.noise_sd, key.noise_scale, key.rounding),
         _ => String::new(),
     };
-    [key.process.clone(), key.start.clone(), noise]
+    let weights = cell.trial.as_deref().map_or(vec![1.0], Trial::weights);
+    [
+        key.process.clone(),
+        key.start.clone(),
+        noise,
+        format!("{weights:?}"),
+    ]
+}
+
+/// In a trial, the noise is that of all arms together.
+fn pooled_design(cell: &Cell) -> Design {
+    let pooled = cell
+        .trial
+        .as_ref()
+        .map(|trial| trial.pooled_design(&cell.design));
+    pooled.unwrap_or_else(|| cell.design.clone())
 }
 
 impl Truths {
@@ -53,7 +70,11 @@ pub fn truth_of(study: &Study, cell: &Cell, stop: &dyn Fn() -> bool) -> Result<T
     let grid = Grid::new(0.0, 1.0, study.grid)?;
     let mut truth = match &cell.process.paths {
         Paths::Exact(process) => {
-            let recorded = cell.design.recorded(process.clone());
+            let pooled = cell
+                .trial
+                .as_ref()
+                .map(|trial| trial.pooled(process.clone()));
+            let recorded = pooled_design(cell).recorded(pooled.unwrap_or(process.clone()));
             Truth::of(recorded.as_ref(), grid, study.orders)
         }
         Paths::Program(command) => generator::truth(command, grid, study.orders, stop),
@@ -63,6 +84,26 @@ pub fn truth_of(study: &Study, cell: &Cell, stop: &dyn Fn() -> bool) -> Result<T
         (truth.diffusion, truth.rough) = (None, None);
     }
     Ok(truth)
+}
+
+/// The mean of a trial is that at the average covariates of its own subjects, as a fit's is.
+pub fn with_covariates<'a>(cell: &Cell, truth: &'a Truth, curves: &[Curve]) -> Cow<'a, Truth> {
+    let Some(trial) = &cell.trial else {
+        return Cow::Borrowed(truth);
+    };
+    let mut average = vec![0.0; trial.width()];
+    for curve in curves {
+        for visit in 0..curve.len() {
+            for (sum, value) in average.iter_mut().zip(curve.covariates(visit)) {
+                *sum += value / (curve.len() * curves.len()) as f64;
+            }
+        }
+    }
+    let mut own = truth.clone();
+    for (mean, time) in own.mean.iter_mut().zip(truth.grid.points()) {
+        *mean += trial.recorded_shift(time, &average);
+    }
+    Cow::Owned(own)
 }
 
 /// With the noise at the times of one data set.
@@ -88,7 +129,8 @@ pub fn expected<'a>(cell: &Cell, truth: &'a Truth) -> Actual<'a> {
 }
 
 fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -> Actual<'a> {
-    let at = |time: f64| cell.design.noise_sd_at(time);
+    let design = pooled_design(cell);
+    let at = |time: f64| design.noise_sd_at(time);
     let noise_sd = if cell.key.noise_scale == "1" {
         at(1.0)
     } else {
@@ -103,5 +145,14 @@ fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -
         noise_sd,
         noise_sd_curve: truth.grid.points().into_iter().map(at).collect(),
         visit_lines: None,
+        effect: cell.trial.as_ref().map(|trial| {
+            let ([any, changes], values) =
+                (trial.hypotheses(), trial.true_effect(&truth.grid.points()));
+            TrueEffect {
+                values,
+                any,
+                changes,
+            }
+        }),
     }
 }

@@ -29,6 +29,10 @@ columns!(CellKey {
     wrong_factor: f64 = 10.0,
     below: Option<f64> = None,
     above: Option<f64> = None,
+    arms: String = "none".to_owned(),
+    arm_sd: String = "1".to_owned(),
+    effect: String = "0".to_owned(),
+    effect_scale: f64 = 1.0,
 });
 
 /// Names one fit. It borrows, since there can be millions.

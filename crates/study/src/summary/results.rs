@@ -75,6 +75,13 @@ impl Results {
         (self.summaries.iter()).any(|row| row.metric == metric && row.used > 0)
     }
 
+    /// Whether some method estimated or tested the effect of a trial.
+    pub fn has_effects(&self) -> bool {
+        ["p_any", "p_changes", "effect_error"]
+            .iter()
+            .any(|metric| self.has(metric))
+    }
+
     /// The estimands that some method gave intervals for.
     pub fn covered(&self) -> Vec<&'static str> {
         let present: HashSet<&str> = self

@@ -3,10 +3,12 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use roughcov_analysis::{Analysis, StoredFit};
 use roughcov_estimator::Model;
 use roughcov_process::{Factors, Process, Profile, Shifted, Visits};
+
+use super::cohort::{Cohort, Group, on_clock};
 
 pub const FILE: &str = "fit.json";
 /// Components below this share of the first are rounding.
@@ -30,6 +32,7 @@ pub struct Fitted {
     /// Whether it is a fit by likelihood.
     pub modelled: bool,
     pub design: FitDesign,
+    pub cohort: Option<Cohort>,
     /// A hash of the fit as it was read.
     pub fingerprint: String,
 }
@@ -38,14 +41,70 @@ pub fn read(path: &Path) -> Result<Fitted> {
     let analysis = Analysis::open_fit_file(path)?;
     let fit = analysis.fit();
     ensure!(fit.curves > 0, "it is empty");
+    let cohort = (!fit.outline().is_empty())
+        .then(|| cohort(path, fit))
+        .transpose()?;
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(&serde_json::to_vec(fit)?);
+    let mut visits = Vec::new();
+    for curve in cohort.iter().flat_map(|cohort| &cohort.subjects) {
+        let rows: Vec<_> = (0..curve.len())
+            .map(|visit| curve.covariates(visit))
+            .collect();
+        hasher.update(&serde_json::to_vec(&(curve.times(), rows, curve.group()))?);
+        visits.push(curve.times().to_vec());
+    }
     Ok(Fitted {
         process: match &fit.model {
             Some(model) => Arc::new(Modelled(model.clone())),
             None => components(fit)?,
         },
         modelled: fit.model.is_some(),
-        design: design(fit)?,
-        fingerprint: blake3::hash(&serde_json::to_vec(fit)?).to_string(),
+        design: design(
+            fit,
+            if cohort.is_some() {
+                &visits
+            } else {
+                &fit.visits
+            },
+        )?,
+        cohort,
+        fingerprint: hasher.finalize().to_string(),
+    })
+}
+
+/// The covariates are stored with the observations, beside the fit.
+fn cohort(path: &Path, fit: &StoredFit) -> Result<Cohort> {
+    let lacking = "a fit with covariates needs its whole folder, whose curves.json holds them";
+    let folder = path.parent().filter(|_| path.ends_with(FILE));
+    let whole = Analysis::open(folder.context(lacking)?)?;
+    let curves = whole.subjects().context(lacking)?.curves.iter();
+    let subjects: Vec<_> = curves.filter(|curve| !curve.is_empty()).cloned().collect();
+    let terms = fit.outline();
+    let width: usize = terms.iter().map(|term| term.coefficients.len()).sum();
+    let suit = !subjects.is_empty() && subjects.iter().all(|it| it.covariates(0).len() == width);
+    ensure!(suit, "its curves.json lacks the covariates of its formula");
+    let model = fit.model.as_ref().context("it has no model")?;
+    let noise = |model: &Model| -> Result<f64> {
+        let times = subjects.iter().flat_map(|curve| curve.times());
+        let squares = times.map(|&time| Ok(model.noise_sd(time)?.powi(2)));
+        squares.sum::<Result<f64>>().map(f64::sqrt)
+    };
+    let group = |own: &Model| {
+        Ok(Group {
+            process: Arc::new(Modelled(own.clone())),
+            louder: noise(own)? / noise(model)?,
+        })
+    };
+    Ok(Cohort {
+        groups: (0..)
+            .map_while(|index| model.group(index))
+            .map(group)
+            .collect::<Result<_>>()?,
+        model: model.clone(),
+        tested: terms.iter().position(|term| term.is_curve).unwrap_or(0),
+        terms,
+        subjects,
     })
 }
 
@@ -55,8 +114,7 @@ struct Modelled(Model);
 impl Modelled {
     /// Always within the domain, which is the model's only reason to fail.
     fn time(&self, share: f64) -> f64 {
-        let (start, end) = self.0.domain();
-        (start + share * (end - start)).clamp(start, end)
+        on_clock(&self.0, share)
     }
 }
 
@@ -93,7 +151,7 @@ fn components(fit: &StoredFit) -> Result<Arc<dyn Process>> {
     )))
 }
 
-fn design(fit: &StoredFit) -> Result<FitDesign> {
+fn design(fit: &StoredFit, listed: &[Vec<f64>]) -> Result<FitDesign> {
     let (start, end) = (fit.grid[0], fit.grid[fit.grid.len() - 1]);
     let mapped = |times: &Vec<f64>| {
         times
@@ -101,8 +159,8 @@ fn design(fit: &StoredFit) -> Result<FitDesign> {
             .map(|time| ((time - start) / (end - start)).clamp(0.0, 1.0))
             .collect()
     };
-    let visits = fit.visits.iter().map(mapped).collect();
-    let visits = (!fit.visits.is_empty())
+    let visits = listed.iter().map(mapped).collect();
+    let visits = (!listed.is_empty())
         .then(|| Visits::new(visits))
         .transpose()?;
     let relative = |curve: &Vec<f64>| {
@@ -119,7 +177,7 @@ fn design(fit: &StoredFit) -> Result<FitDesign> {
         noise_sd: format!("{:.3e}", fit.noise_sd).parse()?,
         noise_scale: uneven.map(relative).transpose()?,
         visits: visits.map(Arc::new),
-        most_visits: fit.visits.iter().map(Vec::len).max().unwrap_or(0) as u64,
+        most_visits: listed.iter().map(Vec::len).max().unwrap_or(0) as u64,
     })
 }
 

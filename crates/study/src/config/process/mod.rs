@@ -1,5 +1,7 @@
 //! A `[[process]]` table.
 
+mod cohort;
+mod covariates;
 mod fit;
 
 use std::path::Path;
@@ -10,6 +12,8 @@ use itertools::Itertools;
 use roughcov_process::{Error, Factors, KINDS, Kind, Process, Profile, Scaled, Shifted, Sum};
 use serde_json::Value;
 
+pub use self::cohort::{Cohort, Group, columns, level, level_of};
+use self::covariates::Covariate;
 pub use self::fit::FitDesign;
 use super::command::{self, WorkerCommand, find_file};
 use super::reader::{Section, choice, label, list, number, paragraph, profile};
@@ -20,7 +24,7 @@ type Reader = fn(&mut Section<'_>, Option<&Path>) -> Result<NamedProcess>;
 const OTHER_KINDS: &[(&str, &[&str], Reader)] = &[
     ("factors", &["functions", "variances"], read_factors),
     ("sum", &["part"], read_sum),
-    ("fit", &["path"], read_fit),
+    ("fit", &["path", "term"], read_fit),
     ("command", command::KEYS, read_command),
 ];
 
@@ -45,6 +49,9 @@ pub struct NamedProcess {
     pub gridded: bool,
     /// How the data behind a stored fit were observed.
     pub design: Option<FitDesign>,
+    pub covariates: Vec<Covariate>,
+    /// The subjects of a stored fit with a formula.
+    pub cohort: Option<Cohort>,
 }
 
 impl NamedProcess {
@@ -58,6 +65,8 @@ impl NamedProcess {
             factored: false,
             gridded: false,
             design: None,
+            covariates: Vec::new(),
+            cohort: None,
         }
     }
 
@@ -80,7 +89,10 @@ impl NamedProcess {
                 None => format!("{text}({key}={function})"),
             };
         }
-        *process = Arc::new(wrap(process.clone(), function));
+        let groups = self.cohort.iter_mut().flat_map(|cohort| &mut cohort.groups);
+        for process in groups.map(|group| &mut group.process).chain([process]) {
+            *process = Arc::new(wrap(process.clone(), function.clone()));
+        }
         Ok(())
     }
 }
@@ -100,7 +112,19 @@ pub fn read(
     processes: &mut Vec<Arc<NamedProcess>>,
 ) -> Result<()> {
     let name = section.optional("name", label)?;
-    let mut process = read_unnamed(section, folder, &["name"])?;
+    let mut process = read_unnamed(section, folder, &["name", "covariate"])?;
+    if section.has("covariate") {
+        if process.cohort.is_some() {
+            return Err(section.error(
+                "covariate",
+                "does not apply to a fit that has covariates of its own",
+            ));
+        }
+        process.covariates = covariates::read(section)?;
+        process
+            .identity
+            .extend(process.covariates.iter().map(Covariate::identity));
+    }
     process.name = name.unwrap_or(process.name);
     if processes.iter().any(|earlier| earlier.name == process.name) {
         let message = format!(
@@ -208,6 +232,12 @@ fn read_sum(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
         let Paths::Exact(process) = &part.paths else {
             return Err(section.error("kind", "cannot be a command; let the program do the adding"));
         };
+        if part.cohort.is_some() {
+            return Err(section.error(
+                "path",
+                "cannot be a fit with covariates, as a part of a sum",
+            ));
+        }
         processes.push(process.clone());
         parts.push(part);
         Ok(())
@@ -222,6 +252,8 @@ fn read_sum(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
         factored: parts.iter().any(|part| part.factored),
         gridded: parts.iter().any(|part| part.gridded),
         design: parts.into_iter().find_map(|part| part.design),
+        covariates: Vec::new(),
+        cohort: None,
     })
 }
 
@@ -241,8 +273,25 @@ fn read_fit(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
     })?;
     section.record("path", file.as_str());
     let path = Path::new(&file);
-    let fitted = fit::read(path)
+    let mut fitted = fit::read(path)
         .map_err(|error| section.error("path", format!("cannot be used: {error:#}")))?;
+    let mut identity = format!("fit({})", fitted.fingerprint);
+    if let Some(name) = section.optional("term", label)? {
+        let Some(cohort) = &mut fitted.cohort else {
+            return Err(section.error("term", "needs a fit whose formula has covariates"));
+        };
+        let names = || cohort.terms.iter().map(|term| &term.name);
+        cohort.tested = names().position(|known| *known == name).ok_or_else(|| {
+            section.error(
+                "term",
+                format!(
+                    "must be one of the fit's, {}, but is {name:?}",
+                    names().join(", ")
+                ),
+            )
+        })?;
+        identity += &format!(" term={name}");
+    }
     let known_by = if path.ends_with(fit::FILE) {
         path.parent()
     } else {
@@ -250,7 +299,8 @@ fn read_fit(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
     };
     let known_by = known_by.and_then(Path::file_stem).unwrap_or_default();
     Ok(NamedProcess {
-        identity: format!("fit({})", fitted.fingerprint),
+        identity,
+        cohort: fitted.cohort,
         factored: fitted.modelled,
         gridded: !fitted.modelled,
         design: Some(fitted.design),
@@ -268,5 +318,7 @@ fn read_command(section: &mut Section<'_>, folder: Option<&Path>) -> Result<Name
         factored: false,
         gridded: false,
         design: None,
+        covariates: Vec::new(),
+        cohort: None,
     })
 }

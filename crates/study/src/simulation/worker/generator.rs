@@ -82,25 +82,37 @@ pub fn curves(
         .map(|times| json!({"times": times}))
         .collect_vec();
     let request = json!({"protocol": 1, "ask": "curves", "dataset": dataset.id(), "seed": seed, "curves": listed});
+    let members = dataset.members().unwrap_or_default();
     let check = |reply: CurvesReply| {
         if reply.curves.len() != planned.len() {
             return Err(format!("`curves` must be a list of {}", planned.len()));
         }
-        let observe = |(curve, planned): (&Value, Vec<f64>)| {
+        let observe = |(index, (curve, planned)): (usize, (&Value, Vec<f64>))| {
             let own = curve.get("times").map_or(Some(planned), numbers);
             let times = own.filter(|times| times.iter().all(|time| (0.0..=1.0).contains(time)));
             let times = times.ok_or("a curve's `times` must be numbers from 0 to 1")?;
             let values = numbers(&curve["values"]).filter(|values| values.len() == times.len());
             let mut values =
                 values.ok_or("a curve's `values` must have a number for each of its times")?;
+            let member = members.get(index);
+            if let Some(member) = member {
+                values
+                    .iter_mut()
+                    .zip(&times)
+                    .for_each(|(value, &time)| *value += member.shift(time));
+            }
             design.add_noise(&times, &mut values, &mut rng);
             design.record(&times, &mut values, &mut rng);
             dataset
                 .curve(&times, &values)
+                .and_then(|curve| match member {
+                    Some(member) => member.attach(curve),
+                    None => Ok(curve),
+                })
                 .map_err(|error| error.to_string())
         };
         // A subject who is never seen is no curve.
-        let curves = reply.curves.iter().zip(planned).map(observe);
+        let curves = reply.curves.iter().zip(planned).enumerate().map(observe);
         curves.filter_ok(|curve| !curve.is_empty()).collect()
     };
     worker.ask(&request, check, command.timeout, stop)

@@ -31,6 +31,7 @@ pub fn read(value: &Value, size: usize) -> Result<Intervals, String> {
         noise_sd_curve: named("noise_sd_curve", size..=size)?,
         eigenvalues: named("eigenvalues", 1..=size)?,
         eigenfunctions_band: named("eigenfunctions_band", 0..=size * size)?,
+        ..Intervals::default()
     };
     let bands = intervals.eigenfunctions_band.as_ref();
     if bands.is_some_and(|bands| bands.lower.len() % size != 0) {

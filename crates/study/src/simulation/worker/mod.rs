@@ -2,6 +2,7 @@
 
 mod child;
 mod echo;
+mod effects;
 pub mod generator;
 mod intervals;
 pub mod protocol;

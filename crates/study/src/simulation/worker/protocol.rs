@@ -4,13 +4,14 @@ use roughcov_estimator::{Curve, Details, Estimate, Grid};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::intervals;
 use super::reply::{function, surface};
-use crate::config::Extras;
+use super::{effects, intervals};
+use crate::config::{Extras, Trial};
 use crate::measure::{Answer, Roughness};
+use crate::simulation::Dataset;
 
-pub fn request(dataset: &str, curves: &[Curve], grid: &Grid, extras: Extras) -> Value {
-    let curves: Vec<_> = curves
+pub fn request(dataset: Dataset<'_>, curves: &[Curve], grid: &Grid, extras: Extras) -> Value {
+    let sent: Vec<_> = curves
         .iter()
         .map(|curve| {
             let mut sent = json!({"times": curve.times(), "values": curve.values()});
@@ -20,8 +21,14 @@ pub fn request(dataset: &str, curves: &[Curve], grid: &Grid, extras: Extras) -> 
             sent
         })
         .collect();
-    let mut request = json!({"protocol": 1, "dataset": dataset, "grid": grid.points()});
-    request["curves"] = curves.into();
+    let mut request = json!({"protocol": 1, "dataset": dataset.id(), "grid": grid.points()});
+    request["curves"] = sent.into();
+    if let Some(trial) = &dataset.cell.trial {
+        effects::tell(&mut request, trial, curves);
+        if let Some(visits) = dataset.cell.design.planned_times() {
+            request["visits"] = visits.into();
+        }
+    }
     for (key, asked) in [
         ("intervals", extras.intervals),
         ("roughness", extras.roughness),
@@ -46,9 +53,18 @@ pub struct Reply {
     roughness: Value,
     #[serde(default)]
     converged: Value,
+    #[serde(default)]
+    effects: Value,
+    #[serde(default)]
+    tests: Value,
 }
 
-pub fn answer(reply: Reply, grid: &Grid, extras: Extras) -> Result<Answer, String> {
+pub fn answer(
+    reply: Reply,
+    grid: &Grid,
+    extras: Extras,
+    trial: Option<&Trial>,
+) -> Result<Answer, String> {
     let size = grid.size();
     let mut estimate = Estimate::new(
         *grid,
@@ -66,14 +82,24 @@ pub fn answer(reply: Reply, grid: &Grid, extras: Extras) -> Result<Answer, Strin
     let roughness = Roughness::deserialize(&reply.roughness).map_err(|_| {
         r#"`roughness` must hold a `verdict` of "rough", "smooth" or "undecided""#.to_owned()
     });
-    Ok(Answer {
+    let mut answer = Answer {
         estimate,
         intervals: extra(intervals::read(&reply.intervals, size), extras.intervals)?,
         roughness: extra(roughness, extras.roughness)?,
         converged: reply.converged.as_bool(),
         misfit: None,
         wrong_values: None,
-    })
+        effect: None,
+    };
+    if let Some(trial) = trial {
+        effects::read(
+            &mut answer,
+            &reply.effects,
+            &reply.tests,
+            trial.tested_term(),
+        )?;
+    }
+    Ok(answer)
 }
 
 /// Unless it was asked for, a key may be absent, or mean something else to an older worker.
