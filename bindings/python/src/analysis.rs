@@ -27,6 +27,11 @@ pub fn fit(
     Ok((hand_over(py, analysis)?, rows))
 }
 
+/// The row of each observation that was fitted; none unless the source was a long table.
+pub fn rows(py: Python<'_>, Handle(analysis): Handle) -> PyResult<Array<'_>> {
+    counts(py, analysis.rows().iter().map(|&row| row.into()))
+}
+
 pub fn open(py: Python<'_>, folder: PathBuf) -> PyResult<Capsule<'_>> {
     let analysis = Caller::SERIAL.run(py, move |_| Analysis::open(&folder))?;
     hand_over(py, analysis)

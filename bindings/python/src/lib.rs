@@ -32,6 +32,7 @@ macro_rules! export {
 fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
     export! { module:
         analysis::fit(source, arguments, caller),
+        analysis::rows(analysis),
         analysis::open(folder),
         analysis::save(analysis, folder, figures, svg, caller),
         analysis::from_bytes(bytes),

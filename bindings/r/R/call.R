@@ -7,7 +7,7 @@ run <- function(task, ..., arguments = list(), threads = getOption("roughcov.thr
   }
   request <- list(
     task = task, ..., threads = as.double(threads),
-    arguments = Map(plain_argument, arguments, names(arguments))
+    arguments = plain_arguments(arguments)
   )
   listener <- new_listener()
   on.exit(listener$close())
@@ -26,6 +26,14 @@ ask <- function(fit, task, ...) {
   run(task, state = fit$internal$state, ...)$value
 }
 
+# `...` are the arguments of a question in the libraries' `inquire`; `frame` comes from as_targets().
+inquire <- function(fit, question, ..., frame = NULL) {
+  ask(
+    fit, "inquire", arguments = list(question = question, ...),
+    targets = frame$request, columns = frame$columns
+  )
+}
+
 # Shows a progress bar once a call has taken two seconds.
 new_listener <- function() {
   bar <- NULL
@@ -41,6 +49,8 @@ new_listener <- function() {
   }
   list(hear = hear, close = function() if (!is.null(bar)) close(bar))
 }
+
+plain_arguments <- function(arguments) Map(plain_argument, arguments, names(arguments))
 
 plain_argument <- function(value, name) {
   if (is.null(value) || is.logical(value)) {

@@ -1,12 +1,18 @@
 fitted.roughcov <- function(object, type = c("data", "frame"), ...) {
   refuse_extras(...)
-  if (match.arg(type) == "frame") observations(object) else laid_out(object, "fitted")
+  if (match.arg(type) == "frame") observations(object) else laid_out(object, function(it) it$fitted)
 }
 
-residuals.roughcov <- function(object, type = c("response", "normalized"), ...) {
+residuals.roughcov <- function(object, type = c("response", "normalized", "pearson", "marginal"),
+                               ...) {
   refuse_extras(...)
-  is_normalised <- identical(type, "normalised") || match.arg(type) == "normalized"
-  laid_out(object, "residual", if (is_normalised) "normalised" else "fitted")
+  type <- if (identical(type, "normalised")) "normalized" else match.arg(type)
+  residual <- switch(type,
+    pearson = function(it) it$residual / it$noise_sd,
+    marginal = function(it) it$residual + it$fitted - it$mean,
+    function(it) it$residual
+  )
+  laid_out(object, residual, if (type == "normalized") "normalised" else "fitted")
 }
 
 # A row for each observation that was used, by subject and then by time.
@@ -20,12 +26,12 @@ observations <- function(fit) {
   with_scale(new_frame(c(keys, found[c("value", "fitted", "residual")])), fit)
 }
 
-# In the shape of the data that were fitted, with NA wherever nothing was used.
-laid_out <- function(fit, what, task = "fitted") {
+# Something `of` the observations, in the shape of the data, with NA wherever nothing was used.
+laid_out <- function(fit, of, task = "fitted") {
   source <- fit$internal$source
   if (is.null(source) || source$shape == "file") {
     found <- ask(fit, task)
-    return(stats::setNames(found[[what]], found$ids[found$subject]))
+    return(stats::setNames(of(found), found$ids[found$subject]))
   }
   reading <- own_reading(fit$input)
   roles <- roles_of(source, reading)
@@ -34,15 +40,15 @@ laid_out <- function(fit, what, task = "fitted") {
   if (source$shape == "matrix") {
     result <- array(NA_real_, dim(source$values), dimnames(source$values))
     # The libraries' first column holds the ids.
-    return(replace(result, cbind(found$row, found$column - 1), found[[what]]))
+    return(replace(result, cbind(found$row, found$column - 1), of(found)))
   }
   if (is.null(fit$input$id) || is.null(fit$input$time)) {
     used <- sort(unique(found$column))
     labels <- list(source$columns[["rownames"]], names(source$columns)[used])
     result <- array(NA_real_, c(source$rows, length(used)), labels)
-    return(replace(result, cbind(found$row, match(found$column, used)), found[[what]]))
+    return(replace(result, cbind(found$row, match(found$column, used)), of(found)))
   }
-  result <- replace(rep(NA_real_, source$rows), found$row, found[[what]])
+  result <- replace(rep(NA_real_, source$rows), found$row, of(found))
   if (is.null(source$counts)) result else as_lists(result, source$counts)
 }
 

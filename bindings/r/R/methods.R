@@ -56,23 +56,6 @@ print_warnings <- function(warnings) {
 
 nobs.roughcov <- function(object, ...) object$observations
 
-confint.roughcov <- function(object, parm = "eigenvalues", level = 0.95, ...) {
-  refuse_extras(...)
-  intervals <- object$intervals
-  if (is.null(intervals)) refuse("this fit has no intervals; fit again with intervals = TRUE")
-  if (!isTRUE(all.equal(level, intervals$level))) {
-    refuse("`level` can only be ", intervals$level, ", at which the fit made its intervals")
-  }
-  has_vectors <- function(ends) is.list(ends) && !is.matrix(ends$lower)
-  choices <- names(Filter(has_vectors, intervals))
-  if (!is_string(parm) || !parm %in% choices) {
-    refuse("`parm` must be one of ", toString(dQuote(choices, FALSE)))
-  }
-  ends <- cbind(intervals[[parm]]$lower, intervals[[parm]]$upper)
-  colnames(ends) <- paste(100 * (1 + c(-level, level)) / 2, "%")
-  ends
-}
-
 # nolint start: object_name_linter. The generic names the arguments.
 as.data.frame.roughcov <- function(x, row.names = NULL, optional = FALSE, ...) {
   # nolint end

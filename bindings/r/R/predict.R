@@ -1,39 +1,78 @@
 predict.roughcov <- function(object, newdata = NULL, at = NULL,
-                             type = c("frame", "matrix", "scores", "scales", "wrong_values"), ...,
-                             assess = FALSE,
+                             type = c(
+                               "frame", "matrix", "scores", "scales", "wrong_values", "rate",
+                               "mean", "covariance"
+                             ), ...,
+                             assess = FALSE, population = FALSE, between = NULL, level = NULL,
+                             back_transform = FALSE,
                              times = NULL, ids = NULL, threads = getOption("roughcov.threads")) {
-  type <- match.arg(type)
+  # That abbreviated "matrix" before there was a "mean".
+  type <- if (identical(type, "m")) "matrix" else match.arg(type)
   arguments <- named_arguments(...)
   if (is.null(at) && lacks_values(newdata, object, arguments)) {
+    population <- !roles_in(newdata, object)[["id"]] || population
     at <- newdata
     newdata <- NULL
   }
-  check_type(type, at)
+  check_type(type, at, between)
   check_assess(assess, at)
   source <- new_source(newdata, object, arguments, times, ids)
   arguments <- fitting_to(source, arguments)
   roles <- roles_of(source, arguments, object)
   source <- on_clock_of(object, source, roles)
+  asking <- list(
+    level = level, back_transform = back_transform,
+    population = if (type %in% c("mean", "covariance")) TRUE else population
+  )
   request <- function(task, ...) {
-    data <- if (!is.null(source)) as_request(source, roles)
-    reply <- ask(object, task, data = data, ..., arguments = arguments, threads = threads)
+    reply <- ask(
+      object, task,
+      data = if (!is.null(source)) as_request(source, roles), ...,
+      asking = plain_arguments(asking), arguments = arguments, threads = threads
+    )
     warn_of(reply$warnings)
     reply
   }
-  if (type %in% about_subjects) {
-    return(of_subjects(type, request, source, arguments, object))
+  in_frame <- function(at, fit = object) {
+    labelled(at_frame(at, request, fit, arguments, assess), fit, back_transform)
   }
-  if (is.data.frame(at)) {
-    return(at_frame(at, request, object, arguments, assess))
+  if (isTRUE(asking$population)) {
+    of_population(type, at, in_frame, object)
+  } else if (type %in% about_subjects) {
+    of_subjects(type, request, source, arguments, object)
+  } else if (type == "rate") {
+    rates(request, list(at = at, between = between), source, object)
+  } else if (is.data.frame(at)) {
+    in_frame(at)
+  } else {
+    at_times(type, at, request, source, object, back_transform)
   }
-  shared <- shared_times(at, object)
+}
+
+at_times <- function(type, at, request, source, fit, back_transform) {
+  shared <- shared_times(at, fit)
   reply <- request("predict", times = if (!is.null(at)) shared)
-  switch(type,
-    matrix = matrix(
-      reply$result$prediction, ncol = length(shared), byrow = TRUE, dimnames = list(reply$ids)
-    ),
-    frame = with_scale(new_frame(c(crossed(reply, shared, source, object), reply$result)), object)
-  )
+  if (type == "matrix") {
+    predictions <- reply$result$prediction
+    return(matrix(predictions, ncol = length(shared), byrow = TRUE, dimnames = list(reply$ids)))
+  }
+  labelled(new_frame(c(crossed(reply, shared, source, fit), reply$result)), fit, back_transform)
+}
+
+labelled <- function(frame, fit, back_transform) {
+  frame <- with_scale(frame, fit)
+  if (back_transform && !is.null(frame$scale)) frame$scale[] <- "median"
+  frame
+}
+
+rates <- function(request, when, source, fit) {
+  when <- Map(on_clock, list(fit), when, c("`at`", "`between`"))
+  what <- if (is.null(when[[2]])) "slope" else "change"
+  asked <- list(what = what, at = when[[1]], between = when[[2]])
+  reply <- request("rates", rates = plain_arguments(asked))
+  table <- as_estimates(fit, reply$result)
+  table$id <- labels_of(reply, source, fit)$ids[match(table$id, reply$ids)]
+  table
 }
 
 about_subjects <- c("scores", "scales", "wrong_values")
@@ -58,17 +97,20 @@ check_assess <- function(assess, at) {
   }
 }
 
-check_type <- function(type, at) {
+check_type <- function(type, at, between) {
+  if ((type == "rate") != (!is.null(between) || (type == "rate" && !is.null(at)))) {
+    refuse("type = \"rate\" goes with two times as `between`, or for smooth paths with `at`")
+  }
   if (type %in% about_subjects && !is.null(at)) {
     refuse(type, " need values in `newdata`, and no `at`")
   }
-  if (type == "matrix" && is.data.frame(at)) {
-    refuse("a matrix has the same times for each subject, so `at` must be a vector of times")
+  if (type %in% c("matrix", "rate", "covariance") && is.data.frame(at)) {
+    refuse("a ", type, " has the same times for each subject, so `at` must be a vector of times")
   }
 }
 
-# Whether a data frame has the fit's ids and times but not its values, as `newdata` has in nlme.
-lacks_values <- function(newdata, fit, arguments) {
+# Which of the fit's ids, times and values a data frame has.
+roles_in <- function(frame, fit) {
   formula <- fit$internal$source$formula
   needed <- if (is.null(formula)) {
     ids <- c(fit$input$id, fit$input$id_columns, "id")
@@ -76,9 +118,18 @@ lacks_values <- function(newdata, fit, arguments) {
   } else {
     lapply(formula_terms(formula), all.vars)
   }
-  has <- vapply(needed, function(labels) any(labels %in% names(newdata)), NA, USE.NAMES = FALSE)
+  has <- vapply(needed, function(labels) any(labels %in% names(frame)), NA)
+  stats::setNames(has, c("id", "time", "value"))
+}
+
+# Whether a data frame has the fit's times but not its values, as `newdata` has in nlme. Without ids
+# it has only covariates besides, or its other columns might be subjects.
+lacks_values <- function(newdata, fit, arguments) {
+  has <- roles_in(newdata, fit)
   is_renamed <- !is.null(arguments$value) || !is.null(arguments$layout)
-  is.data.frame(newdata) && identical(has, c(TRUE, TRUE, FALSE)) && !is_renamed
+  known <- c(all.vars(formula(fit)), fit[["variance_by"]], "time")
+  is.data.frame(newdata) && has[["time"]] && !has[["value"]] && !is_renamed &&
+    (has[["id"]] || all(names(newdata) %in% known))
 }
 
 new_source <- function(newdata, fit, arguments, times, ids) {
@@ -97,42 +148,12 @@ new_source <- function(newdata, fit, arguments, times, ids) {
 
 # Predicts at those rows of a data frame that meet the conditions.
 at_frame <- function(at, request, fit, arguments, assess) {
-  targets <- targets_source(at, fit, arguments, assess)
-  columns <- c(targets$roles, list(where = arguments[["where"]]))
-  roles <- roles_of(targets, columns, fit, "target_roles")
-  roles$needed <- union(roles$needed, seq_along(unlist(targets$roles)))
-  is_lacking <- function(ids) is.na(ids) | ids %in% ""
-  lacking <- match(TRUE, Reduce(`|`, lapply(targets$columns[roles$ids], is_lacking)))
-  if (!is.na(lacking) && is.null(c(columns$where, fit$input$where))) {
-    refuse("`at`, row ", lacking, ": a prediction needs both an id and a time")
-  }
-  reply <- request(
-    if (assess) "assess" else "predict",
-    targets = as_request(on_clock_of(fit, targets, roles), roles),
-    columns = Map(plain_argument, columns, names(columns))
-  )
-  keys <- targets$columns[c(roles$ids, roles$time)]
-  names(keys) <- c(if (length(roles$ids) > 1) targets$roles$id else "id", "time")
-  if (length(reply$rows) < targets$rows) keys <- lapply(keys, `[`, reply$rows)
-  with_scale(new_frame(c(keys, reply$result)), fit)
-}
-
-targets_source <- function(at, fit, arguments, assess) {
-  needed <- c("id", "time", if (assess) "value")
-  formula <- fit$internal$source$formula
-  if (!is.null(formula)) {
-    return(formula_source(formula, at, "`at`", roles = seq_along(needed)))
-  }
-  labels <- lapply(needed, function(role) {
-    given <- arguments[[role]]
-    joint <- if (role == "id") list(unlist(strsplit(c(given, "")[[1]], ",")), fit$input$id_columns)
-    choices <- Filter(length, c(list(given), joint, list(fit$input[[role]], role)))
-    found <- Find(function(choice) all(choice %in% names(at)), choices)
-    if (is.null(found)) refuse("`at` has no column \"", setdiff(choices[[1]], names(at))[[1]], "\"")
-    found
-  })
-  columns <- lapply(at, identity)[unlist(labels)]
-  with_others(long_source(columns, "`at`", length(labels[[1]])), at)
+  targets <- as_targets(at, fit, arguments, assess)
+  task <- if (assess) "assess" else "predict"
+  reply <- request(task, targets = targets$request, columns = targets$columns)
+  keys <- targets$keys
+  if (length(reply$rows) < nrow(at)) keys <- lapply(keys, `[`, reply$rows)
+  new_frame(c(keys, reply$result))
 }
 
 # The times to predict every subject at, as the libraries count them.

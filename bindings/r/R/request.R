@@ -2,7 +2,7 @@
 
 reading_arguments <- c(
   "id", "time", "value", "layout", "delimiter", "decimal", "date_order", "missing", "sheet",
-  "where", "ignore", "header_row", "formula", "covariates"
+  "where", "ignore", "header_row", "formula", "covariates", "variance_by"
 )
 
 # `roles` are those of a frame's columns.

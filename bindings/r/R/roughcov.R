@@ -6,7 +6,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
                      components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
                      kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
                      noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
-                     reference = NULL, same_start = NULL,
+                     reference = NULL, same_start = NULL, variance_by = NULL, level = 0.95,
                      threads = getOption("roughcov.threads")) {
   refuse_habits(...)
   arguments <- c(named_arguments(...), list(
@@ -15,7 +15,7 @@ roughcov <- function(x = NULL, data = NULL, ...,
     components = components, variance_explained = variance_explained, intervals = intervals,
     seed = seed, kernel = kernel, bandwidth = bandwidth, mean_bandwidth = mean_bandwidth,
     centering = centering, noise_free = noise_free, keep_copies = keep_copies,
-    tails = tails, below = below, above = above,
+    tails = tails, below = below, above = above, variance_by = variance_by, level = level,
     reference = if (length(reference) > 0) as.list(reference), same_start = same_start
   ))
   given <- Filter(Negate(is.null), list(Ly, x, data, Lt))

@@ -8,7 +8,8 @@ is the observation less that. Both are on the scale of the fit.
 }
 \usage{
 \method{fitted}{roughcov}(object, type = c("data", "frame"), ...)
-\method{residuals}{roughcov}(object, type = c("response", "normalized"), ...)
+\method{residuals}{roughcov}(object, type = c("response", "normalized", "pearson", "marginal"),
+          ...)
 }
 \arguments{
   \item{object}{a result of \code{\link{roughcov}}.}
@@ -17,7 +18,9 @@ is the observation less that. Both are on the scale of the fit.
   \item{...}{not used.}
 }
 \details{
-A curve is predicted from the same observations, so the residuals are smaller than the noise.
+A curve is predicted from the same observations, so the residuals are smaller than the noise. A
+Pearson residual is one over the standard deviation of the subject's noise. A marginal one is the
+observation less the mean of the population, at the subject's covariates.
 
 A normalized residual is the observation less what the subject's earlier ones foretold, over the
 standard deviation of that. If the model is right, these are independent and standard normal. Only

@@ -15,7 +15,7 @@ roughcov(x = NULL, data = NULL, ...,
          components = NULL, variance_explained = NULL, intervals = NULL, seed = 0,
          kernel = NULL, bandwidth = NULL, mean_bandwidth = NULL, centering = NULL,
          noise_free = FALSE, tails = NULL, below = NULL, above = NULL,
-         reference = NULL, same_start = NULL,
+         reference = NULL, same_start = NULL, variance_by = NULL, level = 0.95,
          threads = getOption("roughcov.threads"))
 }
 \arguments{
@@ -76,6 +76,9 @@ roughcov(x = NULL, data = NULL, ...,
     \code{c(arm = "placebo")}. By default its first.}
   \item{same_start}{the names of the factors whose levels share their mean at the first time, as
     after randomisation.}
+  \item{variance_by}{the name of a column whose levels each get a covariance, a noise and tails of
+    their own. \code{fit$variance_groups} has them.}
+  \item{level}{that of the intervals, from 0.5 to 0.999.}
   \item{threads}{how many threads to use. By default all cores, or as many as the environment
     variable \env{OMP_NUM_THREADS} allows. Results do not depend on it.}
 }

@@ -22,6 +22,7 @@ pub struct Analysis {
     pub(crate) notes: Notes,
     pub(crate) scores: OnceLock<Scores>,
     pub(crate) subjects: Option<Subjects>,
+    pub(crate) rows: Vec<u32>,
 }
 
 impl Analysis {
@@ -36,6 +37,7 @@ impl Analysis {
         Ok(Self {
             wary_predictor: wary_predictor.transpose()?,
             scores: OnceLock::new(),
+            rows: Vec::new(),
             fit,
             predictor,
             notes,
@@ -76,6 +78,12 @@ impl Analysis {
         let fault =
             || bad_input!("this fit was stored without its observations; give the data again");
         self.subjects().ok_or_else(fault)
+    }
+
+    /// The row of each of their observations in turn, if they were just read from a long table.
+    #[doc(hidden)]
+    pub fn rows(&self) -> &[u32] {
+        &self.rows
     }
 
     /// What was read and what was left out, in sentences.

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_base::text::{as_written, count};
-use roughcov_data::Format;
+use roughcov_data::{Format, Locations};
 use roughcov_estimator::{Curve, Error, Predictor};
 
 use crate::censoring::{Limits, changed};
@@ -87,6 +87,18 @@ impl Subjects {
     /// Those of [`Self::all`] that have an observation.
     pub(crate) fn observed(&self) -> impl Iterator<Item = (usize, &str, &Curve)> {
         self.all().filter(|(.., curve)| !curve.is_empty())
+    }
+
+    /// Where each observation stands in a long table.
+    pub(crate) fn rows(&self, locations: &Locations) -> Option<Vec<u32>> {
+        let of_subject = |(curve, &(position, skipped)): (&Curve, &(usize, usize))| {
+            (skipped..skipped + curve.len()).map(move |index| locations.row(position, index))
+        };
+        self.curves
+            .iter()
+            .zip(&self.as_read)
+            .flat_map(of_subject)
+            .collect()
     }
 
     /// With only the observations that a model counts.

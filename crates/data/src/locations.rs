@@ -26,6 +26,13 @@ impl Locations {
         }
     }
 
+    /// The row of a long table, where the header of a frame is row 0.
+    #[doc(hidden)]
+    pub fn row(&self, subject: usize, observation: usize) -> Option<u32> {
+        let spot = self.spots.get(subject)?.get(observation)?;
+        self.first_column.is_none().then_some(spot.0)
+    }
+
     /// Such as "line 7" or "row 3, column 5", by a subject's position and that in its curve.
     pub fn of(&self, subject: usize, observation: usize) -> Option<String> {
         let &(row, column) = self.spots.get(subject)?.get(observation)?;

@@ -10,7 +10,7 @@
 """
 
 from ._calls import RoughcovWarning
-from ._effects import Effect, TermTest
+from ._effects import Effect, TermTest, VarianceGroup
 from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness, Tails
 from ._fit import Fit, load
 from ._fitting import fit
@@ -33,6 +33,7 @@ __all__ = [
     "StudyResults",
     "Tails",
     "TermTest",
+    "VarianceGroup",
     "built_in_studies",
     "fit",
     "load",

@@ -10,7 +10,7 @@ from ._vectors import Floats
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """What one unit of a coefficient adds to the mean, with its 95% interval.
+    """What one unit of a coefficient adds to the mean, with its interval.
 
     Each is a number for a constant effect, and an array over the grid for a curve.
 
@@ -44,3 +44,29 @@ class TermTest:
     df: float
     p_any: float | None
     p_changes: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class VarianceGroup:
+    """What one level of `variance_by` has of its own. Intervals are None if the fit has none.
+
+    Attributes
+    ----------
+    variance, noise_sd_curve
+        Over the grid. The variance is without the noise.
+    subject_df, noise_df
+        As in `Tails`.
+    verdict
+        As in `Roughness`.
+    """
+
+    subjects: int
+    variance: Floats
+    variance_interval: Interval | None
+    noise_sd: float
+    noise_sd_interval: Interval | None
+    noise_sd_curve: Floats
+    noise_sd_curve_interval: Interval | None
+    subject_df: float | None
+    noise_df: float | None
+    verdict: str

@@ -34,7 +34,7 @@ class Intervals:
     Attributes
     ----------
     level
-        The nominal coverage, 0.95.
+        The nominal coverage, such as 0.95.
     eigenvalues
         Of the leading eigenvalues, at most ten.
     close_to_next
@@ -172,7 +172,7 @@ def _frozen(name: str, value: Any) -> Any:
             # The library may list more than the fields.
             vars(record).update(parts)
         return record
-    elif isinstance(value, dict) and "lower" in value and name not in ("effects", "tests"):
+    elif isinstance(value, dict) and isinstance(value.get("lower"), np.ndarray):
         return Interval(_frozen(name, value["lower"]), _frozen(name, value["upper"]))
     return value
 
@@ -209,6 +209,8 @@ class Estimates:
     estimator: _Estimate[str] = _Estimate('"likelihood", "triangle" or "square".')
     transform: _Estimate[str] = _Estimate('"none", "log" or "asinh": the scale of all results.')
     formula: _Estimate[str | None] = _Estimate("The formula, if one was given.")
+    variance_by: _Estimate[str | None] = _Estimate("The column of `variance_groups`, if any.")
+    level: _Estimate[float] = _Estimate("That of its intervals.")
     curves: _Estimate[int] = _Estimate("How many subjects had an observation.")
     observations: _Estimate[int] = _Estimate("How many observations were used.")
     copies: _Estimate[int | None] = _Estimate(

@@ -4,34 +4,32 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Hashable
+from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from . import _lib
-from ._calls import caller, encode, warn
-from ._cells import cells
+from ._calls import caller
 from ._clocks import Clock
-from ._effects import Effect, TermTest
-from ._estimates import Checks, Estimates, Interval
+from ._effects import Effect, TermTest, VarianceGroup
+from ._estimates import Checks, Interval
 from ._frames import Frame, Library, frame
+from ._model import Model
 from ._plots import Plots
-from ._sources import Labels, existing, ids_from_text, source
-from ._tables import Roles, Table, in_words, unlabelled
-from ._vectors import Floats, Vector, is_a, is_sequence, plain, take, vector, zone_of
+from ._predicting import Predicting
+from ._sources import Labels, existing, ids_from_text
+from ._vectors import Floats, Vector, take
 
 if TYPE_CHECKING:
-    from ._lib import Analysis, More
+    from ._lib import Analysis
 
-_TARGETS = "`at`"
 _SUMMARY_WIDTH = 100
 
 
-class Fit(Estimates):
+class Fit(Model, Predicting):
     """The result of `roughcov.fit` or `roughcov.load`.
 
     Functions of time are read-only arrays with an entry for each point of `grid`. Tables come as
@@ -114,6 +112,18 @@ class Fit(Estimates):
         return {name: TermTest(**parts) for name, parts in self._all["tests"].items()}
 
     @property
+    def variance_groups(self) -> dict[str, VarianceGroup]:
+        """By level of `variance_by`."""
+
+        def part(one: Any) -> Any:
+            return Interval(**one) if isinstance(one, dict) else one
+
+        return {
+            level: VarianceGroup(**{name: part(one) for name, one in parts.items()})
+            for level, parts in deepcopy(self._all["variance_groups"]).items()
+        }
+
+    @property
     def findings(self) -> list[str]:
         """What was found, in the plain sentences that open the report."""
         return _lib.findings(self._analysis)
@@ -153,45 +163,49 @@ class Fit(Estimates):
 
     def estimate(
         self,
-        what: Literal["mean", "slope", "change", "area", "peak"],
+        what: Literal["mean", "slope", "change", "area", "peak", "covariance", "centiles"],
         *,
         at: Any = None,
         between: Any = None,
-        by: str | None = None,
+        by: str | Sequence[str] | None = None,
         compare: str | None = None,
-        level: float = 0.95,
+        level: float | None = None,
+        centiles: float | Sequence[float] | None = None,
+        back_transform: bool = False,
     ) -> Frame:
-        """A number of the mean curve, with its interval at a `level`.
+        """A number of the population, with its interval at a `level`, by default the fit's.
 
         Parameters
         ----------
         at, between
-            The times of a mean or a slope; the two times of a change, an area or a peak.
+            The two times of a change, an area or a peak are `between`, and all others `at`.
         by, compare
-            A factor, to give the number for each level; or for each level less the reference.
+            Factors, to give the number for each combination of their levels; and a factor, to give
+            it for each level less the reference.
+        centiles
+            Percentages of new observations; by default 3, 50 and 97.
+        back_transform
+            Undo the fit's transform. A mean is then a median, and a difference of logarithms a
+            ratio.
 
         Returns
         -------
         frame
             Any levels, the times, ``estimate``, ``se``, ``lower`` and ``upper``. A slope, a change
             and a difference have ``p`` too. A peak has a row for its time and one for its height.
+            After a transform, ``scale`` says what each row is.
         """
-        clock = self._labels.clock
-        arguments = {
-            "what": what,
-            "at": as_numbers(at if at is None or is_sequence(at) else [at], clock, "`at`"),
-            "between": as_numbers(between, clock, "`between`"),
-            "by": by,
-            "compare": compare,
-            "level": level,
-        }
-        with caller(self._threads) as calling:
-            found = _lib.estimate(self._analysis, encode(arguments), calling)
-        warn(found["warnings"])
-        times = {name: self._own_times(one) for name, one in found["times"].items()}
-        columns = found["groups"] | times | found["numbers"]
-        columns |= {name: np.array(one) for name, one in columns.items() if isinstance(one, list)}
-        return frame(columns, self._labels.library)
+        table = self._inquire(
+            "estimate",
+            what=what,
+            **self._when(at, between),
+            by=by,
+            compare=compare,
+            level=level,
+            centiles=centiles,
+            back_transform=back_transform,
+        )
+        return frame(self._estimate_columns(table), self._labels.library)
 
     def scores(self, data: Any = None, **reading: Any) -> Frame:
         """The expected score of each subject on each component, given its observations.
@@ -241,51 +255,6 @@ class Fit(Estimates):
             "location": np.array(found["location"], dtype=str),
         }
         return frame(columns, labels.library)
-
-    def predict(
-        self, data: Any = None, *, at: Any = None, assess: bool = False, **reading: Any
-    ) -> Frame:
-        """Predict each subject's curve from its observations.
-
-        Parameters
-        ----------
-        at
-            A frame of ids and times, whose rows and index the result keeps unless `where` leaves
-            them out; or times to predict every subject at. By default, the grid.
-        assess
-            The frame `at` has values too. Add them as ``observed``, on the scale of the fit, with
-            their ``log_density``; for a censored value, the limit and the log probability beyond.
-
-        Returns
-        -------
-        frame
-            The id and time, ``prediction``, and the standard errors ``curve_se`` for the curve and
-            ``observation_se`` for a new measurement. A fit with intervals adds ``fit_se``, and 95%
-            limits that allow for it: ``curve_lower``, ``curve_upper``, ``observation_lower`` and
-            ``observation_upper``.
-        """
-        more, labels = self._more(data, reading)
-        at = at.collect() if is_a(at, "polars", "LazyFrame") else at
-        if (table := Table.of(at)) is not None:
-            columns = self._target_columns(table, labels, reading, assess)
-            return self._predict_rows(more, labels, table, columns, getattr(at, "index", None))
-        if assess:
-            raise ValueError("`assess` needs a frame of ids, times and values as `at`")
-        times = None if at is None else vector(at if is_sequence(at) else [at], _TARGETS)
-        targets = None
-        if times is not None:
-            anyone = cells(np.zeros(len(times)), _TARGETS)
-            when = self._zoned(labels).read(times, _TARGETS)
-            targets = (_TARGETS, unlabelled(id=anyone, time=when))
-        answer, labels = self._ask(_lib.predict, more, labels, targets, None, False)
-        subjects, each = len(answer["origins"]), len(self.grid if times is None else times)
-        if times is None:
-            times = self._clock(labels).restore((answer["origins"][:, None] + self.grid).ravel())
-        else:
-            times = take(times, np.tile(np.arange(each), subjects))
-        ids = take(labels.ids, np.repeat(np.arange(subjects), each))
-        keys = {labels.id_name: ids, labels.time_name: times}
-        return frame(keys | answer["predictions"], labels.library)
 
     def fitted(self, data: Any = None, *, normalised: bool = False, **reading: Any) -> Frame:
         """Each observation that is used, beside its subject's predicted curve.
@@ -339,110 +308,10 @@ class Fit(Estimates):
         with caller(self._threads) as calling:
             _lib.save(self._analysis, os.path.expanduser(folder), figures, svg, calling)
 
-    def _column(self, name: Hashable, values: Vector) -> Vector:
-        library = self._labels.library
-        if library is None and zone_of(values) is None:
-            return plain(values).copy()
-        return frame({name: values}, library)[name]
-
-    def _own_times(self, times: Floats) -> Vector:
-        clock = self._clock(self._labels)
-        if self._all["input"]["from_first_visit"]:
-            clock = Clock("days" if clock.kind in ("dates", "days") else "numbers")
-        return clock.restore(times)
-
-    def _clock(self, labels: Labels) -> Clock:
-        """Where the times were text, only the reader knows whether they are dates."""
-        is_date = labels.clock.kind in ("text", "numbers") and self._all["input"]["dates"]
-        return Clock("dates") if is_date else labels.clock
-
-    def _zoned(self, labels: Labels) -> Clock:
-        """The clock that times without a zone are read by."""
-        return labels.clock if labels.clock.zone else self._labels.clock
-
-    def _more(self, data: Any, reading: dict[str, Any]) -> tuple[More, Labels]:
-        if data is None:
-            if reading:
-                raise TypeError(
-                    f"`{next(iter(reading))}` says how to read `data`, so give that too"
-                )
-            return None, self._labels
-        times, ids = reading.pop("times", None), reading.pop("ids", None)
-        curves = source(data, times, ids, reading, self._analysis, self._all["input"])
-        curves = curves.on(self._labels.clock)
-        labels = replace(curves.labels, library=curves.labels.library or self._labels.library)
-        return (curves.table, encode(curves.reading)), labels
-
-    def _ask(
-        self, question: Any, more: More, labels: Labels, *details: Any
-    ) -> tuple[dict[str, Any], Labels]:
-        with caller(self._threads) as calling:
-            answer = question(self._analysis, more, *details, calling)
-        warn(answer["warnings"])
-        if more is not None:
-            labels = labels.of_subjects(answer["positions"], lambda: answer["ids"])
-        return answer, labels
-
     def _scores(
         self, data: Any, reading: dict[str, Any], observed_only: bool
     ) -> tuple[dict[str, Any], Labels]:
         return self._ask(_lib.scores, *self._more(data, reading), observed_only)
-
-    def _target_columns(
-        self, table: Table, labels: Labels, reading: dict[str, Any], assess: bool
-    ) -> dict[str, Any]:
-        """The columns of `at` with the ids, times and any values, and what selects its rows."""
-        fitted, texts = self._all["input"], table.texts()
-        given = in_words({key: one for key, one in reading.items() if one is not None}, table.names)
-        ids = given.get("id", fitted.get("id_columns", []))
-        ids = ids[0].split(",") if len(ids) == 1 and ids[0] not in texts else ids
-        columns = {"id": ids} if ids and set(ids) <= set(texts) else {}
-        if labels.id_name in table.names and labels.time_name in table.names:
-            columns = in_words({"id": labels.id_name, "time": labels.time_name}, []) | columns
-        if assess:
-            names = [name for name in (given.get("value"), fitted["value"], "value") if name]
-            if not set(names) & set(texts):
-                raise ValueError(
-                    f"`assess` needs values, but {_TARGETS} has no column {names[0]!r}"
-                )
-            columns["value"] = next(name for name in names if name in texts)
-        return columns | {"where": given.get("where")}
-
-    def _predict_rows(
-        self, more: More, labels: Labels, table: Table, columns: dict[str, Any], index: Any
-    ) -> Frame:
-        texts, assess = table.texts(), "value" in columns
-        roles = Roles.of(_lib.target_roles(texts, encode(columns), self._analysis))
-        if roles.time is None:
-            raise ValueError(f"{_TARGETS} needs the columns id and time")
-        columns |= {"id": [texts[at] for at in roles.ids], "time": texts[roles.time]}
-        values = [texts.index(columns["value"])] if assess else []
-        read = table.cells(replace(roles, needed=roles.needed + values))
-        times = self._zoned(labels).read(table.column(roles.time), _TARGETS)
-        read[roles.time] = (texts[roles.time], times, ("", []))
-        answer, _ = self._ask(_lib.predict, more, labels, (_TARGETS, read), encode(columns), assess)
-
-        rows = answer["rows"].astype(np.intp)
-        if len(rows) < table.rows and not (columns["where"] or self._all["input"].get("where")):
-            blank = np.setdiff1d(np.arange(table.rows), rows)[0] + 1
-            raise ValueError(f"{_TARGETS}, row {blank}: a prediction needs both an id and a time")
-        keys = {table.names[at]: take(table.column(at), rows) for at in (*roles.ids, roles.time)}
-        # Labels that became columns would be in the result twice.
-        is_repeated = table.index is None and set(keys) & set(getattr(index, "names", ()))
-        if is_repeated:
-            index = None
-        elif index is not None and len(rows) < table.rows:
-            index = index[rows]
-        return frame(keys | answer["predictions"], table.library or labels.library, index)
-
-
-def as_numbers(ends: Any, clock: Clock, name: str) -> Any:
-    """Dates and durations become the numbers that the library counts them in."""
-    if not is_sequence(ends) or any(end is None for end in ends):
-        return ends
-    ends = vector(ends, name)
-    each: list[Any] = [clock.read(take(ends, np.array([at])), name)[1] for at in range(len(ends))]
-    return [(np.frombuffer(end) if isinstance(end, bytes) else end)[0] for end in each]
 
 
 def _own_ids(texts: list[str], all_texts: list[str], labels: Labels) -> Vector:

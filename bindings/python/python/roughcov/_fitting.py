@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from . import _lib
+from ._asking import as_numbers
 from ._calls import caller, encode, warn
-from ._fit import Fit, as_numbers
+from ._fit import Fit
 from ._sources import source
+from ._tables import Table
 
 
 def fit(
@@ -17,6 +20,7 @@ def fit(
     formula: str | None = None,
     reference: Mapping[str, Any] | None = None,
     same_start: str | Sequence[str] | None = None,
+    variance_by: Hashable = None,
     id: Hashable | Sequence[Hashable] = None,
     time: Hashable = None,
     value: Hashable = None,
@@ -35,6 +39,7 @@ def fit(
     below: float | None = None,
     above: float | None = None,
     intervals: bool | None = None,
+    level: float = 0.95,
     seed: int = 0,
     kernel: str | None = None,
     bandwidth: float | Literal["cv"] | None = None,
@@ -72,6 +77,8 @@ def fit(
     reference, same_start
         The level that a factor's others are compared with, as in ``{"arm": "placebo"}``; and the
         factors whose levels share their mean at the first time, as after randomisation.
+    variance_by
+        A column whose levels each get a covariance, a noise and tails of their own.
     id, time, value
         The columns of a frame or file. Usual names, such as "subject" and "week", are found
         without them. Times may be numbers, dates, timestamps, durations or times of day. Several
@@ -102,7 +109,7 @@ def fit(
     below, above
         For the likelihood: a value at or beyond one of these, before any transform, is known only
         to be so. Text such as "<40" among the values is read that way without them.
-    intervals, seed
+    intervals, level, seed
         The likelihood gives intervals unless this is False, and a smoother bootstraps them if it
         is True. The seed fixes the random draws behind them.
     kernel, bandwidth, mean_bandwidth, centering, noise_free
@@ -151,6 +158,7 @@ def fit(
     """
     reading = {
         "formula": formula,
+        "variance_by": variance_by,
         "id": id,
         "time": time,
         "value": value,
@@ -181,6 +189,7 @@ def fit(
         "below": below,
         "above": above,
         "intervals": intervals,
+        "level": level,
         "seed": seed,
         "kernel": kernel,
         "bandwidth": bandwidth,
@@ -191,6 +200,9 @@ def fit(
     with caller(threads, progress) as calling:
         analysis, positions = _lib.fit(curves.table, encode(curves.reading | settings), calling)
     labels = curves.labels.of_subjects(positions, lambda: _lib.ids(analysis))
+    # The rows of a file, or of a table made here from lists, mean nothing to the user.
+    if Table.of(data) is not None and len(rows := _lib.rows(analysis)):
+        labels = replace(labels, rows=rows - 1, index=getattr(data, "index", None))
     fitted = Fit._of(analysis, labels, threads)
     warn(fitted.warnings)
     return fitted

@@ -39,6 +39,9 @@ class Labels:
     id_name: Hashable = "id"
     time_name: Hashable = "time"
     library: Library | None = None
+    #: The row of each observation of a long frame, and the labels of all its rows.
+    rows: Any = None
+    index: Any = None
 
     def of_subjects(self, positions: Any, texts: Callable[[], list[str]]) -> Labels:
         """Keeps an id for each subject. Those of a file are known only as `texts`."""
@@ -116,7 +119,7 @@ def source(
 
     if reading.get("layout") == "wide":
         del reading["layout"]
-    of_tables = (*_ROLES, "formula", "layout", "where", "ignore", "header_row")
+    of_tables = (*_ROLES, "formula", "variance_by", "layout", "where", "ignore", "header_row")
     _refuse({name: reading.get(name) for name in of_tables}, "a matrix or lists")
     if is_a(data, "pandas", "DataFrame", "Series") and ids is None:
         ids = data.index

@@ -172,7 +172,9 @@ def in_words(reading: Mapping[str, Any], names: list[Hashable]) -> dict[str, Any
         return [own(label) for label in ([labels] if is_one else labels)]
 
     words = dict(reading)
-    words |= {name: own(reading[name]) for name in ("time", "value") if name in reading}
+    words |= {
+        name: own(reading[name]) for name in ("time", "value", "variance_by") if name in reading
+    }
     words |= {name: several(reading[name]) for name in ("id", "ignore") if name in reading}
     if isinstance(where := reading.get("where"), Mapping):
         words["where"] = {own(label): _wanted(values) for label, values in where.items()}

@@ -40,11 +40,11 @@ test_that("the tables of a fit hold its estimates", {
   expect_identical(frame$mean_band_upper, full$intervals$mean_band$upper)
   expect_identical(frame$eigenfunction_1, full$eigenfunctions[, 1])
   expect_named(as.data.frame(plain)[1:4], c("time", "mean", "variance", "eigenfunction_1"))
-  expect_identical(confint(full)[, "97.5 %"], full$intervals$eigenvalues$upper)
+  expect_identical(unname(confint(full)[, "97.5 %"]), full$intervals$eigenvalues$upper)
   expect_identical(summary(full)$components$eigenvalue, full$eigenvalues[seq_len(full$components)])
   expect_identical(nobs(full), nrow(visits))
   expect_refused(confint(plain), "intervals = TRUE")
-  expect_refused(confint(full, level = 0.9), "can only be 0.95")
+  expect_refused(confint(full, level = 90), "from 0.5 to 0.999")
   expect_refused(confint(full, "covariance"), "\"mean_band\"")
 })
 

@@ -5,7 +5,7 @@
 
 use anyhow::Result;
 use itertools::Itertools;
-use roughcov_base::advice::Advice;
+use roughcov_base::advice::{Advice, language_of_errors, worded};
 use roughcov_base::bad_input;
 use roughcov_estimator::{Censoring, Contrast, Curve, Estimated, Model, Prediction};
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -95,9 +95,10 @@ pub fn table(
             }
         }
     }
+    let doubt = miscalibration(analysis, &sample, centiles)?;
     table
         .warnings
-        .extend(miscalibration(analysis, &sample, centiles)?);
+        .extend(doubt.map(|it| worded(&it, language_of_errors())));
     Ok(table)
 }
 

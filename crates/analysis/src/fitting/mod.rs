@@ -167,7 +167,9 @@ impl Analysis {
             .warnings
             .extend(Evidence::new(&fit, &subjects, &survey).warnings());
         notes.outliers = survey.outliers;
-        Self::assemble(fit, predictor, notes, Some(subjects))
+        let rows = subjects.rows(&data.locations).unwrap_or_default();
+        let whole = Self::assemble(fit, predictor, notes, Some(subjects))?;
+        Ok(Self { rows, ..whole })
     }
 }
 

@@ -5,6 +5,8 @@ mod estimator;
 mod fit;
 mod fitting;
 mod panel;
+#[cfg(test)]
+mod peer_tests;
 mod pilot;
 mod posterior;
 mod problem;

@@ -16,6 +16,7 @@ mod generators;
 mod inference;
 mod likelihood;
 mod precision;
+mod questions;
 mod released;
 mod reports;
 #[cfg(unix)]
