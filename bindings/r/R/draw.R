@@ -1,86 +1,109 @@
-# Draws a panel with base graphics. The libraries say what it shows.
+# Draws a panel with base graphics.
+
+# How far down the legends of the last panel reach, as a share of its height.
+legends <- new.env()
 
 # The user's `graphical` arguments take precedence over the defaults.
-draw_panel <- function(fit, panel, graphical) {
-  is_time <- c(x = is.null(panel$x_label), y = is.null(panel$y_label))
-  layers <- lapply(panel$layers, function(layer) c(placed(layer, fit, is_time), style_of(layer)))
-  each <- function(part, of = layers) unlist(lapply(of, `[[`, part), use.names = FALSE)
-  keyed <- Filter(function(layer) !is.null(layer$label) && layer$kind != "named", layers)
-  # One key that repeats the title says nothing.
-  if (identical(each("label", keyed), tolower(panel$title))) keyed <- NULL
+draw_panel <- function(grid, panel, graphical, is_overlaid) {
+  margins <- graphics::par("mar")
+  needed <- margins_for(panel$counts)
+  if (any(needed > margins)) {
+    graphics::par(mar = pmax(margins, needed))
+    on.exit(restore_margins(margins))
+  }
+  settings <- utils::modifyList(frame_of(grid, panel, is_overlaid), graphical)
+  ticks <- open_panel(settings, grid, panel$is_time & is_date(grid))
+  if (length(panel$counts) > 0) draw_counts(panel, ticks)
+  legends$taken <- 0
+  draw_over(panel)
+}
+
+draw_over <- function(panel) {
+  if (grDevices::dev.cur() == 1) refuse("there is no plot to `add` to")
+  for (layer in panel$layers) draw_layer(layer)
+  if (length(panel$keys) > 0) draw_legend(panel$keys)
+}
+
+frame_of <- function(grid, panel, is_overlaid) {
+  each <- function(part) part_of(panel$layers, part)
   has_bars <- "bars" %in% each("kind")
-  widths <- range(if (is_time[["x"]]) as.double(fit$grid) else each("x"))
+  widths <- range(if (panel$is_time[["x"]]) as.double(grid) else each("x"))
   heights <- widths
-  if (!is_time[["y"]]) heights <- range(each("y"), if (panel$from_zero) 0, finite = TRUE)
+  if (!panel$is_time[["y"]]) heights <- range(each("y"), as.double(panel$y_includes), finite = TRUE)
+  if (length(panel$keys) > 0 && !has_bars) {
+    room <- (1 + is_overlaid) * legend_room(part_of(panel$keys, "label"))
+    room <- 1 / max(1 - room, 0.5) - 1
+    top <- heights[[2]]
+    heights[[2]] <- if (panel$log_y) top * (top / heights[[1]])^room else top + room * diff(heights)
+  }
   settings <- list(
     x = widths + has_bars * c(-0.5, 0.5), y = heights, type = "n", cex.main = 1, main = panel$title,
-    xlab = c(panel$x_label, time_label(fit))[[1]], ylab = c(panel$y_label, time_label(fit))[[1]]
+    xlab = panel$x_label, ylab = panel$y_label, log = if (panel$log_y) "y" else ""
   )
-  if (length(keyed) > 0 && !has_bars) settings$y[[2]] <- heights[[2]] + 0.22 * diff(heights)
   if (any(each("is_surface"))) settings[c("xaxs", "yaxs")] <- "i"
   if (has_bars) settings$xaxt <- "n"
-  open_panel(utils::modifyList(settings, graphical), fit$grid, is_time & is_date(fit$grid))
-  for (layer in layers) draw_layer(layer)
-  if (length(keyed) > 0) draw_legend(function(part) each(part, keyed), has_bars)
+  settings
 }
 
-placed <- function(layer, fit, is_time) {
-  layer$is_surface <- layer$kind %in% c("surface", "correlations")
-  # The grid is even, in whatever unit it has been given back.
-  ends <- range(as.double(fit$grid))
-  for (axis in names(which(is_time & c(TRUE, !layer$is_surface)))) {
-    shares <- (layer[[axis]] - domain_of(fit)[[1]]) / diff(domain_of(fit))
-    layer[[axis]] <- ends[[1]] + diff(ends) * shares
-  }
-  layer
+# The share of the panel's height that a legend will take.
+legend_room <- function(labels) {
+  letter <- 0.85 * graphics::par("cex") * graphics::par("cin")
+  widest <- max(graphics::strwidth(labels, "inches", 0.85)) + 4.5 * letter[[1]]
+  rows <- ceiling(length(labels) / max(1, graphics::par("pin")[[1]] %/% widest))
+  (rows + 0.5) * letter[[2]] / graphics::par("pin")[[2]]
 }
 
-time_label <- function(fit) {
-  label <- c(fit$input[["time_label"]], fit$input$time, "time")[[1]]
-  if (fit$input$from_first_visit) {
-    label <- paste(if (fit$input$dates) "days" else label, "since first visit")
-  }
-  unit <- if (inherits(fit$grid, "difftime")) units(fit$grid) else fit$input$unit
-  unit <- paste0(" (", unit, ")", recycle0 = TRUE)
-  if (length(unit) == 0 || endsWith(label, unit)) label else paste0(label, unit)
-}
-
+# Gives the ticks of the horizontal axis.
 open_panel <- function(settings, grid, dated) {
   # R's own axis of dates often has a single tick.
   types <- c("xaxt", "yaxt")
   dated <- dated & !types %in% names(settings) & !isFALSE(settings$axes)
   settings[types[dated]] <- "n"
   do.call(graphics::plot, settings)
+  ticks <- list(graphics::axTicks(1))
   for (side in which(dated)) {
     ends <- graphics::par("usr")[2 * side - 1:0]
     attributes(ends) <- attributes(grid)
-    ticks <- pretty(ends, n = 4)
-    graphics::axis(side, at = as.double(ticks), labels = attr(ticks, "labels"))
+    dates <- pretty(ends, n = 4)
+    graphics::axis(side, at = as.double(dates), labels = attr(dates, "labels"))
+    ticks[[side]] <- as.double(dates[dates >= ends[[1]] & dates <= ends[[2]]])
+  }
+  ticks[[1]]
+}
+
+# The margin lines of the rows, which stand under a heading.
+count_lines <- function(rows) {
+  graphics::par("mgp")[[1]] + 0.9 * (seq_along(rows) + 1)
+}
+
+margins_for <- function(rows) {
+  if (length(rows) == 0) return(0)
+  line <- graphics::par("cex") * graphics::par("cin")[[2]] * graphics::par("mex")
+  names <- graphics::strwidth(c("", part_of(rows, "label")), "inches", 0.8)
+  c(max(count_lines(rows)) + 1.2, min(max(names), graphics::par("fin")[[1]] / 4) / line + 1.2, 0, 0)
+}
+
+draw_counts <- function(panel, ticks) {
+  write <- function(text, ...) graphics::mtext(text, 1, cex = 0.8 * graphics::par("cex"), ...)
+  left <- graphics::grconvertX(0.01, "nfc")
+  lines <- count_lines(panel$counts)
+  write(panel$counts_heading, line = lines[[1]] - 0.9, at = left, adj = 0)
+  for (place in seq_along(lines)) {
+    row <- panel$counts[[place]]
+    write(c(row$label, "")[[1]], line = lines[[place]], at = left, adj = 0, col = row$col)
+    write(counts_at(row, ticks), line = lines[[place]], at = ticks, col = row$col)
   }
 }
 
-style_of <- function(layer) {
-  # Okabe and Ito's colours, which the colour-blind can tell apart.
-  inks <- unname(grDevices::palette.colors(palette = "Okabe-Ito"))[c(6, 7, 4, 8, 2, 3, 1)]
-  ink <- if (is.null(layer$ink)) "grey40" else inks[[layer$ink %% length(inks) + 1]]
-  own <- switch(layer$kind,
-    thin = list(lwd = 0.7),
-    dashed = list(lty = 2),
-    dash_dotted = list(lty = 4),
-    dotted = list(lty = 3),
-    trace = list(col = "grey82", lwd = 0.6, pch = 20, cex = 0.3),
-    points = ,
-    named = list(lty = 0, pch = 19),
-    rings = list(lty = 0, pch = 1, lwd = 1),
-    crosses = list(lty = 0, pch = 4),
-    cloud = list(
-      col = grDevices::adjustcolor(ink, 0.5), lty = 0, pch = 19,
-      cex = if (length(layer$x) > 1000) 0.35 else 0.6
-    ),
-    band = list(col = grDevices::adjustcolor(ink, 0.2), lty = 0, pch = 15),
-    bars = list(lty = 0, pch = 15)
-  )
-  utils::modifyList(list(col = ink, lty = 1, lwd = 2, pch = NA, cex = 0.8), as.list(own))
+# The coordinates are stretched with the region, so that what is added later lands where it should.
+restore_margins <- function(margins) {
+  drawn <- graphics::par(c("plt", "usr"))
+  graphics::par(mar = margins)
+  stretched <- function(ends) {
+    shares <- (graphics::par("plt")[ends] - drawn$plt[ends][[1]]) / diff(drawn$plt[ends])
+    drawn$usr[ends][[1]] + shares * diff(drawn$usr[ends])
+  }
+  graphics::par(usr = c(stretched(1:2), stretched(3:4)))
 }
 
 draw_layer <- function(layer) {
@@ -104,12 +127,10 @@ draw_layer <- function(layer) {
 }
 
 draw_surface <- function(times, surface) {
-  # White is zero. The darkest colours are left out, so that the contours can be read.
   reach <- max(abs(surface), .Machine$double.xmin, na.rm = TRUE)
-  inks <- grDevices::hcl.colors(181, "Blue-Red 3")[31:151]
   even <- seq(times[[1]], times[[length(times)]], length.out = length(times))
   graphics::image(
-    even, even, surface, zlim = c(-reach, reach), col = inks, add = TRUE,
+    even, even, surface, zlim = c(-reach, reach), col = surface_inks(), add = TRUE,
     useRaster = identical(grDevices::dev.capabilities()$rasterImage, "yes")
   )
   ends <- range(surface, finite = TRUE)
@@ -123,15 +144,22 @@ draw_surface <- function(times, surface) {
   graphics::box()
 }
 
-# `each` gives one part of all the layers that have a key.
-draw_legend <- function(each, at_side) {
+# A second legend stands under the first.
+draw_legend <- function(keys) {
+  each <- function(part) part_of(keys, part)
+  at_side <- "bars" %in% each("kind")
+  sizes <- diff(graphics::par("usr"))[c(1, 3)]
   legend <- function(columns, ...) {
     graphics::legend(
-      if (at_side) "right" else "top", legend = paste0(each("label"), "  "), col = each("col"),
-      lty = each("lty"), lwd = each("lwd"), pch = each("pch"), pt.cex = 1.5, ncol = columns,
-      bty = "n", cex = 0.85, x.intersp = 0.5, ...
-    )
+      if (at_side) "right" else "topleft", legend = paste0(each("label"), "  "), bty = "n",
+      col = each("col"), lty = each("lty"), lwd = each("lwd"), pch = each("pch"), ncol = columns,
+      pt.cex = ifelse(each("pch") %in% 15, 1.8, each("cex")), cex = 0.85, x.intersp = 0.5,
+      inset = c(0, sum(legends$taken)), ...
+    )$rect
   }
-  fits <- function(columns) legend(columns, plot = FALSE)$rect$w <= diff(graphics::par("usr")[1:2])
-  legend(max(1, if (!at_side) Filter(fits, seq_along(each("label")))))
+  fits <- function(columns) legend(columns, plot = FALSE)$w <= sizes[[1]]
+  columns <- max(1, if (!at_side) Filter(fits, seq_along(keys)))
+  rows <- ceiling(length(keys) / columns)
+  height <- legend(ceiling(length(keys) / rows))$h / sizes[[2]]
+  legends$taken <- sum(legends$taken, height * rows / (rows + 1))
 }

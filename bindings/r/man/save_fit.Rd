@@ -9,14 +9,16 @@ write and read. \code{load_fit} opens such a folder. \code{save_report} writes o
 one HTML page with its figures inside.
 }
 \usage{
-save_fit(fit, dir, figures = TRUE)
+save_fit(fit, dir, figures = TRUE, svg = FALSE, pdf = FALSE, back_transform = FALSE)
 load_fit(dir)
-save_report(fit, file)
+save_report(fit, file, back_transform = FALSE)
 }
 \arguments{
   \item{fit}{a result of \code{\link{roughcov}} or \code{load_fit}.}
   \item{dir}{a folder. A fit that is already there is replaced.}
   \item{figures}{whether to draw the figures, which takes most of the time.}
+  \item{svg, pdf}{whether to write each figure in that format too, besides PNG.}
+  \item{back_transform}{whether figures are on the data's own scale: see \code{\link{plot.roughcov}}.}
   \item{file}{where to write the page.}
 }
 \details{

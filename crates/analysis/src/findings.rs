@@ -203,7 +203,7 @@ fn mean(fit: &StoredFit) -> String {
             .intervals()
             .filter(|_| is_estimated)
             .map(|all| &all.mean);
-        with_interval(fit.mean[point], interval, point, shown)
+        with_interval(fit, fit.mean[point], interval, point, shown)
     };
     let margin = 0.1 * (high - low);
     let turns = [
@@ -263,6 +263,7 @@ fn spread(fit: &StoredFit) -> String {
     format!(
         "Subjects differ from the mean with a standard deviation {size} and measurements add noise of sd {}.",
         with_interval(
+            fit,
             fit.noise_sd,
             fit.intervals().map(|all| &all.noise_sd),
             0,

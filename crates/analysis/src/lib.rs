@@ -66,6 +66,8 @@ pub use effects::coefficients::Coefficient;
 pub use effects::estimate::{Quantity, Whose};
 pub use effects::table::{Estimates, Key};
 #[doc(hidden)]
+pub use figures::Drawing;
+#[doc(hidden)]
 pub use figures::panels::{Chosen, Panel};
 pub use formula::Formula;
 pub use given::Given;

@@ -8,31 +8,40 @@ use roughcov_chart::Formats;
 use crate::analysis::Analysis;
 use crate::diagnostics::misfit;
 use crate::effects::words;
-use crate::figures::effects;
 use crate::{findings, wrong_values};
 
 impl Analysis {
     /// The report as one HTML page, with its figures inside. It gives `command`, unless that is
     /// empty, as the way to reproduce it.
     pub fn report(&self, command: &str) -> Result<String> {
-        let drawn = roughcov_chart::draw(&self.figures()?, Formats::default())?;
+        self.report_on(command, false)
+    }
+
+    /// The same, with its figures on the data's own scale if `back_transform` is set.
+    #[doc(hidden)]
+    pub fn report_on(&self, command: &str, back_transform: bool) -> Result<String> {
+        let (figures, opening) = self.figures_on(back_transform)?;
+        let drawn = roughcov_chart::draw(&figures, Formats::default())?;
         let without_file = |(picture, _)| Picture {
             file: String::new(),
             ..picture
         };
         let pictures: Vec<_> = drawn.into_iter().map(without_file).collect();
-        Ok(page(self, command, &pictures))
+        Ok(page(self, command, pictures.split_at(opening)))
     }
 }
 
-pub fn page(analysis: &Analysis, command: &str, pictures: &[Picture]) -> String {
+/// The pictures are those of the effects, and the others.
+pub fn page(
+    analysis: &Analysis,
+    command: &str,
+    (of_effects, pictures): (&[Picture], &[Picture]),
+) -> String {
     let mut page = Page::new(&format!("Fit of {}", analysis.notes.source));
-    let (findings, mut pictures) = (analysis.findings(), pictures);
+    let findings = analysis.findings();
     let (answers, findings) = findings.split_at(words::answers(&analysis.fit).len());
     if !answers.is_empty() {
         answers.iter().for_each(|answer| page.paragraph(answer));
-        let count = effects::all(&analysis.fit).map_or(0, |figures| figures.len());
-        let of_effects = pictures.split_off(..count).unwrap_or_default();
         of_effects.iter().for_each(|picture| page.figure(picture));
         words::tables(&analysis.fit)
             .iter()

@@ -221,7 +221,7 @@ pub struct Comparison {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dropout {
-    /// For each grid point, the subjects who are seen then or later.
+    /// For each grid point, the subjects who are seen then or later, or in the last round of visits.
     pub remaining: Vec<usize>,
     /// Standard normal if leaving has nothing to do with the last value, and positive if subjects
     /// leave after high values.

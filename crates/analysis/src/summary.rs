@@ -75,6 +75,7 @@ impl Analysis {
             )
         }));
         let noise = with_interval(
+            fit,
             fit.noise_sd,
             fit.intervals().map(|all| &all.noise_sd),
             0,

@@ -23,15 +23,16 @@ pub fn ends(interval: &Interval, index: usize, show: impl Fn(f64) -> String) -> 
     Some(format!("{} to {}", show(lower), show(upper)))
 }
 
-/// A value, and its 95% interval if it has one.
+/// A value, and its interval if it has one.
 pub fn with_interval(
+    fit: &StoredFit,
     value: f64,
     interval: Option<&Interval>,
     index: usize,
     show: impl Fn(f64) -> String,
 ) -> String {
     match interval.and_then(|interval| ends(interval, index, &show)) {
-        Some(ends) => format!("{} (95% interval {ends})", show(value)),
+        Some(ends) => format!("{} ({} interval {ends})", show(value), fit.level_label()),
         None => show(value),
     }
 }

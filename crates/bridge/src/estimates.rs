@@ -1,12 +1,9 @@
 //! What a fit holds, as plain values.
 
-use anyhow::Result;
 use roughcov_analysis::results::{Declared, RESULTS, Rows, Shape};
-use roughcov_analysis::{Analysis, Chosen, Predictions, StoredFit, VarianceGroup, WrongValue};
+use roughcov_analysis::{Analysis, Predictions, StoredFit, VarianceGroup, WrongValue};
 use roughcov_estimator::{Checks, Comparison, Intervals, Misfit};
-use serde_json::Value;
 
-use crate::arguments::{Arguments, list, text, whole};
 use crate::item::{Item, matrix, plain, record};
 
 /// The estimates under the keys of `fit.json`, with `variance`, `correlation`, `value_label`,
@@ -212,18 +209,4 @@ pub fn curve_columns(fit: &StoredFit) -> Item {
 pub fn prediction_columns(predictions: &Predictions) -> Item {
     let column = |&name: &&'static str| (name, Item::Numbers(predictions.column(name).collect()));
     record(predictions.columns.iter().map(column))
-}
-
-/// What the panel `name` shows, of any `components`, counted from 0, or `subjects`.
-#[doc(hidden)]
-pub fn panel(analysis: &Analysis, arguments: Value) -> Result<Item> {
-    let mut arguments = Arguments::new(arguments)?;
-    let name = arguments.take("name", text)?.unwrap_or_default();
-    let components = arguments.take("components", list(whole(0..=u32::MAX.into())))?;
-    let chosen = Chosen {
-        components: components.map(|all| all.into_iter().map(|one| one as usize).collect()),
-        subjects: arguments.take("subjects", list(text))?,
-    };
-    arguments.finish()?;
-    analysis.panel(&name, chosen).map(plain)
 }

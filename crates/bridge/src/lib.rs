@@ -22,6 +22,7 @@ mod answers;
 mod arguments;
 mod call;
 mod estimates;
+mod figures;
 mod fitting;
 mod frames;
 mod item;
@@ -30,7 +31,8 @@ mod simulate;
 #[doc(hidden)]
 pub use answers::{inquire, rates};
 pub use call::{Failure, News, Progress, call};
-pub use estimates::{curve_columns, estimates, panel, prediction_columns, wrong_values};
+pub use estimates::{curve_columns, estimates, prediction_columns, wrong_values};
+pub use figures::panel;
 #[doc(hidden)]
 pub use fitting::given_as;
 pub use fitting::{

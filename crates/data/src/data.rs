@@ -166,7 +166,11 @@ fn format(
         None => (cells.times.are_dates(), cells.times.unit.map(str::to_owned)),
     };
     let label = |column: Option<usize>| source.sheet.variables.get(column?)?.label.clone();
+    let covariate = |(column, name): &(usize, String)| {
+        (name.clone(), label(Some(*column)).unwrap_or(name.clone()))
+    };
     Format {
+        covariate_labels: source.layout.covariates.iter().map(covariate).collect(),
         time_label: label(columns.time()),
         value_label: match columns {
             Columns::Long { value, .. } => label(*value),

@@ -1,3 +1,8 @@
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use itertools::Itertools;
+use roughcov_base::bad_input;
 use roughcov_base::text::{self, as_written};
 use serde::{Deserialize, Serialize};
 
@@ -30,6 +35,9 @@ pub struct Format {
     pub(crate) time_label: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) value_label: Option<String>,
+    /// The same for each covariate, by its column. One without a label has its name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) covariate_labels: BTreeMap<String, String>,
 }
 
 impl Format {
@@ -74,6 +82,7 @@ impl Format {
         let column = self.options.time.as_deref().filter(|name| !name.is_empty());
         let name = self.time_label.as_deref().or(column);
         let name = match (name.unwrap_or("time"), &self.unit) {
+            (name, _) if self.dates && self.time_label.is_some() => format!("{name}, in days"),
             _ if self.dates => "days".to_owned(),
             (name, Some(unit))
                 if !unit.starts_with(&name.to_lowercase())
@@ -130,6 +139,45 @@ impl Format {
             id_columns: self.id_columns.clone(),
             ..fit.clone()
         }
+    }
+
+    /// Gives a column the label that figures and sentences call it by. `time` and `value` stand for
+    /// those columns, whatever their names.
+    #[doc(hidden)]
+    pub fn set_label(&mut self, column: &str, label: &str) -> Result<()> {
+        let (time, value) = (self.options.time.as_deref(), self.options.value.as_deref());
+        let (time, value) = (time.unwrap_or("time"), value.unwrap_or("value"));
+        let label = label.trim().replace(char::is_control, " ");
+        match self.covariate_labels.get_mut(column) {
+            _ if label.is_empty() => return Err(bad_input!("the label for {column:?} is empty")),
+            Some(own) => *own = label,
+            None if column == time || (column == "time" && value != "time") => {
+                self.time_label = Some(label)
+            }
+            None if column == value || column == "value" => self.value_label = Some(label),
+            None => {
+                let covariates = self.covariate_labels.keys().map(String::as_str);
+                return Err(bad_input!(
+                    "cannot label {column:?}, which is no column of the fit; it has {}",
+                    [time, value].into_iter().chain(covariates).join(", ")
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The label of the times, if they have one.
+    #[doc(hidden)]
+    pub fn time_label(&self) -> Option<&str> {
+        self.time_label.as_deref()
+    }
+
+    /// What to call a covariate.
+    #[doc(hidden)]
+    pub fn covariate_label<'a>(&'a self, column: &'a str) -> &'a str {
+        self.covariate_labels
+            .get(column)
+            .map_or(column, String::as_str)
     }
 
     /// What to call the values.

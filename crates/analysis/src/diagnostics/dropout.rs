@@ -25,11 +25,14 @@ const SCHEDULED: f64 = 0.5;
 const DUE: f64 = 0.8;
 /// The share of the observations that are late.
 const LATE: f64 = 0.1;
+/// The last round of visits reaches back from the end by this share of the gap before it, which so
+/// many of the latest subjects show.
+const LAST_ROUND: (f64, usize) = (2.0 / 3.0, 9);
 
 /// `measured` are the same curves, without what the fit does not count.
 pub fn find(fit: &StoredFit, curves: &Ordered<'_>, measured: &Ordered<'_>) -> Option<Dropout> {
-    let lasts = curves.all().iter().map(|curve| last_time(curve));
-    let lasts = lasts.sorted_unstable_by(f64::total_cmp).collect_vec();
+    let mut lasts = followed_until(curves.all(), 1.0);
+    lasts.sort_unstable_by(f64::total_cmp);
     let sample = if fit.copies > Some(0) {
         measured
     } else {
@@ -70,6 +73,29 @@ pub fn find(fit: &StoredFit, curves: &Ordered<'_>, measured: &Ordered<'_>) -> Op
         late_observed: or_known(late().map(|(_, value)| value).mean()),
         late_fitted: or_known(late().map(|(&time, _)| fit.mean_at(time)).mean()),
     })
+}
+
+/// Each subject's last visit; or the last of all, if it only came early within the last round.
+/// With `side` -1, times are negated, so that it tells of the first visits.
+pub fn followed_until(curves: &[&Curve], side: f64) -> Vec<f64> {
+    let ending = |curve: &&Curve| match side > 0.0 {
+        true => (last_time(curve), gaps(curve).last()),
+        false => (-curve.times()[0], gaps(curve).next()),
+    };
+    let endings = curves.iter().map(ending).collect_vec();
+    let end = endings.iter().map(|it| it.0).fold(f64::MIN, f64::max);
+    let latest = endings.iter().filter_map(|&(last, gap)| Some((last, gap?)));
+    let latest = latest.k_largest_by(LAST_ROUND.1, |a, b| {
+        a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1))
+    });
+    // A short gap, because a long one may hold a visit that was missed.
+    let gaps = latest
+        .map(|it| it.1)
+        .sorted_by(f64::total_cmp)
+        .collect_vec();
+    let reach = LAST_ROUND.0 * gaps.get(gaps.len() / 4).unwrap_or(&0.0);
+    let until = |&(last, _): &(f64, _)| if end - last < reach { end } else { last };
+    endings.iter().map(until).collect()
 }
 
 fn last_time(curve: &Curve) -> f64 {

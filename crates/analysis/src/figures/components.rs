@@ -4,7 +4,8 @@ use itertools::izip;
 use roughcov_chart::*;
 use roughcov_estimator::Interval;
 
-use super::parts::{Time, caveat, figure};
+use super::parts::{Time, caveat, figure, figure_on};
+use super::scale::Scale;
 use super::shown::{self, band};
 use crate::stored::StoredFit;
 use crate::wording::percent;
@@ -40,7 +41,10 @@ pub fn scree(fit: &StoredFit) -> Option<Captioned> {
     let mut panels = vec![Panel::new("", plot)];
     if let Some(all) = fit.intervals() {
         panels.push(Panel::new("", eigenvalues(fit, &all.eigenvalues)));
-        caption += " On the right, the leading eigenvalues themselves, with 95% intervals.";
+        caption += &format!(
+            " On the right, the leading eigenvalues themselves, with {} intervals.",
+            fit.level_label()
+        );
     }
     caption += caveat(fit);
     Some(Captioned::new(
@@ -114,13 +118,20 @@ pub fn eigenfunctions(fit: &StoredFit) -> Option<Captioned> {
         "Each has unit L2 norm over the domain. Its title gives the variance that it explains.{}",
         about_bands(
             fit,
-            "A band holds its whole function with 95% confidence.",
+            &format!(
+                "A band holds its whole function with {} confidence.",
+                fit.level_label()
+            ),
             &panels
         )
     );
-    let legend = fit
-        .intervals()
-        .map(|_| Key::new("estimate, with simultaneous 95% band", BLUE, Symbol::Band));
+    let legend = fit.intervals().map(|_| {
+        Key::new(
+            &format!("estimate, with simultaneous {} band", fit.level_label()),
+            BLUE,
+            Symbol::Band,
+        )
+    });
     let figure = figure(
         fit,
         "The leading eigenfunctions",
@@ -131,7 +142,7 @@ pub fn eigenfunctions(fit: &StoredFit) -> Option<Captioned> {
     Some(Captioned::new("eigenfunctions", &caption, figure))
 }
 
-pub fn modes(fit: &StoredFit) -> Option<Captioned> {
+pub fn modes(fit: &StoredFit, scale: &Scale) -> Option<Captioned> {
     let time = Time::of(fit);
     let marks = |index: usize| {
         let mut marks = Vec::new();
@@ -156,23 +167,32 @@ pub fn modes(fit: &StoredFit) -> Option<Captioned> {
     let drawn = (0..fit.components.min(shown::COMPONENTS)).flat_map(marks);
     let (low, high) = range(drawn.flat_map(|mark| mark.extent()).map(|(_, value)| value));
     let panels = panels(fit, |index| Plot {
-        y: Axis::linear(&fit.value_label()).including([low, high]),
-        ..time.plot("", marks(index))
+        y: Axis::linear(&scale.label).including([low, high].map(|end| scale.value(end))),
+        ..scale.plot(time.plot("", marks(index)))
     })?;
     let symbol = fit.intervals().map_or(Symbol::Line, |_| Symbol::Band);
     let legend = vec![
         Key::new("score +2 sd", RED, symbol),
-        Key::new("mean", BLACK, Symbol::Dashed),
+        Key::new(scale.centre(), BLACK, Symbol::Dashed),
         Key::new("score −2 sd", BLUE, symbol),
     ];
     let caption = format!(
         "The curve of a subject that lies two standard deviations along one component, and is otherwise average.{}",
         about_bands(
             fit,
-            "Bands carry the eigenfunction's simultaneous 95% band, with the mean and the eigenvalue held fixed.",
+            &format!(
+                "Bands carry the eigenfunction's simultaneous {} band, with the mean and the eigenvalue held fixed.",
+                fit.level_label()
+            ),
             &panels
         )
     );
-    let figure = figure(fit, "Modes of variation", legend, columns(&panels), panels);
+    let figure = figure_on(
+        (fit, scale),
+        "Modes of variation",
+        legend,
+        columns(&panels),
+        panels,
+    );
     Some(Captioned::new("modes", &caption, figure))
 }

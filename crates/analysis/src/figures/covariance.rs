@@ -76,7 +76,8 @@ pub fn surface_intervals(fit: &StoredFit) -> Option<Captioned> {
     Some(Captioned::new(
         "surface-intervals",
         &format!(
-            "The ends of the 95% interval at each pair of times, on one scale.{}",
+            "The ends of the {} interval at each pair of times, on one scale.{}",
+            fit.level_label(),
             caveat(fit)
         ),
         figure(

@@ -2,29 +2,50 @@
 
 use itertools::Itertools;
 use roughcov_chart::*;
+use roughcov_estimator::Interval;
 
-use super::parts::{Time, caveat, figure};
+use super::parts::{Time, caveat, figure, figure_on};
+use super::scale::Scale;
 use super::shown;
 use crate::stored::StoredFit;
 
-pub fn mean_and_variance(fit: &StoredFit) -> Option<Captioned> {
+pub fn mean_and_variance(fit: &StoredFit, scale: &Scale) -> Option<Captioned> {
     let (all, time, label) = (fit.intervals()?, Time::of(fit), fit.value_label());
-    let mean = time.banded(&fit.mean, [&all.mean_band, &all.mean], BLUE);
-    let variance = time.banded(&fit.variance(), [&all.variance_band, &all.variance], BLUE);
+    let centre = scale.centre();
+    let marks = |values: &[f64], pointwise, band: &Interval| {
+        let mut marks = time.banded(values, [pointwise], BLUE);
+        marks
+            .extend([&band.lower, &band.upper].map(|edge| Mark::thin_line(time.along(edge), BLUE)));
+        marks
+    };
+    let mean = marks(&fit.mean, &all.mean, &all.mean_band);
+    let variance = marks(&fit.variance(), &all.variance, &all.variance_band);
     let panels = vec![
-        Panel::new("", time.plot(&format!("mean of {label}"), mean)),
+        Panel::new(
+            "",
+            scale.plot(time.plot(&format!("{centre} of {}", scale.label), mean)),
+        ),
         Panel::new(
             "",
             time.plot_from_zero(&format!("variance of {label}"), variance),
         ),
     ];
-    let key = "estimate, with 95% bands: pointwise (darker) and simultaneous";
-    let legend = vec![Key::new(key, BLUE, Symbol::Band)];
+    let legend = vec![
+        Key::new("estimate", BLUE, Symbol::Line),
+        Key::new(&shown::pointwise(fit), BLUE, Symbol::Band).with_line_width(0.0),
+        Key::new(&shown::simultaneous(fit), BLUE, Symbol::Line).with_line_width(0.75),
+    ];
     let caption = format!(
-        "The inner band holds at each time by itself, and the outer one at all times at once. The variance is that of the curves, without the noise.{}",
+        "A pointwise band holds at each time by itself, and a simultaneous one at all times at once. The variance is that of the curves, without the noise.{}",
         caveat(fit)
     );
-    let figure = figure(fit, "The mean and the variance", legend, 2, panels);
+    let figure = figure_on(
+        (fit, scale),
+        &format!("The {centre} and the variance"),
+        legend,
+        2,
+        panels,
+    );
     Some(Captioned::new("mean-and-variance", &caption, figure))
 }
 
@@ -53,7 +74,7 @@ pub fn variance_parts(fit: &StoredFit) -> Option<Captioned> {
     }
     legend.push(match band {
         Some(_) => Key::new(
-            "smooth + rough, with pointwise 95% band",
+            &format!("smooth + rough, with pointwise {} band", fit.level_label()),
             GREY,
             Symbol::Band,
         ),
@@ -92,7 +113,7 @@ pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
     ];
     let key = |name: &str, colour| match all {
         Some(_) => Key::new(
-            &format!("{name}, with pointwise 95% band"),
+            &format!("{name}, with pointwise {} band", fit.level_label()),
             colour,
             Symbol::Band,
         ),
@@ -113,8 +134,7 @@ pub fn dropout(fit: &StoredFit) -> Option<Captioned> {
         y: Axis::whole(shown::REMAINING).including([0.0]),
         ..time.plot("", vec![steps])
     };
-    let caption =
-        "A subject remains until its last visit. Late estimates rest on those who remain.";
+    let caption = "A subject remains until its last visit, or to the end if that was in the last round of visits. Late estimates rest on those who remain.";
     // Counts are on no transformed scale.
     let figure = Figure {
         title: "How many subjects remain".to_owned(),

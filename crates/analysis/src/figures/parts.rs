@@ -3,6 +3,7 @@
 use roughcov_chart::{Axis, Colour, Figure, Key, Mark, Panel, Plot, Point, along};
 use roughcov_estimator::Interval;
 
+use super::scale::Scale;
 use crate::settings::Transform;
 use crate::stored::StoredFit;
 
@@ -39,7 +40,7 @@ impl Time {
         }
     }
 
-    /// A function of time over its bands, of which the darker is the narrower.
+    /// A function of time over any bands.
     pub fn banded<'a>(
         &self,
         values: &[f64],
@@ -88,6 +89,21 @@ pub fn figure(
         columns,
         panels,
     }
+}
+
+/// The same, for panels that may be on the data's own scale.
+pub fn figure_on(
+    (fit, scale): (&StoredFit, &Scale),
+    title: &str,
+    legend: Vec<Key>,
+    columns: usize,
+    panels: Vec<Panel>,
+) -> Figure {
+    let mut figure = figure(fit, title, legend, columns, panels);
+    if scale.is_undone() {
+        title.clone_into(&mut figure.title);
+    }
+    figure
 }
 
 pub fn single(fit: &StoredFit, title: &str, legend: Vec<Key>, plot: Plot) -> Figure {

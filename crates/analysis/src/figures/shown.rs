@@ -6,6 +6,7 @@ use roughcov_chart::Point;
 use roughcov_estimator::{Censoring, Checks, Comparison, Curve};
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use super::scale::Scale;
 use crate::analysis::Analysis;
 use crate::censoring;
 use crate::notes::Outlier;
@@ -24,7 +25,8 @@ const NEGLIGIBLE: f64 = 0.001;
 
 pub const CENSORED: &str = "censored, at its limit";
 pub const WRONG: &str = "wrong value, at the edge if beyond";
-pub const REMAINING: &str = "subjects seen then or later";
+pub const REMAINING: &str = "subjects who have not left";
+pub const EXTRAPOLATED: &str = "extrapolated";
 pub const NORMALISED: &str = "normalised residual";
 pub const QUANTILE: &str = "standard normal quantile";
 
@@ -70,6 +72,29 @@ pub fn observations(analysis: &Analysis, curve: &Curve, origin: f64) -> Observat
         }
     }
     shown
+}
+
+/// The key of intervals that hold at each time by itself.
+pub fn pointwise(fit: &StoredFit) -> String {
+    format!("{} pointwise", fit.level_label())
+}
+
+/// The key of a band that holds at all times at once.
+pub fn simultaneous(fit: &StoredFit) -> String {
+    format!("{} simultaneous", fit.level_label())
+}
+
+/// Names the mean beside the observations. It departs from them where it holds a covariate fixed.
+pub fn mean_key(fit: &StoredFit, scale: &Scale) -> String {
+    let variables = fit.coding().into_iter().flat_map(|all| &all.variables);
+    let mut changing = variables
+        .filter(|it| it.varies)
+        .map(|it| fit.input.covariate_label(&it.variable.column))
+        .unique();
+    match changing.join(", ") {
+        none if none.is_empty() => scale.centre().to_owned(),
+        names => format!("{} at constant {names}", scale.centre()),
+    }
 }
 
 /// The components whose shapes are drawn.
@@ -125,18 +150,47 @@ pub fn ranked(rows: &[Vec<f64>], index: usize) -> impl Fn(&[f64]) -> Point {
     }
 }
 
-/// A subject's predicted curve on the grid, between its pointwise 95% limits.
-pub fn predicted(analysis: &Analysis, id: &str, curve: &Curve) -> Result<[Vec<f64>; 3]> {
-    let predictions = analysis.predict(id, curve, analysis.fit.grid.iter().copied())?;
-    let (lower, upper) = predictions
-        .iter()
-        .map(|at| at.curve_interval(analysis.fit.level()))
-        .unzip();
-    Ok([
-        lower,
-        predictions.iter().map(|at| at.value).collect(),
-        upper,
-    ])
+/// A subject's predicted curve.
+pub struct Predicted {
+    /// From its first visit to its last.
+    pub seen: Vec<Point>,
+    /// Any parts before and after that.
+    pub beyond: Vec<Vec<Point>>,
+    /// Pointwise.
+    pub limits: [Vec<Point>; 2],
+}
+
+/// On the grid and at the subject's first and last visit, with times counted from `origin`.
+pub fn predicted(analysis: &Analysis, id: &str, curve: &Curve, origin: f64) -> Result<Predicted> {
+    let ends = curve
+        .times()
+        .first()
+        .into_iter()
+        .chain(curve.times().last());
+    let times = analysis.fit.grid.iter().chain(ends.clone()).copied();
+    let times = times.sorted_by(f64::total_cmp).dedup().collect_vec();
+    let predictions = analysis.predict(id, curve, times.iter().copied())?;
+    let (mut middle, mut limits) = (Vec::new(), [Vec::new(), Vec::new()]);
+    for (time, at) in times.iter().map(|time| time - origin).zip(&predictions) {
+        let (lower, upper) = at.curve_interval(analysis.fit.level());
+        middle.push((time, at.value));
+        limits[0].push((time, lower));
+        limits[1].push((time, upper));
+    }
+    let places = ends.map(|end| times.partition_point(|time| time < end));
+    let (seen, beyond) = match places.collect_tuple() {
+        Some((first, last)) => (
+            &middle[first..=last],
+            vec![&middle[..=first], &middle[last..]],
+        ),
+        None => (&[][..], vec![&middle[..]]),
+    };
+    let beyond = beyond.into_iter().filter(|part| part.len() > 1);
+    Ok(Predicted {
+        seen: seen.to_vec(),
+        beyond: beyond.map(<[_]>::to_vec).collect(),
+        limits,
+    })
 }
 
 /// The steps of the number of subjects who remain, with times counted from `origin`.

@@ -6,8 +6,10 @@ use rayon::prelude::*;
 use roughcov_base::text::shortened;
 use roughcov_chart::*;
 
-use super::parts::{Time, figure, single};
+use super::parts::{Time, figure_on};
+use super::scale::Scale;
 use super::shown::{self, CURVES, Observations};
+use super::{drawn, followed};
 use crate::analysis::Analysis;
 use crate::sample::spread;
 use crate::subjects::Subjects;
@@ -52,9 +54,9 @@ fn mark_inexact(
     }
 }
 
-pub fn curves(analysis: &Analysis) -> Captioned {
+pub fn curves(analysis: &Analysis, scale: &Scale) -> Captioned {
     let (fit, time) = (&analysis.fit, Time::of(&analysis.fit));
-    let (mut marks, mut legend) = (Vec::new(), Vec::new());
+    let (mut marks, mut legend, centre) = (Vec::new(), Vec::new(), scale.centre());
     let (mut on_top, mut keys) = (Vec::new(), [None, None]);
     let mut draw = |curve, colour, marker, (width, radius)| {
         let shown = shown::observations(analysis, curve, time.origin);
@@ -87,7 +89,7 @@ pub fn curves(analysis: &Analysis) -> Captioned {
         caption = match observed.len() {
             ..=CURVES => "Each subject's observations are joined by straight lines.".to_owned(),
             all => {
-                format!("{CURVES} of the {all} subjects are drawn. The mean uses them all.")
+                format!("{CURVES} of the {all} subjects are drawn. The {centre} uses them all.")
             }
         };
     }
@@ -101,18 +103,40 @@ pub fn curves(analysis: &Analysis) -> Captioned {
         width: 2.5,
     });
     legend.push(match band {
-        Some(_) => Key::new("mean, with simultaneous 95% band", BLUE, Symbol::Band),
-        None => Key::new("estimated mean", BLUE, Symbol::Line),
+        Some(_) => Key::new(
+            &format!(
+                "{}, with simultaneous {} band",
+                shown::mean_key(fit, scale),
+                fit.level_label()
+            ),
+            BLUE,
+            Symbol::Band,
+        ),
+        None => Key::new(
+            &format!("estimated {}", shown::mean_key(fit, scale)),
+            BLUE,
+            Symbol::Line,
+        ),
     });
-    let plot = time.plot(&fit.value_label(), marks);
+    let plot = scale.plot(time.plot(&scale.label, marks));
+    let steps = fit
+        .dropout
+        .iter()
+        .flat_map(|_| followed::steps(analysis, None));
+    let steps = steps
+        .map(|(at, count)| (at - time.origin, count))
+        .collect_vec();
+    let rows = (!steps.is_empty()).then_some((String::new(), GREY, steps));
+    let panels = vec![drawn::counted("", plot, Vec::from_iter(rows))];
+    let title = format!("The curves and their {centre}");
     Captioned::new(
         "curves",
         &caption,
-        single(fit, "The curves and their mean", legend, plot),
+        figure_on((fit, scale), &title, legend, 1, panels),
     )
 }
 
-pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
+pub fn fitted(analysis: &Analysis, scale: &Scale, subjects: &Subjects) -> Result<Captioned> {
     let (fit, time) = (&analysis.fit, Time::of(&analysis.fit));
     let by_length = subjects
         .observed()
@@ -121,35 +145,47 @@ pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
     by_length.par_sort_by_key(|&(length, ..)| length);
     let (mut panels, mut keys) = (Vec::new(), [None, None]);
     for (_, id, curve) in spread(&by_length, 6) {
-        let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
+        let predicted = shown::predicted(analysis, id, curve, time.origin)?;
+        let [lower, upper] = predicted.limits;
         let shown = shown::observations(analysis, curve, time.origin);
         let radius = if curve.len() > 50 { 1.2 } else { 2.6 };
         let mut marks = vec![
-            time.band(&lower, &upper, BLUE),
-            Mark::Dashed {
-                points: time.along(&fit.mean),
-                colour: GREY,
+            Mark::Band {
+                lower,
+                upper,
+                colour: BLUE,
             },
+            Mark::thin_line(time.along(&fit.mean), GREY),
             Mark::Points {
                 points: shown.exact.clone(),
                 colour: BLACK,
                 marker: Marker::Circle,
                 radius,
             },
-            Mark::line(time.along(&middle), BLUE),
+            Mark::line(predicted.seen, BLUE),
         ];
+        let dashed = |points| Mark::Dashed {
+            points,
+            colour: BLUE,
+        };
+        marks.extend(predicted.beyond.into_iter().map(dashed));
         mark_inexact(shown, radius, &mut marks, &mut keys);
         let title = format!("subject {}", shortened(id, 40));
-        panels.push(Panel::new(title, time.plot(&fit.value_label(), marks)));
+        let mut plot = scale.plot(time.plot(&scale.label, marks));
+        if scale.has_ratios() {
+            plot.y = Axis::log(&scale.label);
+        }
+        panels.push(Panel::new(title, plot));
     }
     let mut legend = vec![
         Key::new("observed", BLACK, Symbol::Marker(Marker::Circle)),
         Key::new(
-            "predicted curve, with pointwise 95% band",
+            &format!("predicted curve, with pointwise {} band", fit.level_label()),
             BLUE,
             Symbol::Band,
         ),
-        Key::new("mean", GREY, Symbol::Dashed),
+        Key::new(shown::EXTRAPOLATED, BLUE, Symbol::Dashed),
+        Key::new(scale.centre(), GREY, Symbol::Line).with_line_width(0.75),
     ];
     legend.extend(keys.into_iter().flatten());
     let caption = "Subjects from the most sparsely to the most densely observed. Bands are for the noise-free curve, and";
@@ -157,6 +193,6 @@ pub fn fitted(analysis: &Analysis, subjects: &Subjects) -> Result<Captioned> {
         Some(_) => format!("{caption} allow for the error in the fit."),
         None => format!("{caption} take the fit as known."),
     };
-    let figure = figure(fit, "Some fitted curves", legend, 3, panels);
+    let figure = figure_on((fit, scale), "Some fitted curves", legend, 3, panels);
     Ok(Captioned::new("fitted-curves", &caption, figure))
 }

@@ -2,12 +2,15 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use anyhow::Result;
+use itertools::izip;
+use rayon::prelude::*;
 use roughcov_base::{Access, Folder, Interrupted, Monitor, Page, Stage, bad_input, versioned};
 use roughcov_chart::Formats;
 
 use super::curves;
 use super::mixture::{self, Checksums};
 use crate::analysis::Analysis;
+use crate::figures::Drawing;
 use crate::report;
 use crate::scores::Scores;
 
@@ -59,6 +62,22 @@ impl Analysis {
         command: &str,
         monitor: &dyn Monitor,
     ) -> Result<()> {
+        let drawing = figures.map(|Formats { svg }| Drawing {
+            svg,
+            ..Drawing::default()
+        });
+        self.save_drawing(out, drawing, command, monitor)
+    }
+
+    /// The same, with more say in the figures.
+    #[doc(hidden)]
+    pub fn save_drawing(
+        &self,
+        out: &Path,
+        figures: Option<Drawing>,
+        command: &str,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
         Self::check_destination(out, figures.is_some())?;
         let files = self.files(figures, command)?;
         if monitor.is_cancelled() {
@@ -71,7 +90,7 @@ impl Analysis {
         stage.finish()
     }
 
-    fn files(&self, figures: Option<Formats>, command: &str) -> Result<Vec<File>> {
+    fn files(&self, figures: Option<Drawing>, command: &str) -> Result<Vec<File>> {
         self.scores()?;
         let (report, data) =
             rayon::join(|| self.report_files(figures, command), || self.data_files());
@@ -114,15 +133,22 @@ impl Analysis {
         Ok(files)
     }
 
-    fn report_files(&self, figures: Option<Formats>, command: &str) -> Result<Vec<File>> {
-        let figures = figures.map(|formats| roughcov_chart::draw(&self.figures()?, formats));
+    fn report_files(&self, drawing: Option<Drawing>, command: &str) -> Result<Vec<File>> {
+        let figures = drawing.map(|it| self.figures_on(it.back_transform));
+        let (figures, opening) = figures.transpose()?.unwrap_or_default();
+        let Drawing { svg, pdf, .. } = drawing.unwrap_or_default();
+        let drawn = roughcov_chart::draw(&figures, Formats { svg })?;
+        let pdfs = figures
+            .par_iter()
+            .map(|it| pdf.then(|| it.figure.pdf()).transpose());
         let (mut files, mut pictures) = (Vec::new(), Vec::new());
-        for (picture, svg) in figures.transpose()?.unwrap_or_default() {
+        for ((picture, svg), pdf) in izip!(drawn, pdfs.collect::<Result<Vec<_>>>()?) {
             files.extend(svg.map(|svg| (picture.file.replace(".png", ".svg"), svg.into_bytes())));
+            files.extend(pdf.map(|pdf| (picture.file.replace(".png", ".pdf"), pdf)));
             files.push((picture.file.clone(), picture.png.clone()));
             pictures.push(picture);
         }
-        let page = report::page(self, command, &pictures);
+        let page = report::page(self, command, pictures.split_at(opening));
         files.push((Page::FILE.to_owned(), page.into_bytes()));
         Ok(files)
     }

@@ -8,7 +8,7 @@ use roughcov_analysis::{Analysis, Components, Formula, Method, Settings, Transfo
 use roughcov_data::{Data, Input, ReadOptions, Selection};
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 
-use super::options::{FigureOptions, ThreadOption, range};
+use super::options::{FitFigureOptions, ThreadOption, range};
 use crate::console::{self, Terminal};
 
 /// Offers the names of an estimator's option.
@@ -33,7 +33,7 @@ pub struct Fit {
     #[arg(long, value_name = "SHARE", default_value = "0.95", value_parser = share)]
     variance_explained: f64,
     #[command(flatten)]
-    figures: FigureOptions,
+    figures: FitFigureOptions,
     #[command(flatten)]
     threads: ThreadOption,
     #[command(flatten)]
@@ -164,15 +164,16 @@ impl Fit {
         self.threads.apply()?;
         let (early, reading, selection) = self.settings(false)?;
         early.check()?;
-        Analysis::check_destination(&self.out, self.figures.formats().is_some())?;
+        Analysis::check_destination(&self.out, self.figures.drawing().is_some())?;
         let file = Input::from(&self.file).selecting(selection);
-        let data = Data::read(file, &reading, self.from_first_visit)?;
+        let mut data = Data::read(file, &reading, self.from_first_visit)?;
+        self.figures.set_labels(&mut data.format)?;
         let (settings, ..) =
             self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()))?;
         let started = Instant::now();
         let analysis = Analysis::new(data, &settings, &Terminal)?;
         let seconds = started.elapsed().as_secs_f64();
-        analysis.save(&self.out, self.figures.formats(), command_line, &Terminal)?;
+        analysis.save_drawing(&self.out, self.figures.drawing(), command_line, &Terminal)?;
 
         console::print(format!(
             "{}\n\nResults are in {}; start with report.html.",

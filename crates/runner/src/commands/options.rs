@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, value_parser};
+use roughcov_analysis::Drawing;
 use roughcov_base::available_threads;
 use roughcov_chart::Formats;
-use roughcov_data::parse_bound;
+use roughcov_data::{Format, parse_bound};
 use roughcov_study::{MAX_REPLICATIONS, Study};
 
 use crate::console;
@@ -70,6 +71,44 @@ pub struct FigureOptions {
 impl FigureOptions {
     pub fn formats(&self) -> Option<Formats> {
         (!self.no_figures).then_some(Formats { svg: self.svg })
+    }
+}
+
+#[derive(Args)]
+pub struct FitFigureOptions {
+    #[command(flatten)]
+    files: FigureOptions,
+    /// Write each figure as PDF too
+    #[arg(long, conflicts_with = "no_figures")]
+    pdf: bool,
+    /// Draw on the data's own scale after --transform: means as medians, and differences of logarithms as ratios
+    #[arg(long, conflicts_with = "no_figures")]
+    back_transform: bool,
+    /// What to call the column of times, of values or of a covariate; may repeat [default: its label in the file, or its name]
+    #[arg(long, value_name = "COLUMN=TEXT", value_parser = label)]
+    label: Vec<(String, String)>,
+}
+
+fn label(text: &str) -> Result<(String, String), &'static str> {
+    let (column, label) = text
+        .split_once('=')
+        .ok_or("give COLUMN=TEXT, such as \"week=Weeks on study\"")?;
+    Ok((column.trim().to_owned(), label.to_owned()))
+}
+
+impl FitFigureOptions {
+    pub fn drawing(&self) -> Option<Drawing> {
+        self.files.formats().map(|Formats { svg }| Drawing {
+            svg,
+            pdf: self.pdf,
+            back_transform: self.back_transform,
+        })
+    }
+
+    pub fn set_labels(&self, format: &mut Format) -> Result<()> {
+        self.label
+            .iter()
+            .try_for_each(|(column, label)| format.set_label(column, label))
     }
 }
 

@@ -4,13 +4,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
-use roughcov_analysis::Analysis;
+use roughcov_analysis::{Analysis, Drawing};
 use roughcov_base::{Monitor, bad_input};
 use roughcov_bridge::{
     FitArguments, Item, Language, curve_columns, estimates, inquire, panel, record, roles,
     simulate, target_roles,
 };
-use roughcov_chart::Formats;
 use roughcov_data::parse_wall_clock;
 
 use crate::from_r::Request;
@@ -57,10 +56,19 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
                     let width = arguments["width"].as_u64().unwrap_or(80) as usize;
                     Item::Text(analysis.summary_in(width, Some(Language::R)))
                 }
-                "report" => Item::Text(analysis.report(command)?),
+                "report" => {
+                    Item::Text(analysis.report_on(command, arguments["back_transform"] == true)?)
+                }
                 "save" => {
-                    let figures = (arguments["figures"] == true).then(Formats::default);
-                    analysis.save(&path?, figures, command, monitor)?;
+                    let [figures, svg, pdf, back_transform] =
+                        ["figures", "svg", "pdf", "back_transform"]
+                            .map(|name| arguments[name] == true);
+                    let figures = figures.then_some(Drawing {
+                        svg,
+                        pdf,
+                        back_transform,
+                    });
+                    analysis.save_drawing(&path?, figures, command, monitor)?;
                     Item::Nothing
                 }
                 "curve_columns" => curve_columns(analysis.fit()),

@@ -4,32 +4,20 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
-use roughcov_estimator::Interval;
 
 use super::layers::Kind::*;
 use super::layers::Panel;
+use crate::figures::scale::Scale;
 use crate::figures::shown;
 use crate::stored::StoredFit;
 use crate::wording::percent;
 
-/// Adds a curve over its pointwise intervals, and within its simultaneous band.
-fn estimate(panel: &mut Panel, label: &str, values: &[f64], ends: [Option<&Interval>; 2]) {
-    if let Some(ends) = ends[0] {
-        panel.band(Some(0), "95% pointwise", &ends.lower, &ends.upper);
-    }
-    if let Some(ends) = ends[1] {
-        panel.gridded(Thin, Some(0), "95% simultaneous", &ends.lower);
-        panel.gridded(Thin, Some(0), "", &ends.upper);
-    }
-    panel.gridded(Line, Some(0), label, values);
-}
-
-pub fn mean(fit: &StoredFit) -> Panel {
-    let mut panel = Panel::over_time(fit, "Mean", &fit.value_label());
+pub fn mean(fit: &StoredFit, scale: &Scale) -> Panel {
+    let mut panel = Panel::over_time(fit, scale.title(), &scale.label);
     let all = fit.intervals();
     let ends = [all.map(|all| &all.mean), all.map(|all| &all.mean_band)];
-    estimate(&mut panel, "mean", &fit.mean, ends);
-    panel
+    panel.estimate(Some(0), scale.centre(), &fit.mean, ends);
+    panel.on(scale)
 }
 
 pub fn variance(fit: &StoredFit) -> Panel {
@@ -40,7 +28,7 @@ pub fn variance(fit: &StoredFit) -> Panel {
         all.map(|all| &all.variance),
         all.map(|all| &all.variance_band),
     ];
-    estimate(&mut panel, "curves", &fit.variance(), ends);
+    panel.estimate(Some(0), "curves", &fit.variance(), ends);
     if let (Some(smooth), Some(rough)) = (&fit.smooth_variance, &fit.rough_variance) {
         panel.gridded(Dashed, Some(2), "smooth part", smooth);
         panel.gridded(DashDotted, Some(1), "rough part", rough);
@@ -57,7 +45,7 @@ pub fn diffusion(fit: &StoredFit) -> Result<Panel> {
     })?;
     let mut panel = Panel::over_time(fit, "Diffusion", "diffusion");
     let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
-    estimate(&mut panel, "diffusion", diffusion, [ends, None]);
+    panel.estimate(Some(0), "diffusion", diffusion, [ends, None]);
     Ok(panel.including_zero())
 }
 
@@ -75,12 +63,7 @@ pub fn noise(fit: &StoredFit) -> Panel {
             .clone()
             .unwrap_or_else(|| even().into_iter().collect())
     });
-    estimate(
-        &mut panel,
-        "noise sd",
-        &noise_sds(fit),
-        [ends.as_ref(), None],
-    );
+    panel.estimate(Some(0), "noise sd", &noise_sds(fit), [ends.as_ref(), None]);
     panel.including_zero()
 }
 
@@ -125,7 +108,7 @@ pub fn eigenfunctions(fit: &StoredFit, chosen: Option<Vec<usize>>) -> Panel {
         let is_entangled = fit.is_entangled(index);
         if let Some((lower, upper)) = shown::band(fit, index).filter(|_| !is_entangled) {
             panel.band(Some(ink), "", lower, upper);
-            panel.title = "Eigenfunctions, with 95% bands".to_owned();
+            panel.title = format!("Eigenfunctions, with {} bands", fit.level_label());
         }
         let share = percent(fit.variance_explained[index]);
         let doubt = shown::doubt(fit, index);
@@ -136,7 +119,7 @@ pub fn eigenfunctions(fit: &StoredFit, chosen: Option<Vec<usize>>) -> Panel {
     panel
 }
 
-pub fn mode(fit: &StoredFit, chosen: Option<Vec<usize>>) -> Result<Panel> {
+pub fn mode(fit: &StoredFit, scale: &Scale, chosen: Option<Vec<usize>>) -> Result<Panel> {
     let index = match chosen.as_deref().unwrap_or(&[0]) {
         &[index] if index < fit.variance_explained.len() => index,
         _ => {
@@ -150,10 +133,10 @@ pub fn mode(fit: &StoredFit, chosen: Option<Vec<usize>>) -> Result<Panel> {
         index + 1,
         percent(fit.variance_explained[index])
     );
-    let mut panel = Panel::over_time(fit, &title, &fit.value_label());
+    let mut panel = Panel::over_time(fit, &title, &scale.label);
     for (kind, ink, label, sds) in [
         (Dashed, Some(1), "+2 sd", 2.0),
-        (Line, None, "mean", 0.0),
+        (Line, None, scale.centre(), 0.0),
         (DashDotted, Some(0), "-2 sd", -2.0),
     ] {
         let curve = fit.mean_plus(
@@ -162,5 +145,5 @@ pub fn mode(fit: &StoredFit, chosen: Option<Vec<usize>>) -> Result<Panel> {
         );
         panel.gridded(kind, ink, label, &curve);
     }
-    Ok(panel)
+    Ok(panel.on(scale))
 }

@@ -7,6 +7,7 @@ use roughcov_base::bad_input;
 use super::layers::Kind::*;
 use super::layers::Panel;
 use crate::analysis::Analysis;
+use crate::figures::scale::Scale;
 use crate::figures::shown;
 use crate::sample::spread;
 use crate::scores::Scores;
@@ -26,28 +27,33 @@ fn titled(title: &str, most: usize, all: usize) -> String {
 }
 
 /// The mean, over whatever observations were stored.
-pub fn observations(analysis: &Analysis) -> Panel {
+pub fn observations(analysis: &Analysis, scale: &Scale) -> Panel {
     let (fit, subjects) = (&analysis.fit, analysis.subjects());
     let all = subjects.iter().flat_map(|all| all.observed()).collect_vec();
     let mut panel = Panel::over_time(
         fit,
-        &titled("Mean", shown::CURVES, all.len()),
-        &fit.value_label(),
+        &titled(scale.title(), shown::CURVES, all.len()),
+        &scale.label,
     );
     let (mut censored, mut wrong) = (Vec::new(), Vec::new());
     for (.., curve) in spread(&all, shown::CURVES) {
         let shown = shown::observations(analysis, curve, 0.0);
-        panel.points(Trace, None, "", &shown.counted);
+        let key = if panel.layers.is_empty() {
+            "subjects"
+        } else {
+            ""
+        };
+        panel.points(Trace, None, key, &shown.counted);
         censored.extend(shown.censored);
         wrong.extend(shown.wrong);
     }
     panel.points(Rings, None, shown::CENSORED, &censored);
     panel.points(Crosses, Some(1), shown::WRONG, &wrong);
     if let Some(band) = fit.intervals().map(|all| &all.mean_band) {
-        panel.band(Some(0), "95% simultaneous", &band.lower, &band.upper);
+        panel.band(Some(0), &shown::simultaneous(fit), &band.lower, &band.upper);
     }
-    panel.gridded(Line, Some(0), "mean", &fit.mean);
-    panel
+    panel.gridded(Line, Some(0), &shown::mean_key(fit, scale), &fit.mean);
+    panel.on(scale)
 }
 
 pub fn scores(analysis: &Analysis, chosen: Option<Vec<usize>>) -> Result<Panel> {
@@ -106,7 +112,7 @@ pub fn scores(analysis: &Analysis, chosen: Option<Vec<usize>>) -> Result<Panel> 
     Ok(panel)
 }
 
-pub fn predicted(analysis: &Analysis, chosen: Option<Vec<String>>) -> Result<Panel> {
+pub fn predicted(analysis: &Analysis, scale: &Scale, chosen: Option<Vec<String>>) -> Result<Panel> {
     let (fit, given) = (&analysis.fit, analysis.given_own()?);
     let find = |wanted: &String| {
         let found = given.subjects().all().find(|(_, id, _)| id == wanted);
@@ -116,19 +122,19 @@ pub fn predicted(analysis: &Analysis, chosen: Option<Vec<String>>) -> Result<Pan
         Some(ids) => ids.iter().map(find).try_collect()?,
         None => given.subjects().observed().take(PREDICTED_CURVES).collect(),
     };
-    let limits = fit
-        .intervals()
-        .map_or("limits given the fit", |_| "pointwise limits");
-    let mut panel = Panel::over_time(
-        fit,
-        &format!("Curves, with 95% {limits}"),
-        &fit.value_label(),
-    );
-    panel.gridded(Dashed, None, "mean", &fit.mean);
+    let limits = shown::pointwise(fit) + fit.intervals().map_or(", given the fit", |_| "");
+    let mut panel = Panel::over_time(fit, "Predicted curves", &scale.label);
+    panel.gridded(Dotted, None, scale.centre(), &fit.mean);
     for (ink, (_, id, curve)) in subjects.into_iter().enumerate() {
-        let [lower, middle, upper] = shown::predicted(analysis, id, curve)?;
-        panel.band(Some(ink), "", &lower, &upper);
-        panel.gridded(Line, Some(ink), &format!("subject {id}"), &middle);
+        let predicted = shown::predicted(analysis, id, curve, 0.0)?;
+        panel.between(Some(ink), "", predicted.limits);
+        for part in &predicted.beyond {
+            panel.points(Dashed, Some(ink), "", part);
+        }
+        match &predicted.seen[..] {
+            [] => panel.key(Dashed, Some(ink), &format!("subject {id}")),
+            seen => panel.points(Line, Some(ink), &format!("subject {id}"), seen),
+        }
         let shown = shown::observations(analysis, curve, 0.0);
         for (kind, points) in [
             (Points, shown.exact),
@@ -138,7 +144,19 @@ pub fn predicted(analysis: &Analysis, chosen: Option<Vec<String>>) -> Result<Pan
             panel.points(kind, Some(ink), "", &points);
         }
     }
-    Ok(panel)
+    panel.log_y = scale.has_ratios();
+    let has = |kind| panel.layers.iter().any(|layer| layer.kind == kind);
+    let keys = [
+        (Dashed, shown::EXTRAPOLATED),
+        (Band, &limits),
+        (Points, "observed"),
+        (Rings, shown::CENSORED),
+        (Crosses, shown::WRONG),
+    ];
+    for (kind, label) in keys.into_iter().filter(|key| has(key.0)).collect_vec() {
+        panel.key(kind, None, label);
+    }
+    Ok(panel.on(scale))
 }
 
 pub fn residuals(analysis: &Analysis) -> Result<Panel> {
