@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use roughcov_analysis::Analysis;
+use roughcov_analysis::{Analysis, Drawing};
 use roughcov_bridge::{FitArguments, Language};
-use roughcov_chart::Formats;
 
 use crate::call::{Caller, Json};
 use crate::handle::{Capsule, Handle, hand_over};
@@ -42,12 +41,16 @@ pub fn save(
     Handle(analysis): Handle,
     folder: PathBuf,
     figures: bool,
-    svg: bool,
+    (svg, pdf, back_transform): (bool, bool, bool),
     caller: Caller,
 ) -> PyResult<()> {
-    let formats = figures.then_some(Formats { svg });
+    let drawing = figures.then_some(Drawing {
+        svg,
+        pdf,
+        back_transform,
+    });
     caller.run(py, move |monitor| {
-        analysis.save(&folder, formats, "", monitor)
+        analysis.save_drawing(&folder, drawing, "", monitor)
     })
 }
 
@@ -61,8 +64,13 @@ pub fn to_bytes(py: Python<'_>, Handle(analysis): Handle) -> PyResult<Vec<u8>> {
     Caller::SERIAL.run(py, move |_| analysis.to_bytes())
 }
 
-pub fn report(py: Python<'_>, Handle(analysis): Handle, caller: Caller) -> PyResult<String> {
-    caller.run(py, move |_| analysis.report(""))
+pub fn report(
+    py: Python<'_>,
+    Handle(analysis): Handle,
+    back_transform: bool,
+    caller: Caller,
+) -> PyResult<String> {
+    caller.run(py, move |_| analysis.report_on("", back_transform))
 }
 
 pub fn estimates(py: Python<'_>, Handle(analysis): Handle) -> PyResult<Bound<'_, PyAny>> {

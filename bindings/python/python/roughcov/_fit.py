@@ -290,23 +290,33 @@ class Fit(Model, Predicting):
             raise IndexError(f"there are {positive} components, counted from 0, so no {component}")
         return curve
 
-    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+    def report(
+        self, path: str | os.PathLike[str] | None = None, *, back_transform: bool = False
+    ) -> str:
         """The report as one HTML page with its figures inside, also written to any `path`."""
         with caller(self._threads) as calling:
-            page = _lib.report(self._analysis, calling)
+            page = _lib.report(self._analysis, back_transform, calling)
         if path is not None:
             Path(path).expanduser().write_text(page, encoding="utf-8")
         return _Page(page)
 
     def save(
-        self, folder: str | os.PathLike[str], *, figures: bool = True, svg: bool = False
+        self,
+        folder: str | os.PathLike[str],
+        *,
+        figures: bool = True,
+        svg: bool = False,
+        pdf: bool = False,
+        back_transform: bool = False,
     ) -> None:
         """Write the folder that ``roughcov fit --out`` would, which the command and R can open.
 
-        It holds the estimates, the scores, the observations and the report.
+        It holds the estimates, the scores, the observations and the report. `svg` and `pdf` add
+        those forms of each figure, and `back_transform` draws on the data's own scale.
         """
+        drawing = (svg, pdf, back_transform)
         with caller(self._threads) as calling:
-            _lib.save(self._analysis, os.path.expanduser(folder), figures, svg, calling)
+            _lib.save(self._analysis, os.path.expanduser(folder), figures, drawing, calling)
 
     def _scores(
         self, data: Any, reading: dict[str, Any], observed_only: bool

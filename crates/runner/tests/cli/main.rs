@@ -8,6 +8,7 @@ mod data_files;
 mod designs;
 mod drift;
 mod effects;
+mod figures;
 mod fit;
 #[cfg(unix)]
 mod folders;
