@@ -32,14 +32,15 @@ def said(data: Any, **arguments: Any) -> str:
         return str(error)
 
 
-def test_all_advice_in_the_source_names_an_argument_of_fit() -> None:
+def test_all_advice_in_the_source_names_an_argument() -> None:
     files = [
         path for crate in ("data", "analysis") for path in (CRATES / crate).glob("src/**/*.rs")
     ]
     source = "".join(path.read_text(encoding="utf-8") for path in files)
     names = set(re.findall(r'(?:Advice::\w+|and_switch)\(\s*"(?:no-)?([a-z-]+)"', source))
     assert len(names) > 10
-    known = set(inspect.signature(roughcov.fit).parameters)
+    calls = (roughcov.fit, roughcov.Fit.estimate)
+    known = {name for call in calls for name in inspect.signature(call).parameters}
     assert {name.replace("-", "_") for name in names} <= known
 
 
