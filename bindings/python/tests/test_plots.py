@@ -47,12 +47,13 @@ def test_groups_and_effects_are_the_estimates_as_medians_and_ratios(arms: roughc
         "load",
     )
     drawn = groups.lines[1]
-    means = arms.estimate("mean", at=drawn.get_xdata(), by="arm").query("arm == 'treated'")
-    np.testing.assert_allclose(lines(groups)["treated (n = 30)"], np.exp(means.estimate))
-    differences = arms.estimate("mean", at=ratio.lines[-1].get_xdata(), compare="arm")
-    np.testing.assert_allclose(
-        np.asarray(ratio.lines[-1].get_ydata()), np.exp(differences.estimate)
+    means = arms.estimate("mean", at=np.asarray(drawn.get_xdata())[1:-1], by="arm").query(
+        "arm == 'treated'"
     )
+    np.testing.assert_allclose(lines(groups)["treated (n = 30)"][1:-1], np.exp(means.estimate))
+    times, ratios = np.asarray(ratio.lines[-1].get_xydata())[1:-1].T
+    differences = arms.estimate("mean", at=times, compare="arm")
+    np.testing.assert_allclose(ratios, np.exp(differences.estimate))
     assert (ratio.get_ylabel(), ratio.get_yscale()) == ("ratio of medians of load", "log")
     assert ratio.get_legend_handles_labels()[1] == ["95% pointwise", "95% simultaneous"]
     age = np.asarray(arms.plot.effect("age").lines[-1].get_ydata())

@@ -36,8 +36,10 @@ frame_of <- function(grid, panel, is_overlaid) {
     top <- heights[[2]]
     heights[[2]] <- if (panel$log_y) top * (top / heights[[1]])^room else top + room * diff(heights)
   }
+  title_width <- graphics::strwidth(panel$title, "inches", font = 2)
   settings <- list(
-    x = widths + has_bars * c(-0.5, 0.5), y = heights, type = "n", cex.main = 1, main = panel$title,
+    x = widths + has_bars * c(-0.5, 0.5), y = heights, type = "n", main = panel$title,
+    cex.main = min(1, 1.1 * graphics::par("pin")[[1]] / title_width),
     xlab = panel$x_label, ylab = panel$y_label, log = if (panel$log_y) "y" else ""
   )
   if (any(each("is_surface"))) settings[c("xaxs", "yaxs")] <- "i"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
 
@@ -266,7 +267,7 @@ class Plots:
         # Another fit's rows would cover those of the first.
         if panel["counts"] and is_first:
             self._count(ax, panel, style)
-        ax.set_title(_literal(panel["title"]))
+        ax.set_title(textwrap.fill(_literal(panel["title"]), 40))
         if ax.get_legend_handles_labels()[0]:
             ax.legend(fontsize="small", loc="best")
         return ax

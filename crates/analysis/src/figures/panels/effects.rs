@@ -172,6 +172,11 @@ pub fn of_term(
                 group.seen.0.max(reference.seen.0),
                 group.seen.1.min(reference.seen.1),
             );
+            let (title, both) = match curve {
+                Effect::Constant { .. } => (title, fit.domain()),
+                _ if both.0 < both.1 => (title, both),
+                _ => (title + " (never seen together)", both),
+            };
             return Ok(effect(
                 fit,
                 scale,

@@ -172,11 +172,27 @@ impl Panel {
         }
     }
 
-    /// Leaves out the parts of the layers on the grid that lie beyond a range of times.
+    /// Cuts the layers from one of them on to a range of times.
     pub(super) fn within(&mut self, first_layer: usize, (start, end): (f64, f64)) {
         for layer in &mut self.layers[first_layer..] {
-            let all = layer.x.iter().copied().zip(layer.y.iter().copied());
-            (layer.x, layer.y) = all.filter(|(x, _)| (start..=end).contains(x)).unzip();
+            let points: Vec<Point> = layer
+                .x
+                .iter()
+                .copied()
+                .zip(layer.y.iter().copied())
+                .collect();
+            let mut all = points[..1].to_vec();
+            for (&(a, from), &(b, to)) in points.iter().zip(&points[1..]) {
+                // The outline of a band comes back along its upper edge.
+                let ends = if a < b { [start, end] } else { [end, start] };
+                let crossed = ends.into_iter().filter(|&x| a.min(b) < x && x < a.max(b));
+                all.extend(crossed.map(|x| (x, from + (to - from) * (x - a) / (b - a))));
+                all.push((b, to));
+            }
+            (layer.x, layer.y) = all
+                .into_iter()
+                .filter(|(x, _)| (start..=end).contains(x))
+                .unzip();
         }
         self.layers.retain(|layer| !layer.x.is_empty());
     }
