@@ -82,7 +82,7 @@ prepared <- function(panel, fit, look) {
   keys <- c(Filter(is_key, panel$layers), panel$keys)
   # One key that repeats the title says nothing.
   if (identical(part_of(keys, "label"), tolower(panel$title))) keys <- list()
-  panel$keys <- keys[order(part_of(keys, "kind") != "line")]
+  panel$keys <- keys[order(part_of(keys, "kind") != "line", part_of(keys, "lty") == 0)]
   panel
 }
 
