@@ -203,9 +203,16 @@ impl Subjects {
                 .map(move |&value| (id, value))
         });
         if let Some((id, value)) = faults.next() {
+            let others: Vec<f64> = faults.map(|(_, other)| other).collect();
+            let if_code = if value < 0.0 && others.iter().all(|&other| other == value) {
+                let advice = Advice::list("missing", [value.to_string()]);
+                format!("if it is a code for a missing value, give {advice}; ")
+            } else {
+                String::new()
+            };
             return Err(bad_input!(
-                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {} of subject {id:?}; a fit with {} takes any value",
-                count(1 + faults.count(), "value"),
+                "logarithms need values above 0, but {source} has {} of 0 or less, the first being {} of subject {id:?}; {if_code}a fit with {} takes any value",
+                count(1 + others.len(), "value"),
                 as_written(value),
                 Advice::set("transform", "asinh")
             ));

@@ -11,7 +11,7 @@ use roughcov_estimator::{Censoring, Contrast, Curve, Estimated, Model, Predictio
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::statistics::Statistics;
 
-use super::estimate::{unseen, variable_of};
+use super::factors::{unseen, variable_of};
 use super::table::{Estimates, Key, Kind, bare};
 use crate::analysis::Analysis;
 use crate::censoring::{in_group, observations};

@@ -5,6 +5,7 @@ mod centiles;
 pub mod coefficients;
 mod covariance;
 pub mod estimate;
+mod factors;
 pub mod table;
 pub mod words;
 

@@ -163,8 +163,8 @@ impl Likelihood {
             }
             Ok(fit)
         };
-        let mut fit = finish(joint.whole())?;
-        fit.groups = joint.groups().map(finish).collect::<Result<_, Error>>()?;
+        let mut fit = finish(Mixture::whole(&joint))?;
+        fit.groups = Mixture::of_each_group(&joint).map(finish).collect::<Result<_, Error>>()?;
         Ok(fit)
     }
 }

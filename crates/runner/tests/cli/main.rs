@@ -16,6 +16,8 @@ mod formats;
 mod generators;
 mod inference;
 mod likelihood;
+#[cfg(unix)]
+mod manual;
 mod precision;
 mod questions;
 mod released;

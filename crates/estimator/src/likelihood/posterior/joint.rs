@@ -5,7 +5,6 @@ use nalgebra::DVector;
 use super::average::Average;
 use super::effects::{Scores, Test};
 use super::mean::MeanEstimate;
-use super::mixture::Mixture;
 use crate::inference::{Change, MeanError};
 use crate::likelihood::fitting::Mean;
 use crate::likelihood::panel::NO_MAXIMUM;
@@ -56,24 +55,6 @@ impl<'a> Joint<'a> {
             tests,
             parameters,
             model: with_groups(model.with_holes(&holes), averages)?,
-        })
-    }
-
-    /// All subjects.
-    pub fn whole(&'a self) -> Mixture<'a> {
-        Mixture::new(self, self.averages, self.data, &self.model)
-    }
-
-    /// Each group, if there are any.
-    pub fn groups(&'a self) -> impl Iterator<Item = Mixture<'a>> {
-        let each = self.averages.chunks(1).enumerate();
-        each.filter_map(|(group, own)| {
-            Some(Mixture::new(
-                self,
-                own,
-                own[0].panel.data,
-                self.model.group(group)?,
-            ))
         })
     }
 }

@@ -16,7 +16,21 @@ pub(in crate::likelihood) struct Mixture<'a> {
 }
 
 impl<'a> Mixture<'a> {
-    pub(super) fn new(
+    /// All subjects.
+    pub fn whole(joint: &'a Joint<'a>) -> Self {
+        Self::new(joint, joint.averages, joint.data, &joint.model)
+    }
+
+    /// Each group, if there are any.
+    pub fn of_each_group(joint: &'a Joint<'a>) -> impl Iterator<Item = Self> {
+        let each = joint.averages.chunks(1).enumerate();
+        each.filter_map(|(group, own)| {
+            let model = joint.model.group(group)?;
+            Some(Self::new(joint, own, own[0].panel.data, model))
+        })
+    }
+
+    fn new(
         joint: &'a Joint<'a>,
         averages: &'a [Average<'a>],
         data: &'a Screened<'a>,
