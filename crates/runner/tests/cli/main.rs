@@ -30,5 +30,6 @@ mod slurm;
 mod studies;
 mod support;
 mod tails;
+mod trials;
 #[cfg(unix)]
 mod workers;
