@@ -42,7 +42,8 @@ def test_a_formula_gives_effects_tests_and_estimates(trial, tmp_path):
 def test_predictions_take_covariates(trial):
     fit = roughcov.fit(trial, formula=FORMULA)
     at = pd.DataFrame({"id": 1, "time": 0.5, "age": [40, 50]})
-    change = fit.predict(trial, at=at).prediction.diff().iloc[1]
+    with pytest.warns(roughcov.RoughcovWarning, match='gives subject "1" another age'):
+        change = fit.predict(trial, at=at).prediction.diff().iloc[1]
     assert change == pytest.approx(10 * fit.effects["age"].estimate)
     with pytest.raises(ValueError, match='no column "age"'):
         fit.scores(trial.drop(columns="age"))

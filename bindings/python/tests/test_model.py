@@ -25,12 +25,13 @@ def trial():
 @pytest.fixture(scope="module")
 def fit(trial):
     formula = "value ~ time * arm + age | id"
-    return roughcov.fit(trial, formula=formula, variance_by="arm", domain=(0, 1), grid=11)
+    with pytest.warns(roughcov.RoughcovWarning, match="skipped 1 observation with a missing age"):
+        return roughcov.fit(trial, formula=formula, variance_by="arm", domain=(0, 1), grid=11)
 
 
 def test_each_group_has_the_noise_and_variance_of_a_fit_to_it_alone(fit, trial):
     control, drug = fit.variance_groups.values()
-    for own, (_, rows) in zip((control, drug), trial.groupby("arm"), strict=True):
+    for own, (_, rows) in zip((control, drug), trial.dropna().groupby("arm"), strict=True):
         alone = roughcov.fit(rows, formula="value ~ time + age | id", domain=(0, 1), grid=11)
         assert own.noise_sd == pytest.approx(alone.noise_sd, rel=0.03)
         assert own.variance[1:] == pytest.approx(alone.variance[1:], rel=0.1)
@@ -93,7 +94,7 @@ def test_logarithms_come_back_as_medians_and_ratios(trial):
     data = trial.assign(value=np.exp(trial["value"] / 4), time=pd.Timestamp("2020-01-01"))
     data["time"] += pd.to_timedelta(100 * trial["time"], "D").dt.round("s")
     fit = roughcov.fit(
-        data, formula="log(value) ~ time * arm + age | id", variance_by="arm", grid=5
+        data.dropna(), formula="log(value) ~ time * arm + age | id", variance_by="arm", grid=5
     )
     window = ("2020-02-01", "2020-03-01")
     logs, ratios = (fit.rates(between=window, back_transform=undo) for undo in (False, True))

@@ -5,6 +5,7 @@ autoplot.roughcov <- function(object, which = NULL, ..., add = NULL) { # nolint:
   if (length(which) > 1) refuse("`which` must name one figure")
   arguments <- list(...)
   if (!is.null(add) && is.null(arguments$observations)) arguments$observations <- FALSE
+  arguments$inks_taken <- max(part_of(attr(add, "roughcov_panels"), "inks_taken"), 0)
   panels <- do.call(panels_of, c(list(object, which), arguments))
   if (is.null(which)) panels <- panels[1]
   if (!is.null(add)) panels <- list(overlaid(attr(add, "roughcov_panels"), only_panel(panels)))
@@ -24,6 +25,7 @@ gg_figures <- function(panels, grid) {
 overlaid <- function(earlier, panel) {
   if (length(earlier) != 1) refuse("`add` must be what autoplot() gave for one panel of a fit")
   both <- earlier[[1]]
+  both$inks_taken <- panel$inks_taken
   for (part in c("layers", "keys")) both[[part]] <- c(both[[part]], panel[[part]])
   both
 }

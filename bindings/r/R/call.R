@@ -23,7 +23,19 @@ ask <- function(fit, task, ...) {
   if (!inherits(fit, "roughcov") || !is.list(fit)) {
     refuse("`fit` must be a result of roughcov() or load_fit(), but is ", described(fit))
   }
+  if (isTRUE(c(list(...)$arguments, list(...)$asking)[["back_transform"]])) check_undoable(fit)
   run(task, state = fit$internal$state, ...)$value
+}
+
+# R itself evaluates a formula without covariates, so such a fit knows of no transform.
+check_undoable <- function(fit) {
+  value <- fit$internal$source$formula[[2]]
+  if (is.call(value)) {
+    refuse(
+      "`back_transform` undoes `transform`, and not `", deparse1(value), "` in a formula without ",
+      "covariates; fit the plain column with transform = \"log\" or \"asinh\""
+    )
+  }
 }
 
 # `...` are the arguments of a question in the libraries' `inquire`; `frame` comes from as_targets().

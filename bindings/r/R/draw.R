@@ -1,7 +1,7 @@
 # Draws a panel with base graphics.
 
-# How far down the legends of the last panel reach, as a share of its height.
-legends <- new.env()
+# How far down its legends reach, as a share of its height, and how many colours it has used.
+last_panel <- new.env()
 
 # The user's `graphical` arguments take precedence over the defaults.
 draw_panel <- function(grid, panel, graphical, is_overlaid) {
@@ -14,12 +14,13 @@ draw_panel <- function(grid, panel, graphical, is_overlaid) {
   settings <- utils::modifyList(frame_of(grid, panel, is_overlaid), graphical)
   ticks <- open_panel(settings, grid, panel$is_time & is_date(grid))
   if (length(panel$counts) > 0) draw_counts(panel, ticks)
-  legends$taken <- 0
+  last_panel$legend_depth <- 0
   draw_over(panel)
 }
 
 draw_over <- function(panel) {
   if (grDevices::dev.cur() == 1) refuse("there is no plot to `add` to")
+  last_panel$inks_taken <- panel$inks_taken
   for (layer in panel$layers) draw_layer(layer)
   if (length(panel$keys) > 0) draw_legend(panel$keys)
 }
@@ -156,12 +157,12 @@ draw_legend <- function(keys) {
       if (at_side) "right" else "topleft", legend = paste0(each("label"), "  "), bty = "n",
       col = each("col"), lty = each("lty"), lwd = each("lwd"), pch = each("pch"), ncol = columns,
       pt.cex = ifelse(each("pch") %in% 15, 1.8, each("cex")), cex = 0.85, x.intersp = 0.5,
-      inset = c(0, sum(legends$taken)), ...
+      inset = c(0, sum(last_panel$legend_depth)), ...
     )$rect
   }
   fits <- function(columns) legend(columns, plot = FALSE)$w <= sizes[[1]]
   columns <- max(1, if (!at_side) Filter(fits, seq_along(keys)))
   rows <- ceiling(length(keys) / columns)
   height <- legend(ceiling(length(keys) / rows))$h / sizes[[2]]
-  legends$taken <- sum(legends$taken, height * rows / (rows + 1))
+  last_panel$legend_depth <- sum(last_panel$legend_depth, height * rows / (rows + 1))
 }

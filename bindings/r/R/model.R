@@ -160,12 +160,22 @@ update.roughcov <- function(object, formula., ..., evaluate = TRUE) {
   # nolint end
   call <- object$call
   if (is.null(call)) refuse("a loaded fit has no call to update; fit the data again")
-  if (!missing(formula.)) call <- with_formula(call, updated(formula(object), formula.), parent.frame())
+  if (!missing(formula.)) {
+    new <- updated(formula(object), formula.)
+    # Without covariates, only `transform` keeps the way back to the data's scale.
+    if (has_covariates(formula(object)) && !has_covariates(new) && calls(new[[2]], transforms)) {
+      call$transform <- deparse1(new[[2]][[1]])
+      new[[2]] <- new[[2]][[2]]
+    }
+    call <- with_formula(call, new, parent.frame())
+  }
   changes <- match.call(expand.dots = FALSE)$...
   if (sum(nzchar(names(changes))) < length(changes)) refuse("give each change by name")
   for (name in names(changes)) call[[name]] <- changes[[name]]
   if (evaluate) eval(call, parent.frame()) else call
 }
+
+transforms <- c("log", "asinh")
 
 # update.formula() would put the id inside brackets.
 updated <- function(old, change) {

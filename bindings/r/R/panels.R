@@ -13,10 +13,10 @@ figures <- c(
 panels_of <- function(fit, which, ..., components = NULL, subjects = NULL, term = NULL,
                       centiles = NULL, by = NULL, back_transform = FALSE, followed = NULL,
                       observations = TRUE, labels = NULL, label = NULL,
-                      col = NULL, lty = NULL, lwd = NULL) {
+                      col = NULL, lty = NULL, lwd = NULL, inks_taken = 0) {
   refuse_extras(...)
   checked_flags(observations = observations)
-  look <- checked_look(col, lty, lwd)
+  look <- c(checked_look(col, lty, lwd), taken = inks_taken)
   arguments <- list(
     components = counted_from_zero(components, length(fit$variance_explained)), term = term,
     centiles = centiles, by = by, back_transform = back_transform, followed = followed,
@@ -76,6 +76,7 @@ prepared <- function(panel, fit, look) {
   inks <- unique(part_of(panel$layers, "ink"))
   # The user's first colour goes to the panel's first, whichever group that is.
   look$first <- if (length(inks) > 0) min(inks) else 0
+  panel$inks_taken <- look$taken + max(inks + 1, 0)
   one <- function(layer) c(placed(layer, fit, panel$is_time), style_of(layer, look))
   for (part in c("layers", "keys", "counts")) panel[[part]] <- unname(lapply(panel[[part]], one))
   is_key <- function(layer) !is.null(layer$label) && layer$kind != "named"
@@ -135,7 +136,8 @@ style_of <- function(layer, look) {
     if (is.null(layer$ink) || length(look[[part]]) == 0) return(otherwise)
     look[[part]][[(layer$ink - look$first) %% length(look[[part]]) + 1]]
   }
-  ink <- if (is.null(layer$ink)) "grey40" else given("col", inks[[layer$ink %% length(inks) + 1]])
+  own_ink <- inks[(layer$ink + look$taken) %% length(inks) + 1]
+  ink <- if (is.null(layer$ink)) "grey40" else given("col", own_ink)
   ink <- grDevices::adjustcolor(ink)
   width <- given("lwd", 2)
   own <- switch(layer$kind,

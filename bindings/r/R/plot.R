@@ -9,7 +9,8 @@ plot.roughcov <- function(x, which = NULL, ..., components = NULL, subjects = NU
   panels <- panels_of(
     x, which, components = components, subjects = subjects, term = term, centiles = centiles,
     by = by, back_transform = back_transform, followed = followed, observations = observations,
-    labels = labels, label = label, col = col, lty = lty, lwd = lwd
+    labels = labels, label = label, col = col, lty = lty, lwd = lwd,
+    inks_taken = if (add) c(last_panel$inks_taken, 0)[[1]] else 0
   )
   if (add) {
     draw_over(only_panel(panels))

@@ -9,7 +9,7 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
   # That abbreviated "matrix" before there was a "mean".
   type <- if (identical(type, "m")) "matrix" else match.arg(type)
   arguments <- named_arguments(...)
-  if (is.null(at) && lacks_values(newdata, object, arguments)) {
+  if (is.null(at) && lacks_values(newdata, object, arguments, population)) {
     population <- !roles_in(newdata, object)[["id"]] || population
     at <- newdata
     newdata <- NULL
@@ -37,7 +37,7 @@ predict.roughcov <- function(object, newdata = NULL, at = NULL,
     labelled(at_frame(at, request, fit, arguments, assess), fit, back_transform)
   }
   if (isTRUE(asking$population)) {
-    of_population(type, at, in_frame, object)
+    of_population(type, at, in_frame, object, back_transform)
   } else if (type %in% about_subjects) {
     of_subjects(type, request, source, arguments, object)
   } else if (type == "rate") {
@@ -123,13 +123,13 @@ roles_in <- function(frame, fit) {
 }
 
 # Whether a data frame has the fit's times but not its values, as `newdata` has in nlme. Without ids
-# it has only covariates besides, or its other columns might be subjects.
-lacks_values <- function(newdata, fit, arguments) {
+# or covariates, any other columns might be subjects.
+lacks_values <- function(newdata, fit, arguments, population = FALSE) {
   has <- roles_in(newdata, fit)
   is_renamed <- !is.null(arguments$value) || !is.null(arguments$layout)
   known <- c(all.vars(formula(fit)), fit[["variance_by"]], "time")
-  is.data.frame(newdata) && has[["time"]] && !has[["value"]] && !is_renamed &&
-    (has[["id"]] || all(names(newdata) %in% known))
+  is_long <- any(has[["id"]], population, length(fit$effects) > 0, all(names(newdata) %in% known))
+  is.data.frame(newdata) && has[["time"]] && !has[["value"]] && !is_renamed && is_long
 }
 
 new_source <- function(newdata, fit, arguments, times, ids) {

@@ -42,7 +42,7 @@ with_ids <- function(frame, fit) {
 }
 
 # `in_frame` predicts at the rows of a data frame.
-of_population <- function(type, at, in_frame, fit) {
+of_population <- function(type, at, in_frame, fit, back_transform) {
   if (!type %in% c("frame", "mean", "covariance")) refuse("the population has no ", type)
   if (is.null(at)) at <- fit$grid
   if (type == "covariance") {
@@ -51,6 +51,8 @@ of_population <- function(type, at, in_frame, fit) {
   }
   if (is.data.frame(at)) {
     frame <- at
+  } else if (type == "mean" && length(fit$effects) > 0) {
+    return(estimate(fit, at = at, back_transform = back_transform)$estimate)
   } else {
     # A vector is on the clock of the fit already, so no term of a formula applies to it.
     fit$internal$source$formula <- NULL

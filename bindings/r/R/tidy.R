@@ -3,6 +3,9 @@
 
 tidy.roughcov <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, at = NULL,
                           ...) {
+  if (any(list(...)[["effects"]] != "fixed")) {
+    refuse("there are no random effects to list; see `fit$variance_groups`, `fit$scores` or glance()")
+  }
   found <- coefficients_of(x, at, conf.level)
   if (exponentiate && x$transform != "log") refuse("`exponentiate` needs a fit of logarithms")
   undo <- if (exponentiate) exp else identity

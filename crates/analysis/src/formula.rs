@@ -240,6 +240,11 @@ impl Parser<'_> {
                 ));
             }
         };
+        if self.rest.trim_start().starts_with(['+', '-', '*', '/']) {
+            return Err(format!(
+                "has arithmetic inside {name}(), which takes one column; make a column of it first"
+            ));
+        }
         self.expect(')')?;
         Ok(Variable {
             column,
@@ -388,6 +393,7 @@ mod tests {
             ("y ~ t * a + b + t:a:b | id", "write t * a * b"),
             ("y ~ t + (1 | id)", "end it with the id"),
             ("y ~ t + sin(a) | id", "unknown function sin"),
+            ("log(y + 1) ~ t * a | id", "arithmetic inside log()"),
             ("y ~ t + I(t^2) | id", "already bends"),
             ("y ~ t - 1 | id", "before \"- 1 | id\""),
             ("y ~ t*a*b*c*d*e*f*g | id", "more than 128 terms"),

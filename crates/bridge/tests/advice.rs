@@ -6,6 +6,9 @@ use std::path::Path;
 use roughcov_bridge::FitArguments;
 use serde_json::{Value, json};
 
+/// These are arguments of `estimate`, and not of a fit.
+const OF_ESTIMATE: [&str; 5] = ["back-transform", "between", "by", "centiles", "compare"];
+
 fn source_in(path: &Path) -> String {
     match fs::read_dir(path) {
         Ok(entries) => entries
@@ -42,7 +45,7 @@ fn all_advice_in_the_source_is_accepted() {
             let (name, rest) = call.split_once('"').unwrap();
             if let Some(value) = rest.strip_prefix(",\"") {
                 assert_eq!(complaint(name, json!(value.split('"').next())), None);
-            } else {
+            } else if !OF_ESTIMATE.contains(&name) {
                 // No argument takes this value, so a known one says what it does take.
                 let complaint = complaint(name, json!([{}])).unwrap();
                 assert!(complaint.contains("must be"), "{complaint}");

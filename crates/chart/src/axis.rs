@@ -97,7 +97,8 @@ impl Axis {
                 ..=high.floor() as i32)
                 .map(|whole| (whole.into(), whole.to_string()))
                 .collect(),
-            Kind::Linear | Kind::Tight | Kind::Whole => linear_ticks(low, high, most_ticks),
+            Kind::Tight => ticks_to_the_end(low, high, most_ticks),
+            Kind::Linear | Kind::Whole => linear_ticks(low, high, most_ticks),
         };
         let strip = log && values.iter().any(|&value| value <= 0.0);
         if strip {
@@ -151,6 +152,23 @@ impl Scale {
 
     pub fn strip_end(&self) -> Option<f64> {
         self.strip.then_some(STRIP)
+    }
+}
+
+/// Weeks 0 to 48 go by twelves, so that the end of a study has its tick.
+fn ticks_to_the_end(low: f64, high: f64, most: usize) -> Vec<(f64, String)> {
+    let round = linear_ticks(low, high, most);
+    let is_short = round.last().is_some_and(|last| high - last.0 > 1e-6);
+    let suits = |step: &f64| {
+        let count = (high - low) / step;
+        low % step == 0.0 && high % step == 0.0 && (3.0..most as f64).contains(&count)
+    };
+    match [3.0, 4.0, 6.0, 7.0, 12.0, 24.0].into_iter().find(suits) {
+        Some(step) if is_short => (0..=((high - low) / step) as u32)
+            .map(|index| low + step * f64::from(index))
+            .map(|value| (value, value.to_string().replace('-', "−")))
+            .collect(),
+        _ => round,
     }
 }
 
@@ -258,6 +276,13 @@ mod tests {
             "−2×10⁻¹² −1×10⁻¹² 0 1×10⁻¹² 2×10⁻¹²"
         );
         assert_eq!(labels(Axis::whole(""), &[1.0, 2.0]), "1 2");
+    }
+
+    #[test]
+    fn the_last_week_of_a_study_has_a_tick() {
+        let ticks = |high| ticks_to_the_end(0.0, high, 6).into_iter().map(|it| it.1);
+        assert_eq!(ticks(48.0).join(" "), "0 12 24 36 48");
+        assert_eq!(ticks(40.0).join(" "), "0 10 20 30 40");
     }
 
     #[test]

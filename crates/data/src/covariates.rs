@@ -86,7 +86,7 @@ pub fn read(
     source.layout.covariates.iter().map(one).collect()
 }
 
-/// Leaves out the observations that lack a covariate, and says so for each.
+/// Leaves out the observations that lack a covariate, with a warning for each.
 pub fn skip_incomplete(source: &Source, cells: &Cells<'_>, subjects: &mut Subjects) -> Vec<String> {
     let mut skip = |(column, name): &(usize, String)| {
         let mut skipped = Vec::new();
@@ -110,7 +110,7 @@ pub fn skip_incomplete(source: &Source, cells: &Cells<'_>, subjects: &mut Subjec
         }
         let first = source.sheet.place(*skipped.iter().min()?);
         Some(format!(
-            "Skipped {} with a missing {name}, the first on {first}.",
+            "skipped {} with a missing {name}, the first on {first}",
             count(skipped.len(), "observation")
         ))
     };

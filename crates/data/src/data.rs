@@ -91,7 +91,8 @@ impl Data {
             || account::of(&source, &cells, &subjects),
             || doubts::about_subjects(&source, &cells, &subjects),
         );
-        let messages: Vec<_> = warnings?.iter().map(|draft| Message::new(draft)).collect();
+        let warnings = [incomplete, warnings?].concat();
+        let messages: Vec<_> = warnings.iter().map(|draft| Message::new(draft)).collect();
 
         let curve = |mut series: Series| {
             let first = series.times.iter().copied().reduce(f64::min);
@@ -125,7 +126,7 @@ impl Data {
             ),
             locations: Locations::new(&source, spots),
             format: format(&source, &cells, request, from_first_visit),
-            account: [account, incomplete].concat(),
+            account,
             warnings: messages.iter().map(|it| it.worded(None)).collect(),
             messages,
         })

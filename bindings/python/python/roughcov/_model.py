@@ -62,6 +62,8 @@ class Model(Asking):
 
     def conf_int(self, alpha: float = 0.05, at: Any = None) -> Any:
         """The lower and upper end of each coefficient's interval, at the level 1 - `alpha`."""
+        if not 0.001 <= alpha <= 0.5:
+            raise ValueError(f"`alpha` must be from 0.001 to 0.5, such as 0.05, but is {alpha}")
         found = self._coefficients(at, 1 - alpha)
         return self._labelled(np.column_stack([found["lower"], found["upper"]]), found["name"])
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypedDict
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _LINES: dict[str, dict[str, Any]] = {
     "crosses": {"marker": "x", "linestyle": "", "ms": 6},
 }
 _LOOKS = ("color", "linestyle", "linewidth")
+_INKS_TAKEN: WeakKeyDictionary[Axes, int] = WeakKeyDictionary()
 _SURFACES: dict[str, dict[str, Any]] = {
     "surface": {"cmap": "viridis"},
     "correlations": {"cmap": "RdBu_r", "vmin": -1, "vmax": 1},
@@ -241,7 +243,12 @@ class Plots:
     def _show(self, panel: dict[str, Any], ax: Axes | None, style: Style) -> Axes:
         ax = _pyplot().subplots(layout="constrained")[1] if ax is None else ax
         layers, is_first = _each(panel["layers"]), not ax.has_data()
+        inked = [it for it in (*layers, *_each(panel["keys"])) if it["ink"] is not None]
+        # Another fit on the same axes goes on to the next colours.
+        for layer in inked:
+            layer["ink"] += 0 if is_first else _INKS_TAKEN.get(ax, 0)
         first = min((layer["ink"] for layer in layers if layer["ink"] is not None), default=0)
+        _INKS_TAKEN[ax] = max((layer["ink"] + 1 for layer in inked), default=0)
         for layer in layers:
             is_surface = layer["kind"] in _SURFACES
             x = self._times(layer["x"]) if panel["x_label"] is None else layer["x"]

@@ -96,6 +96,10 @@ class Predicting(Asking):
 
     def mean_at(self, times: Any) -> Floats:
         """The mean at any times in the domain."""
+        if self._all["effects"]:
+            table = self._inquire("estimate", what="mean", **self._when(times))
+            warn(table["warnings"])
+            return np.asarray(table["columns"]["estimate"], dtype=float)
         return np.asarray(self.predict(at=times, population=True)["prediction"], dtype=float)
 
     def covariance_at(self, times: Any) -> Floats:

@@ -8,4 +8,4 @@ trial <- local({
   drawn$age[[3]] <- NA
   drawn
 })
-compared <- roughcov(value ~ time * arm + age | id, trial, domain = c(0, 1), grid = 11)
+compared <- quietly(roughcov(value ~ time * arm + age | id, trial, domain = c(0, 1), grid = 11))

@@ -6,7 +6,7 @@ test_that("a formula gives effects, tests and estimates", {
   table <- estimate(fit, "mean", at = c(0.5, 1), compare = "arm")
   expect_named(table, c("arm", "reference", "time", "estimate", "se", "lower", "upper", "p"))
   expect_equal(table$estimate, fit$effects[["arm[drug]"]]$estimate[c(6, 11)])
-  other <- update(fit, reference = c(arm = "drug"))
+  expect_warning(other <- update(fit, reference = c(arm = "drug")), "with a missing age")
   expect_equal(
     estimate(other, at = 1, compare = "arm")$estimate, -table$estimate[[2]], tolerance = 1e-5
   )
@@ -14,7 +14,8 @@ test_that("a formula gives effects, tests and estimates", {
 })
 
 test_that("predictions take covariates, and a row that lacks one has no fitted value", {
-  found <- predict(fit, trial, at = data.frame(id = 1, time = 0.5, age = c(40, 50)))
+  rows <- data.frame(id = 1, time = 0.5, age = c(40, 50))
+  expect_warning(found <- predict(fit, trial[-3, ], at = rows), "another age")
   expect_equal(diff(found$prediction), 10 * fit$effects$age$estimate)
   expect_identical(which(is.na(fitted(fit))), 3L)
 })
@@ -32,7 +33,7 @@ test_that("under a random intercept, a whole fit's test is close to nlme's exact
 })
 
 test_that("each level of variance_by has its own noise, which its predictions use", {
-  noisy <- transform(trial, value = value + (arm == "drug") * sin(1e4 * seq_along(value)))
+  noisy <- transform(trial[-3, ], value = value + (arm == "drug") * sin(1e4 * seq_along(value)))
   expect_warning(pooled <- update(fit, data = noisy), "variance_by = \"arm\"")
   own <- update(pooled, variance_by = "arm")
   noise <- vapply(own$variance_groups, `[[`, 0, "noise_sd")

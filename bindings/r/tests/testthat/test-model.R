@@ -15,7 +15,7 @@ test_that("coefficients, their covariance and their intervals agree with the est
 })
 
 test_that("intervals at another level are those of a fit at that level", {
-  narrow <- update(fit, level = 0.8)
+  narrow <- quietly(update(fit, level = 0.8))
   expect_equal(confint(fit, "variance", level = 0.8), confint(narrow, "variance"))
   expect_identical(colnames(confint(narrow, "noise_sd")), c("10 %", "90 %"))
   expect_equal(predict(fit, at = 0.5, level = 0.8), predict(narrow, at = 0.5))
@@ -119,4 +119,17 @@ test_that("emmeans gives the same differences, with their degrees of freedom", {
   expect_equal(theirs$p.value, ours$p, tolerance = 1e-3)
   ages <- emmeans::emtrends(fit, ~ 1, "age")
   expect_equal(summary(ages)$SE, fit$effects$age$se, tolerance = 1e-6)
+})
+
+test_that("a logarithm is undone, or else the fit says that it cannot be", {
+  alone <- quietly(update(logs, . ~ Time))
+  expect_identical(alone$transform, "log")
+  by_r <- quietly(roughcov(log(weight) ~ Time | Chick, ChickWeight, grid = 5))
+  expect_refused(estimate(by_r, at = 21, back_transform = TRUE), "transform = \"log\"")
+  expect_refused(predict(by_r, at = 21, back_transform = TRUE), "transform = \"log\"")
+})
+
+test_that("a spare column does not hide the population", {
+  rows <- data.frame(time = 1, arm = "drug")
+  expect_identical(predict(fit, cbind(rows, site = 1)), predict(fit, rows))
 })

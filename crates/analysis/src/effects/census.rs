@@ -9,10 +9,7 @@ use roughcov_base::bad_input;
 use roughcov_base::text::count;
 use roughcov_estimator::Curve;
 
-use crate::coding::{Coded, Coding, FEW_VALUES};
-
-/// Two lists are in one order if this share of neighbours are, among at least so many.
-const ALIKE: (f64, usize) = (0.9, 8);
+use crate::coding::Coding;
 
 /// Notes which variables change within subjects, and refuses groups that cannot be compared. It gives
 /// sentences for the account.
@@ -35,18 +32,6 @@ pub fn take_census(coding: &mut Coding, curves: &[Curve]) -> Result<Vec<String>>
         account.extend(coded.varies.then(|| {
             format!("{name} changes within {}; its effect blends that within subjects and that between them.", count(changing, "subject"))
         }));
-        let distinct = subjects
-            .iter()
-            .flatten()
-            .map(|row| row[variable].to_bits())
-            .unique();
-        let distinct = distinct.take(FEW_VALUES + 1).count();
-        if coded.levels.is_empty()
-            && coded.variable.function.is_none()
-            && (2..=FEW_VALUES).contains(&distinct)
-        {
-            account.push(format!("{name} has only {distinct} values, and is taken as a number; write factor({name}) if they name groups."));
-        }
         if coded.levels.len() >= subjects.len().max(3) && !coded.varies {
             return Err(bad_input!(
                 "the term {name} has as many levels as there are subjects, so it cannot be told from their own variation"
@@ -100,41 +85,4 @@ pub fn take_census(coding: &mut Coding, curves: &[Curve]) -> Result<Vec<String>>
         }
     }
     Ok(account)
-}
-
-/// Warns of each covariate that ranks the subjects as their first values do. It would foretell those
-/// exactly, and they would then decide its effect at all times.
-pub fn baselines(coding: &Coding, curves: &[Curve]) -> Vec<String> {
-    let observed = curves.iter().filter(|curve| !curve.is_empty());
-    let starts = observed
-        .map(|curve| (coding.values(curve.covariates(0)), curve.values()[0]))
-        .collect_vec();
-    let is_baseline = |variable: usize| {
-        let pairs = starts
-            .iter()
-            .map(|(values, first)| (values[variable], *first));
-        let sorted = pairs
-            .sorted_by(|a, b| a.0.total_cmp(&b.0))
-            .dedup()
-            .collect_vec();
-        let rising = sorted
-            .windows(2)
-            .filter(|two| two[0].0 < two[1].0 && two[0].1 < two[1].1);
-        sorted.len() >= ALIKE.1 && rising.count() as f64 >= ALIKE.0 * (sorted.len() - 1) as f64
-    };
-    let suspects = coding
-        .variables
-        .iter()
-        .enumerate()
-        .filter(|(variable, coded)| !coded.varies && is_baseline(*variable));
-    let warning = |(_, coded): (_, &Coded)| {
-        format!(
-            "{} seems to be each subject's first value, which is fitted too, so its effect and the others are distorted; \
-             leave out the first visit with {}, or drop the term and give {}",
-            coded.name(),
-            Advice::name("trim"),
-            Advice::name("same-start")
-        )
-    };
-    suspects.map(warning).collect()
 }

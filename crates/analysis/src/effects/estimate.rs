@@ -10,7 +10,6 @@ use super::factors::{unseen, variable_of};
 use super::table::{Estimates, Key, Kind};
 use super::{centiles, covariance, levels};
 use crate::analysis::Analysis;
-use crate::groups::Group;
 use crate::settings::check_level;
 use crate::stored::StoredFit;
 
@@ -161,6 +160,11 @@ impl Analysis {
             .chain(own);
         let has_p = is_compared || matches!(quantity, Quantity::Slope(_) | Quantity::Change(..));
         let mut table = Estimates::new(fit, keys.copied(), has_p);
+        let coded = fit.coding().into_iter().flat_map(|it| &it.variables);
+        let held = coded.filter(|it| it.varies && !is_compared && !factors.contains(&&*it.name()));
+        table.warnings.extend(held.map(|it| {
+            format!("{} changes within subjects, and is held at its overall average, so this is not the course of the subjects themselves; estimates of centiles take it as it was at each time", it.name())
+        }));
         let rows = Rows {
             fit,
             quantity,

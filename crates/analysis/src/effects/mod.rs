@@ -4,8 +4,9 @@ mod census;
 mod centiles;
 pub mod coefficients;
 mod covariance;
+mod doubts;
 pub mod estimate;
-mod factors;
+pub mod factors;
 pub mod table;
 pub mod words;
 
@@ -15,7 +16,8 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_estimator::{Contrast, Curve, LikelihoodFit, Model, Trajectory};
 
-pub use census::{baselines, take_census};
+pub use census::take_census;
+pub use doubts::doubts;
 
 use crate::coding::Coding;
 use crate::groups::{Covariates, Effect, EffectCurve, Group};

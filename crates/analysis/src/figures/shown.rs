@@ -26,7 +26,6 @@ const NEGLIGIBLE: f64 = 0.001;
 pub const CENSORED: &str = "censored, at its limit";
 pub const WRONG: &str = "wrong value, at the edge if beyond";
 pub const REMAINING: &str = "subjects who have not left";
-pub const EXTRAPOLATED: &str = "extrapolated";
 pub const NORMALISED: &str = "normalised residual";
 pub const QUANTILE: &str = "standard normal quantile";
 
@@ -86,14 +85,23 @@ pub fn simultaneous(fit: &StoredFit) -> String {
 
 /// Names the mean beside the observations. It departs from them where it holds a covariate fixed.
 pub fn mean_key(fit: &StoredFit, scale: &Scale) -> String {
+    holding(fit, scale.centre(), "at constant")
+}
+
+/// Names a subject's curve beyond its visits.
+pub fn extrapolated_key(fit: &StoredFit) -> String {
+    holding(fit, "extrapolated", "at the last")
+}
+
+fn holding(fit: &StoredFit, what: &str, how: &str) -> String {
     let variables = fit.coding().into_iter().flat_map(|all| &all.variables);
     let mut changing = variables
         .filter(|it| it.varies)
         .map(|it| fit.input.covariate_label(&it.variable.column))
         .unique();
     match changing.join(", ") {
-        none if none.is_empty() => scale.centre().to_owned(),
-        names => format!("{} at constant {names}", scale.centre()),
+        none if none.is_empty() => what.to_owned(),
+        names => format!("{what} {how} {names}"),
     }
 }
 

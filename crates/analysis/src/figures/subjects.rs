@@ -184,7 +184,7 @@ pub fn fitted(analysis: &Analysis, scale: &Scale, subjects: &Subjects) -> Result
             BLUE,
             Symbol::Band,
         ),
-        Key::new(shown::EXTRAPOLATED, BLUE, Symbol::Dashed),
+        Key::new(&shown::extrapolated_key(fit), BLUE, Symbol::Dashed),
         Key::new(scale.centre(), GREY, Symbol::Line).with_line_width(0.75),
     ];
     legend.extend(keys.into_iter().flatten());

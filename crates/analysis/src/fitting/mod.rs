@@ -76,7 +76,7 @@ impl Analysis {
                 .extend(effects::take_census(coding, &subjects.curves)?);
             notes
                 .warnings
-                .extend(effects::baselines(coding, &subjects.curves));
+                .extend(effects::doubts(coding, &subjects.curves));
         }
         if let Some(factor) = &factor {
             variance_by::check_none_empty(factor, &subjects.curves)?;

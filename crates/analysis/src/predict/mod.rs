@@ -1,5 +1,6 @@
 //! Predictions of subjects' curves, or of the population: at chosen times, or on the grid.
 
+mod population;
 mod rates;
 mod simulate;
 mod table;
@@ -16,6 +17,7 @@ use roughcov_base::text::{as_written, count};
 use roughcov_data::{Covariate, Outcome, Target, Targets};
 use roughcov_estimator::{Censoring, Curve, Prediction};
 
+use self::population::Unstated;
 pub use self::simulate::Simulation;
 pub use self::table::Predictions;
 use self::targets::{Row, Wanted};
@@ -120,11 +122,12 @@ impl Given<'_> {
         table: &str,
     ) -> Result<Predictions> {
         let (fit, wanted) = (&self.analysis.fit, self.wanted(targets, cells, table)?);
-        let range = value_range(fit);
+        let (range, unstated) = (value_range(fit), Unstated::new(self, &wanted)?);
         let each = wanted.par_iter().map(|subject| {
             let (all, mut values, mut wild) =
                 (self.analysis.predict_rows(subject)?, Vec::new(), Vec::new());
-            for (&at, row) in all.iter().zip(&subject.rows) {
+            for (mut at, row) in all.iter().copied().zip(&subject.rows) {
+                unstated.widen(self, &mut at, row)?;
                 let mean = || {
                     anyhow::Ok(
                         fit.trajectory(&row.contrast(fit)?)?
@@ -166,7 +169,7 @@ impl Given<'_> {
         predictions.warnings = self.doubts(subjects, &strays.into_iter().flatten().collect_vec());
         predictions
             .warnings
-            .extend(self.extrapolations(&wanted, table));
+            .extend(self.about_covariates(&wanted, table));
         predictions.warnings.extend(wild.iter().min().map(|&first| {
             format!(
                 "{table} has {} over {WILD_OUTCOME} standard errors from the prediction, the first on {}; a wrong one would dominate an average of the errors",

@@ -67,7 +67,7 @@ impl Analysis {
         };
         let nobody = self.population();
         let mut wanted = nobody.wanted(targets, cells, table)?;
-        this.warnings = nobody.extrapolations(&wanted, table);
+        this.warnings = nobody.about_covariates(&wanted, table);
         if let Some((id, column)) = wanted
             .iter()
             .map(|it| it.id)

@@ -12,6 +12,7 @@ use roughcov_data::{Covariate, Target};
 use roughcov_estimator::{Contrast, Curve};
 
 use crate::censoring::in_group;
+use crate::effects::factors::unseen;
 use crate::given::Given;
 use crate::stored::StoredFit;
 
@@ -97,6 +98,14 @@ impl Given<'_> {
             let covariates = match fit.coding().zip(fit.model.as_ref()) {
                 None => Vec::new(),
                 Some((coding, model)) if self.is_population => {
+                    let mut all = coding.variables.iter().zip(&stated);
+                    if let Some((coded, _)) = all.find(|(it, value)| it.varies && value.is_none()) {
+                        return Err(bad_input!(
+                            "{table}, {}: a prediction needs {:?} in this table, since it changes within subjects; estimates of centiles take it as it was at each time",
+                            target.place,
+                            coded.variable.column
+                        ));
+                    }
                     coding.averaged(&stated, model.average_covariates())
                 }
                 Some((coding, _)) => (coding.completed(stated.iter().copied(), &all[place].curve))
@@ -113,14 +122,45 @@ impl Given<'_> {
         Ok(all)
     }
 
-    /// Of the covariates that a table states.
-    pub(super) fn extrapolations(&self, wanted: &[Wanted<'_>], table: &str) -> Vec<String> {
-        let rows = wanted.iter().flat_map(|it| &it.rows);
-        let rows = rows.filter(|row| row.stated.iter().any(Option::is_some));
-        let coding = self.analysis.fit.coding();
-        coding.map_or(Vec::new(), |it| {
-            it.extrapolations(rows.map(|row| &row.covariates[..]), table)
-        })
+    /// Warns where the covariates of the targets go beyond what was seen.
+    pub(super) fn about_covariates(&self, wanted: &[Wanted<'_>], table: &str) -> Vec<String> {
+        let fit = &self.analysis.fit;
+        let Some(all) = &fit.covariates else {
+            return Vec::new();
+        };
+        let (coding, rows) = (&all.coding, wanted.iter().flat_map(|it| &it.rows));
+        let stating = rows
+            .clone()
+            .filter(|it| it.stated.iter().any(Option::is_some));
+        let mut warnings = coding.extrapolations(stating.map(|it| &it.covariates[..]), table);
+        for group in all.groups.iter().filter(|it| coding.is_curve(it.variable)) {
+            let coded = &coding.variables[group.variable];
+            let level = coded.level(&group.level).ok().map(|it| it as f64);
+            let is_in = |row: &&Row| match self.is_population {
+                true => row.stated[group.variable] == level,
+                false => Some(coding.values(&row.covariates)[group.variable]) == level,
+            };
+            let times = rows.clone().filter(is_in).map(|row| row.time).collect_vec();
+            let called = format!("{} {:?}", coded.name(), group.level);
+            warnings.extend(unseen(fit, group, &called, &times));
+        }
+        let contradiction = |subject: &Wanted<'_>| {
+            let own = coding.history(&subject.curve).into_iter().next()?;
+            let stated = subject
+                .rows
+                .iter()
+                .flat_map(|row| row.stated.iter().enumerate());
+            let (variable, _) = stated
+                .filter(|it| !coding.variables[it.0].varies)
+                .find(|&(variable, stated)| stated.is_some_and(|it| it != own[variable]))?;
+            Some(format!(
+                "{table} gives subject {:?} another {} than it was seen with; that moves its mean, but it keeps its own distance from the mean and its own variance",
+                subject.id,
+                coding.variables[variable].name()
+            ))
+        };
+        warnings.extend(wanted.iter().find_map(contradiction));
+        warnings
     }
 
     fn on_clock(&self, target: &Target, origin: f64, table: &str) -> Result<f64> {

@@ -170,6 +170,11 @@ impl<'a> Cells<'a> {
         if is_value && problem == NOT_A_NUMBER && censored::is_mentioned(&text) {
             return bad_input!("{about} {problem}; write a limit as a bare number, as in <40");
         }
+        let layout = &self.source.layout;
+        let is_time = matches!(layout.columns, Columns::Long { time, .. } if time == place.1);
+        if is_time && !layout.covariates.is_empty() && !self.has_figures(place.1) {
+            return bad_input!("{about} {problem}; the first term of a formula is the time");
+        }
         let is_plain = problem != OTHER_MARK && could_be_code(&text) && self.has_figures(place.1);
         if is_plain && place.0 != self.source.layout.header_row {
             let missing = Advice::set("missing", text);

@@ -164,7 +164,9 @@ impl Likelihood {
             Ok(fit)
         };
         let mut fit = finish(Mixture::whole(&joint))?;
-        fit.groups = Mixture::of_each_group(&joint).map(finish).collect::<Result<_, Error>>()?;
+        fit.groups = Mixture::of_each_group(&joint)
+            .map(finish)
+            .collect::<Result<_, Error>>()?;
         Ok(fit)
     }
 }

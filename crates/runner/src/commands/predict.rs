@@ -47,7 +47,11 @@ pub struct Predict {
 impl Predict {
     pub fn execute(self) -> Result<()> {
         self.threads.apply()?;
-        let analysis = Analysis::open_fit(&self.dir)?;
+        // The fit's own subjects stand for the population's covariates.
+        let analysis = match self.file {
+            Some(_) => Analysis::open_fit(&self.dir)?,
+            None => Analysis::open(&self.dir)?,
+        };
         let (fit, (given, format)) = (analysis.fit(), self.given(&analysis)?);
         let read = |table| Targets::read(table, &self.reading, &given.clock(&format), self.assess);
         let targets = self.at.as_ref().map(read).transpose()?;

@@ -138,7 +138,7 @@ fn predictions_and_scores_take_a_new_subjects_covariates() {
     sandbox.write("at.csv", "id,time,dose\na,0.9,0\nb,0.9,0\na,0.9,1\n");
     let ran = sandbox
         .succeed("predict fit new.csv --at at.csv")
-        .says("Skipped 1 observation with a missing arm");
+        .says("warning: skipped 1 observation with a missing arm");
     let found = Vec::from_iter(
         csv_rows(&ran.stdout)
             .iter()

@@ -241,3 +241,57 @@ fn simulated_subjects_give_the_fit_again() {
         500
     );
 }
+
+#[test]
+fn a_covariate_that_the_population_lacks_widens_its_intervals() {
+    let sandbox = trial();
+    sandbox.succeed(FORMULA);
+    let variance = |at: &str| {
+        sandbox.write("at.csv", at);
+        column(&sandbox, "predict fit --at at.csv", "curve_se")[0].powi(2)
+    };
+    // A third of the subjects are men.
+    let added =
+        variance("id,time,arm\na,1,control\n") - variance("id,time,arm,sex\na,1,control,m\n");
+    let effect = numbers(&sandbox.json("fit/fit.json")["effects"]["sex[m]"]["estimate"])[0];
+    assert_close(&[added], &[effect * effect * 2.0 / 9.0], 1e-6);
+    sandbox.write("at.csv", "id,time,arm\n1,1,treated\n");
+    sandbox
+        .succeed("predict fit data.csv --at at.csv")
+        .says("gives subject \"1\" another arm");
+}
+
+#[test]
+fn doubtful_covariates_are_named() {
+    let row = |(id, time, value): (u32, f64, f64)| {
+        let arm = ["control", "drug", "Drug"][id as usize % 3];
+        let age = if id == 1 { -999 } else { 30 + id as i32 };
+        let size = time + f64::from(id % 7);
+        match arm == "drug" && time > 0.6 {
+            true => String::new(),
+            false => format!("{id},{time},{arm},{age},{size},{value}\n"),
+        }
+    };
+    let sandbox = Sandbox::new();
+    let rows = String::from_iter(draw(scattered(6), 45, 1).into_iter().map(row));
+    sandbox.write("data.csv", format!("id,time,arm,age,size,value\n{rows}"));
+    sandbox
+        .succeed(&FORMULA.replace("sex", "age+size"))
+        .says("age has the value -999")
+        .says("levels \"Drug\" and \"drug\"");
+    sandbox
+        .succeed("estimate fit mean --at 0.5")
+        .says("size changes within subjects, and is held");
+    sandbox
+        .run("predict fit --times 0.5")
+        .exits(2)
+        .says("needs \"size\"");
+    sandbox.write("at.csv", "id,time,arm,size\na,1,drug,3\n");
+    sandbox
+        .succeed("predict fit --at at.csv")
+        .says("arm \"drug\" was only seen");
+    sandbox
+        .run(&FORMULA.replace("time*arm+sex", "arm*time"))
+        .exits(2)
+        .says("the first term of a formula is the time");
+}

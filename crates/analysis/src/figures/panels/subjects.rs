@@ -146,8 +146,9 @@ pub fn predicted(analysis: &Analysis, scale: &Scale, chosen: Option<Vec<String>>
     }
     panel.log_y = scale.has_ratios();
     let has = |kind| panel.layers.iter().any(|layer| layer.kind == kind);
+    let extrapolated = shown::extrapolated_key(fit);
     let keys = [
-        (Dashed, shown::EXTRAPOLATED),
+        (Dashed, &*extrapolated),
         (Band, &limits),
         (Points, "observed"),
         (Rings, shown::CENSORED),
