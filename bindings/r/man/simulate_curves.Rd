@@ -52,6 +52,7 @@ simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
   \code{"matern"} \tab either \tab \code{smoothness}, \code{range} \cr
   \code{"piecewise-cubic"} \tab smooth \tab \code{g3_scale}, by default 1 \cr
   \code{"factors"} \tab as its functions \tab \code{functions}, \code{variances} \cr
+  \code{"sde"} \tab rough \tab \code{drift}, \code{diffusion}, \code{start_mean}, \code{start_sd} \cr
   \code{"sum"} \tab as its parts \tab \code{parts}: names, or lists of arguments
 }
 }

@@ -6,7 +6,9 @@ use anyhow::Result;
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::SeedableRng;
 use roughcov_base::{Monitor, Stage, bad_input};
-use roughcov_process::{Design, Factors, KINDS, Process, Scaled, Schedule, Shifted, Sum, Times};
+use roughcov_process::{
+    Design, Factors, KINDS, Process, Scaled, Schedule, Sde, Shifted, Sum, Times,
+};
 use serde_json::Value;
 
 use crate::arguments::{Arguments, Checked, described, list, number, one_of, whole};
@@ -63,7 +65,7 @@ fn as_bad_input(error: anyhow::Error) -> anyhow::Error {
 /// The process, and the most points that a curve of it may have.
 fn process(arguments: &mut Arguments) -> Result<(Arc<dyn Process>, u64)> {
     let simple = KINDS.iter().map(|kind| kind.name);
-    let names: Vec<_> = simple.chain(["factors", "sum"]).collect();
+    let names: Vec<_> = simple.chain(["factors", "sde", "sum"]).collect();
     let name = arguments.take("process", one_of(&names, |name| name))?;
     let name = name.unwrap_or(names[0]);
     let lacks = |key: &str| bad_input!("the process {name:?} needs `{key}`");
@@ -82,6 +84,7 @@ fn process(arguments: &mut Arguments) -> Result<(Arc<dyn Process>, u64)> {
             let parts = parts.filter(|parts| !parts.is_empty());
             sum(parts.ok_or_else(|| lacks("parts"))?)?
         }
+        None if name == "sde" => (sde(arguments)?, LONGEST_CURVE),
         None => (factors(arguments)?, LONGEST_CURVE),
     };
     if let Some(scale) = arguments.take("scale", described)? {
@@ -107,6 +110,16 @@ fn sum(parts: Vec<Value>) -> Result<(Arc<dyn Process>, u64)> {
         longest = longest.min(limit);
     }
     Ok((Arc::new(Sum::new(processes)), longest))
+}
+
+fn sde(arguments: &mut Arguments) -> Result<Arc<dyn Process>> {
+    let drift = arguments.take("drift", described)?.unwrap_or("0".parse()?);
+    let diffusion = arguments
+        .take("diffusion", described)?
+        .unwrap_or("1".parse()?);
+    let mean = arguments.take("start_mean", number)?.unwrap_or(0.0);
+    let sd = arguments.take("start_sd", number)?.unwrap_or(0.0);
+    Ok(Arc::new(Sde::new(drift, diffusion, mean, sd)?))
 }
 
 fn factors(arguments: &mut Arguments) -> Result<Arc<dyn Process>> {

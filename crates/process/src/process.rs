@@ -37,6 +37,12 @@ pub trait Process: Send + Sync {
         None
     }
 
+    /// The Hurst index, if the paths are rough and it is known. The default is 1/2 if there is any diffusion.
+    fn hurst(&self) -> Option<f64> {
+        let has_diffusion = |tenth| self.diffusion(f64::from(tenth) / 10.0) > Some(0.0);
+        (0..=10).any(has_diffusion).then_some(0.5)
+    }
+
     /// Draws one path exactly, at times in [0, 1] that are sorted in increasing order.
     ///
     /// The default factors the covariance matrix, at a cost cubic in the number of times.

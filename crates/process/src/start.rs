@@ -76,6 +76,10 @@ impl Process for Started {
         self.start.mean(self.process.as_ref(), time)
     }
 
+    fn hurst(&self) -> Option<f64> {
+        self.process.hurst()
+    }
+
     fn diffusion(&self, time: f64) -> Option<f64> {
         self.process.diffusion(time)
     }

@@ -32,6 +32,7 @@ def simulate(
         - "matern", with `smoothness` and `range`
         - "fractional-brownian-motion", with `hurst`
         - "factors", with `functions`, which are formulas in t, and their `variances`
+        - "sde", with the formulas `drift` and `diffusion`, and `start_mean` and `start_sd`
         - "sum", with `parts`: names, or dictionaries of `process` and its parameters
     r
         By default 5, or as many as `times` lists.

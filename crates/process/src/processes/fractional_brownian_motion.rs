@@ -28,6 +28,10 @@ impl Process for FractionalBrownianMotion {
         (power(s) + power(t) - power(s - t)) / 2.0
     }
 
+    fn hurst(&self) -> Option<f64> {
+        Some(self.hurst)
+    }
+
     fn diffusion(&self, _time: f64) -> Option<f64> {
         (self.hurst == 0.5).then_some(1.0)
     }

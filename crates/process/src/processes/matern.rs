@@ -40,6 +40,10 @@ impl Process for Matern {
         self.constant * x.powf(self.smoothness) * bessel_k
     }
 
+    fn hurst(&self) -> Option<f64> {
+        Some(self.smoothness).filter(|&it| it < 1.0)
+    }
+
     fn diffusion(&self, _time: f64) -> Option<f64> {
         match self.smoothness {
             0.5 => Some((2.0 / self.range).sqrt()),

@@ -7,6 +7,7 @@ mod matern;
 mod ornstein_uhlenbeck;
 mod piecewise_cubic;
 mod scaled;
+mod sde;
 mod shifted;
 mod sum;
 
@@ -19,5 +20,6 @@ pub use matern::Matern;
 pub use ornstein_uhlenbeck::OrnsteinUhlenbeck;
 pub use piecewise_cubic::PiecewiseCubic;
 pub use scaled::Scaled;
+pub use sde::Sde;
 pub use shifted::Shifted;
 pub use sum::Sum;

@@ -28,6 +28,10 @@ impl Process for Scaled {
         self.process.mean(time)
     }
 
+    fn hurst(&self) -> Option<f64> {
+        self.process.hurst()
+    }
+
     fn diffusion(&self, time: f64) -> Option<f64> {
         match self.scale.at(time).abs() {
             0.0 => Some(0.0),

@@ -27,6 +27,10 @@ impl Process for Shifted {
         self.process.mean(time) + self.shift.at(time)
     }
 
+    fn hurst(&self) -> Option<f64> {
+        self.process.hurst()
+    }
+
     fn diffusion(&self, time: f64) -> Option<f64> {
         self.process.diffusion(time)
     }

@@ -37,6 +37,13 @@ impl Process for Sum {
         self.parts.iter().map(|part| part.mean(time)).sum()
     }
 
+    fn hurst(&self) -> Option<f64> {
+        self.parts
+            .iter()
+            .filter_map(|part| part.hurst())
+            .reduce(f64::min)
+    }
+
     fn diffusion(&self, time: f64) -> Option<f64> {
         let mut parts = self.parts.iter();
         parts.try_fold(0.0, |sum: f64, part| Some(sum.hypot(part.diffusion(time)?)))
