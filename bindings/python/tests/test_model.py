@@ -119,3 +119,11 @@ def test_new_subjects_lie_below_the_centiles_as_often_as_they_should(fit, trial)
     own = fit.simulate(seed=1)
     assert own.equals(fit.simulate(seed=1)) and not own.equals(fit.simulate(seed=2))
     assert own[["id", "time"]].equals(fit.fitted()[["id", "time"]])
+
+
+def test_a_fit_has_a_hurst_index_and_a_drift():
+    drawn = roughcov.simulate("sde", drift="-3", start_sd=1, n=400, r=8, noise_sd=0.1, seed=1)
+    fit = roughcov.fit(drawn, domain=(0, 1), grid=11)
+    assert fit.roughness.hurst.lower < 0.5 < fit.roughness.hurst.upper
+    assert fit.drift[5] == pytest.approx(-3, rel=0.2)
+    assert fit.intervals.drift.lower[5] < fit.drift[5] < fit.intervals.drift.upper[5]

@@ -38,7 +38,7 @@ confint.roughcov <- function(object, parm, level = 0.95, ..., at = NULL) {
 
 names_of_intervals <- c(
   "eigenvalues", "noise_sd", "mean", "mean_band", "variance", "variance_band", "noise_sd_curve",
-  "diffusion"
+  "diffusion", "drift"
 )
 
 ends_of <- function(fit, name, level) {

@@ -6,7 +6,7 @@ released_figures <- c(
 )
 figures <- c(
   released_figures, "dropout", "checks", "noise", "groups", "effects", "centiles", "variance_by",
-  "noise_by"
+  "noise_by", "drift"
 )
 
 # Without `which`, those of the covariates.

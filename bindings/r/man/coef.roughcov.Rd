@@ -34,7 +34,7 @@ The usual generics. A curve has no coefficients worth reading, so it is given at
     five even times.}
   \item{parm}{names of coefficients; or one of \code{"eigenvalues"}, \code{"noise_sd"},
     \code{"mean"}, \code{"mean_band"}, \code{"variance"}, \code{"variance_band"},
-    \code{"noise_sd_curve"} and \code{"diffusion"}. By default the coefficients if the fit has
+    \code{"noise_sd_curve"}, \code{"diffusion"} and \code{"drift"}. By default the coefficients if the fit has
     covariates or \code{at} is given, and else the eigenvalues. Numbers pick rows of that default.}
   \item{level}{from 0.5 to 0.999; if it is not given, the fit's. For all but coefficients, another
     level takes as long as the fit did.}

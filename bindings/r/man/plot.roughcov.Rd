@@ -27,6 +27,7 @@ Draws one or more panels with base graphics. Several share a page. A single one 
       \item{\code{"mean"}}{with its band, over the observations of up to 150 subjects.}
       \item{\code{"variance"}}{with its intervals and band, its smooth and rough parts, and the noise.}
       \item{\code{"diffusion"}}{the strength of the rough part.}
+      \item{\code{"drift"}}{how fast a subject's distance from the mean is expected to grow.}
       \item{\code{"noise"}}{the standard deviation of the measurement noise.}
       \item{\code{"covariance"}, \code{"correlation"}}{with contours; red is positive and blue
         negative. Correlations beyond 1 or -1, which a smoother can give, are drawn as those.}

@@ -139,14 +139,18 @@ A list of class \code{"roughcov"}. What an estimator does not give is \code{NULL
   \item{noise_sd, noise_sd_curve}{the noise's standard deviation, overall and over time.}
   \item{diffusion}{\eqn{\sigma(t)}{sigma(t)}: over a short step \eqn{dt}, a curve moves by about
     \eqn{\sigma(t) \sqrt{dt}}{sigma(t) sqrt(dt)}.}
+  \item{drift}{how fast a subject's distance from the mean is expected to grow, for each unit of it.
+    The triangle has this and the diffusion too.}
   \item{smooth_variance, rough_variance}{the two parts of \code{variance}.}
   \item{roughness}{the \code{verdict}, which is \code{"rough"}, \code{"smooth"} or
-    \code{"undecided"}; its evidence \code{log_bayes_factor}; and the rough part's share of the
-    variance, \code{rough_share}, with its bound \code{rough_share_upper}. \code{confounded} says
+    \code{"undecided"}; its evidence \code{log_bayes_factor}; the rough part's share of the variance
+    of short changes, \code{short_share}, with its bound \code{short_share_upper}; and its index
+    \code{hurst}, with an interval. \code{rough_share} and \code{rough_share_upper} are its share of
+    the whole variance, which the data do not determine. \code{confounded} says
     whether visits are too far apart to tell diffusion from noise.}
   \item{intervals}{\code{lower} and \code{upper} ends for \code{mean}, \code{variance},
-    \code{covariance}, \code{eigenvalues}, \code{noise_sd}, \code{noise_sd_curve} and
-    \code{diffusion} at each point, and for \code{mean_band}, \code{variance_band} and
+    \code{covariance}, \code{eigenvalues}, \code{noise_sd}, \code{noise_sd_curve}, \code{drift}
+    and \code{diffusion} at each point, and for \code{mean_band}, \code{variance_band} and
     \code{eigenfunctions_band} at all points at once. \code{close_to_next} marks each eigenvalue
     that is too close to the next for their eigenfunctions to be told apart.}
   \item{checks}{the model beside the data. \code{mean}, \code{variance} and \code{variogram} are

@@ -11,8 +11,6 @@ use crate::stored::StoredFit;
 use crate::wording::{about_when, percent, short, telling_apart, when, with_interval};
 
 const KNOWN_VALUES_NAMED: usize = 3;
-/// A smaller share of the variance is not given as a number.
-const TINY_SHARE: f64 = 0.001;
 /// A stretch with no visit is named if it is this share of the domain, and this many times the usual gap.
 const LONG_GAP: (f64, f64) = (0.2, 2.5);
 
@@ -323,32 +321,31 @@ pub fn entangled(fit: &StoredFit) -> Option<String> {
 
 pub fn roughness(fit: &StoredFit) -> Option<String> {
     let roughness = fit.roughness?;
-    let (share, bound) = (
-        percent(roughness.rough_share),
-        percent(roughness.rough_share_upper),
-    );
     let evidence = format!("log Bayes factor {}", fixed(roughness.log_bayes_factor, 1));
-    // Large differences in level dwarf a part that may be most of how a subject changes.
-    let is_tiny = roughness.rough_share_upper < TINY_SHARE;
-    let tiny = format!("under {} of the variance", percent(TINY_SHARE));
+    let of_changes = |how: &str, share: Option<f64>| {
+        share.map_or(String::new(), |share| {
+            format!(
+                ": {how} {} of the variance of a subject's changes over a tenth of the time",
+                percent(share)
+            )
+        })
+    };
+    let index = roughness.hurst.map_or(String::new(), |it| {
+        let [estimate, lower, upper] = [it.estimate, it.lower, it.upper].map(|it| fixed(it, 2));
+        format!(
+            " Its Hurst index is {estimate} ({} interval {lower} to {upper}); Brownian motion has 0.5, and less is rougher.",
+            fit.level_label()
+        )
+    });
+    let bound = of_changes("a rough part could make up to", roughness.short_share_upper);
     Some(match roughness.verdict {
-        Verdict::Rough if is_tiny => format!(
-            "The paths are rough ({evidence}), though the rough part has {tiny}; the diffusion gives its size."
-        ),
-        Verdict::Smooth if is_tiny => {
-            format!("The paths are smooth ({evidence}): any rough part has {tiny}.")
-        }
-        Verdict::Undecided if is_tiny => format!(
-            "Roughness is undecided ({evidence}): any rough part has {tiny}, but could be much of how a subject changes."
-        ),
         Verdict::Rough => format!(
-            "The paths are rough ({evidence}): the rough part has about {share} of the variance, and at most {bound}."
+            "The paths are rough ({evidence}){}.{index}",
+            of_changes("the rough part makes about", roughness.short_share)
         ),
-        Verdict::Smooth => format!(
-            "The paths are smooth ({evidence}): a rough part could have at most {bound} of the variance."
-        ),
+        Verdict::Smooth => format!("The paths are smooth ({evidence}){bound}."),
         Verdict::Undecided => format!(
-            "Roughness is undecided ({evidence}): a rough part could have up to {bound} of the variance. More visits for each subject would help most."
+            "Roughness is undecided ({evidence}){bound}. More visits for each subject would help most."
         ),
     })
 }

@@ -30,10 +30,12 @@ pub const RESULTS: &[Declared] = results! {
     smooth_variance: Curve;
     /// The part of the variance that the diffusion has built up. Only the likelihood has it.
     rough_variance: Curve;
-    /// Over a short step dt, a curve moves by this times the root of dt. Only the likelihood has it.
+    /// Over a short step dt, a curve moves by this times the root of dt. The square has none.
     diffusion: Curve [diffusion];
     /// The noise sd at each grid point. Only the likelihood has it.
     noise_sd_curve: Curve [noise_sd_curve];
+    /// How fast a subject's distance from the mean is expected to grow, for each unit of it. The square has none.
+    drift: Curve [drift];
     /// The covariance between each pair of grid points.
     covariance: Surface [covariance];
     /// The correlation between each pair of grid points; NaN where a variance is not positive.

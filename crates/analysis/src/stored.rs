@@ -147,12 +147,16 @@ pub struct StoredFit {
     pub grid: Vec<f64>,
     /// The mean at each grid point.
     pub mean: Vec<f64>,
-    /// The noise sd at each grid point. This and the next three come from the likelihood.
+    /// The noise sd at each grid point. This and the next four come from the likelihood, and the
+    /// diffusion and the drift from the triangle too.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub noise_sd_curve: Option<Vec<f64>>,
     /// Sigma: over a short step dt, a curve moves by sigma times the root of dt.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub diffusion: Option<Vec<f64>>,
+    /// How fast a subject's distance from the mean is expected to grow, for each unit of it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drift: Option<Vec<f64>>,
     /// The part of the variance that the diffusion has built up.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rough_variance: Option<Vec<f64>>,

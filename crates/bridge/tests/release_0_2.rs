@@ -47,7 +47,7 @@ fn curves_are_drawn_fitted_and_predicted() -> Result<()> {
     let fit = analysis.fit();
     let _ = (Item::Flags(vec![true]), Item::Texts(vec![String::new()]));
     for (name, item) in [
-        ("diffusion", Item::Nothing),
+        ("noise_sd_curve", Item::Nothing),
         ("noise_free", Item::Flag(false)),
         ("curves", Item::Whole(30u64)),
         ("noise_sd", Item::Number(fit.noise_sd)),

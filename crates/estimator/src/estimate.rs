@@ -78,6 +78,18 @@ impl Estimate {
         }
     }
 
+    /// The drift on the grid, from the likelihood or the triangle.
+    pub fn drift(&self) -> Option<&[f64]> {
+        let of_likelihood = self.likelihood().map(LikelihoodFit::drift);
+        of_likelihood.or_else(|| self.smoother()?.drift())
+    }
+
+    /// The diffusion on the grid, likewise.
+    pub fn diffusion(&self) -> Option<Vec<f64>> {
+        let of_likelihood = self.likelihood().map(|fit| fit.diffusion().to_vec());
+        of_likelihood.or_else(|| self.smoother()?.diffusion())
+    }
+
     /// The surface's bandwidth, if the estimator has one.
     pub fn bandwidth(&self) -> Option<f64> {
         match &self.details {

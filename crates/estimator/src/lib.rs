@@ -53,7 +53,7 @@ pub use inference::{
     Checks, Comparison, Contrast, Estimated, Interval, Intervals, MeanError, Misfit, MisfitKind,
     Trajectory,
 };
-pub use likelihood::{Convergence, Likelihood, LikelihoodFit, Roughness, Test, Verdict};
+pub use likelihood::{Convergence, Hurst, Likelihood, LikelihoodFit, Roughness, Test, Verdict};
 pub use model::Model;
 pub use model::tails::{TailChoice, Tails};
 pub use model::terms::{Course, Term};

@@ -36,6 +36,8 @@ pub(crate) const START: Normal = (-2.0, 3.0);
 /// The two rates are held closer, or each part could pass for the other, or for noise.
 pub(crate) const RATE: Normal = (1.0, 1.0);
 pub(crate) const REVERSION: Normal = (0.5, 1.5);
+/// Of the logit of H. It makes H about even over its range.
+pub(crate) const HURST: Normal = (0.0, 1.7);
 /// How much a log variance tilts and bends over time.
 pub(crate) const SCALE_SLOPE: Hyperprior = hyperprior(0.02, 0.3, 2.0);
 pub(crate) const SCALE_BENDS: Hyperprior = hyperprior(0.02, 0.2, 2.0);
@@ -151,8 +153,10 @@ pub(crate) const MOST_KURTOSIS: f64 = 3.5;
 
 /// A log Bayes factor above this is taken as a finding.
 pub(crate) const STRONG_EVIDENCE: f64 = 2.0;
-/// A rough part with less than this share of the variance is of no account.
-pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.05;
+/// Roughness is measured by the changes over this share of the domain.
+pub(crate) const SHORT_LAG: f64 = 0.1;
+/// A rough part with less than this share of their variance is of no account.
+pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.25;
 /// Bounds hold in each rough model whose log evidence is within this of the best of them.
 pub(crate) const PLAUSIBLE: f64 = 2.0;
 /// The shortest lag that counts is this quantile of them all. Beyond the second, as a share of the

@@ -11,7 +11,7 @@
 
 from ._calls import RoughcovWarning
 from ._effects import Effect, TermTest, VarianceGroup
-from ._estimates import Checks, Convergence, Dropout, Interval, Intervals, Roughness, Tails
+from ._estimates import Checks, Convergence, Dropout, Hurst, Interval, Intervals, Roughness, Tails
 from ._fit import Fit, load
 from ._fitting import fit
 from ._lib import VERSION
@@ -26,6 +26,7 @@ __all__ = [
     "Dropout",
     "Effect",
     "Fit",
+    "Hurst",
     "Interval",
     "Intervals",
     "RoughcovWarning",

@@ -41,8 +41,8 @@ class Intervals:
         For each of those, whether the next is so close that their eigenfunctions may be mixed.
     eigenfunctions_band
         A row for each leading eigenfunction, at most four.
-    noise_sd_curve, diffusion
-        None for a smoother.
+    noise_sd_curve, diffusion, drift
+        None for the square, and the first for the triangle too.
     """
 
     level: float
@@ -57,10 +57,20 @@ class Intervals:
     noise_sd: Interval
     noise_sd_curve: Interval | None
     diffusion: Interval | None
+    drift: Interval | None = None
 
     def __repr__(self) -> str:
         names = (name for name, ends in vars(self).items() if isinstance(ends, Interval))
         return f"<{self.level:.0%} intervals: {', '.join(names)}>"
+
+
+@dataclass(frozen=True)
+class Hurst:
+    """The Hurst index, with its interval. Brownian motion has 0.5, and less is rougher."""
+
+    estimate: float
+    lower: float
+    upper: float
 
 
 @dataclass(frozen=True)
@@ -72,7 +82,13 @@ class Roughness:
     log_bayes_factor
         The evidence for a rough part, against none.
     rough_share, rough_share_upper
-        The rough part's share of the variance, and an approximate 95% upper bound on it.
+        The rough part's share of the variance, as the fitted parts divide it, and the most that
+        they allow. The data determine neither.
+    short_share, short_share_upper
+        Its share of the variance of changes over a tenth of the domain, and an approximate 95%
+        upper bound on that. These and `hurst` are None in a fit by release 0.2.0.
+    hurst
+        Granted that there is a rough part.
     confounded
         Whether visits are too far apart to tell diffusion from noise. Their intervals allow for it.
     """
@@ -82,6 +98,9 @@ class Roughness:
     rough_share: float
     rough_share_upper: float
     confounded: bool = False
+    short_share: float | None = None
+    short_share_upper: float | None = None
+    hurst: Hurst | None = None
 
 
 @dataclass(frozen=True)
@@ -154,6 +173,7 @@ class Dropout:
 
 _RECORDS: dict[str, Any] = {
     "dropout": Dropout,
+    "hurst": Hurst,
     "intervals": Intervals,
     "roughness": Roughness,
     "tails": Tails,
@@ -167,7 +187,7 @@ def _frozen(name: str, value: Any) -> Any:
         value.flags.writeable = False
     elif isinstance(value, dict) and (kind := _RECORDS.get(name)):
         parts = {key: _frozen(key, part) for key, part in value.items()}
-        record = kind(**{key.name: parts[key.name] for key in fields(kind)})
+        record = kind(**{key.name: parts.get(key.name) for key in fields(kind)})
         if kind is Intervals:
             # The library may list more than the fields.
             vars(record).update(parts)
@@ -253,6 +273,7 @@ class Estimates:
     smooth_variance: Floats | None
     rough_variance: Floats | None
     diffusion: Floats | None
+    drift: Floats | None
     noise_sd_curve: Floats | None
     covariance: Floats
     correlation: Floats

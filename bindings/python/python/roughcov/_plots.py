@@ -160,8 +160,12 @@ class Plots:
         return self._panel("variance", ax, style)
 
     def diffusion(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Axes:
-        """The diffusion, which is zero for smooth paths. Only the likelihood has one."""
+        """The diffusion, which is zero for smooth paths. The square has none."""
         return self._panel("diffusion", ax, style)
+
+    def drift(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Axes:
+        """The drift, which is negative where subjects are drawn back to the mean."""
+        return self._panel("drift", ax, style)
 
     def noise(self, *, ax: Axes | None = None, **style: Unpack[Style]) -> Axes:
         """The standard deviation of the measurement noise."""

@@ -133,3 +133,12 @@ test_that("a spare column does not hide the population", {
   rows <- data.frame(time = 1, arm = "drug")
   expect_identical(predict(fit, cbind(rows, site = 1)), predict(fit, rows))
 })
+
+test_that("a fit has a Hurst index and a drift", {
+  drawn <- simulate_curves("ornstein-uhlenbeck", beta = 3, n = 400, r = 8, noise_sd = 0.1, seed = 1)
+  reverting <- quietly(roughcov(drawn, domain = c(0, 1), grid = 11))
+  expect_equal(reverting$roughness$hurst$estimate, 0.5, tolerance = 0.2)
+  expect_equal(reverting$drift[[6]], -3, tolerance = 0.2)
+  expect_equal(unname(confint(reverting, "drift")[, 1]), reverting$intervals$drift$lower)
+  expect_length(quick(drawn)$diffusion, 21)
+})

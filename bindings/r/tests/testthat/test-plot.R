@@ -64,7 +64,7 @@ test_that("several panels put par() back", {
 test_that("what cannot be drawn is refused", {
   on_device({
     expect_refused(plot(full, "pie"), "\"eigenfunctions\"")
-    expect_refused(plot(plain, "diffusion"), "likelihood")
+    expect_refused(plot(quietly(roughcov(visits, estimator = "square")), "drift"), "likelihood")
     expect_refused(plot(full, "curves", subjects = "nobody"), "ids of the fit")
     expect_refused(plot(full, "modes", components = 0), "from 1 to")
     expect_refused(plot(full, "groups"), "no groups or covariates")

@@ -50,6 +50,7 @@ impl Analysis {
             spread::centiles(self, scale)?,
             over_time::variance_parts(fit),
             over_time::diffusion_and_noise(fit),
+            over_time::drift(fit),
             subjects.map(|subjects| covariance::design(fit, subjects)),
             Some(covariance::surface(fit)),
             covariance::surface_intervals(fit),

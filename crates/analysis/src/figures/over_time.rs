@@ -95,35 +95,73 @@ pub fn variance_parts(fit: &StoredFit) -> Option<Captioned> {
     ))
 }
 
-pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
-    let (all, time) = (fit.intervals(), Time::of(fit));
-    let diffusion = time.banded(
-        fit.diffusion.as_ref()?,
-        all.and_then(|all| all.diffusion.as_ref()),
-        RED,
-    );
-    let noise = time.banded(
-        fit.noise_sd_curve.as_ref()?,
-        all.and_then(|all| all.noise_sd_curve.as_ref()),
-        OTHERS[0],
-    );
-    let panels = vec![
-        Panel::new("", time.plot_from_zero("diffusion σ(t)", diffusion)),
-        Panel::new("", time.plot_from_zero("noise sd", noise)),
-    ];
-    let key = |name: &str, colour| match all {
-        Some(_) => Key::new(
-            &format!("{name}, with pointwise {} band", fit.level_label()),
-            colour,
-            Symbol::Band,
-        ),
-        None => Key::new(name, colour, Symbol::Line),
+/// A function on the grid with its name and intervals, and whether it is never negative.
+type Function<'a> = (&'a str, &'a [f64], Option<&'a Interval>, bool);
+
+fn side_by_side(fit: &StoredFit, title: &str, functions: &[Function<'_>]) -> Figure {
+    let time = Time::of(fit);
+    let one = |(&(name, values, ends, is_positive), colour): (&Function<'_>, _)| {
+        let marks = time.banded(values, ends, colour);
+        let zero = Mark::Dashed {
+            points: time.along(&vec![0.0; values.len()]),
+            colour: GREY,
+        };
+        let plot = match is_positive {
+            true => time.plot_from_zero(name, marks),
+            false => time.plot(name, [zero].into_iter().chain(marks).collect()),
+        };
+        let key = match ends {
+            Some(_) => Key::new(
+                &format!("{name}, with pointwise {} band", fit.level_label()),
+                colour,
+                Symbol::Band,
+            ),
+            None => Key::new(name, colour, Symbol::Line),
+        };
+        (key, Panel::new("", plot))
     };
-    let legend = vec![key("diffusion", RED), key("noise", OTHERS[0])];
+    let (legend, panels) = functions.iter().zip([RED, OTHERS[0]]).map(one).unzip();
+    figure(fit, title, legend, functions.len(), panels)
+}
+
+fn diffusion(fit: &StoredFit) -> Option<Function<'_>> {
+    let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
+    Some(("diffusion σ(t)", fit.diffusion.as_ref()?, ends, true))
+}
+
+pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
+    let ends = fit.intervals().and_then(|all| all.noise_sd_curve.as_ref());
+    let noise = ("noise sd", fit.noise_sd_curve.as_deref()?, ends, true);
     Some(Captioned::new(
         "diffusion",
         "Over a short step dt, a curve moves at random by σ(t) times the square root of dt; σ is zero for smooth paths. Noise belongs to one measurement, and does not carry over to the next.",
-        figure(fit, "The diffusion and the noise", legend, 2, panels),
+        side_by_side(
+            fit,
+            "The diffusion and the noise",
+            &[diffusion(fit)?, noise],
+        ),
+    ))
+}
+
+pub fn drift(fit: &StoredFit) -> Option<Captioned> {
+    let ends = fit.intervals().and_then(|all| all.drift.as_ref());
+    let drift = ("drift a(t)", fit.drift.as_deref()?, ends, false);
+    let doubt = match fit.model {
+        Some(_) => "",
+        None => {
+            " The triangle's slopes are often far off, and by more than any band shows; the likelihood estimates both far better."
+        }
+    };
+    Some(Captioned::new(
+        "drift",
+        &format!(
+            "A subject's distance X from the mean, read as dX = a(t) X dt + σ(t) dW. Where a is negative, subjects are drawn back to the mean. It means little where the variance is near zero.{doubt}"
+        ),
+        side_by_side(
+            fit,
+            "The diffusion and the drift",
+            &[diffusion(fit)?, drift],
+        ),
     ))
 }
 

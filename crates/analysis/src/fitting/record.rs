@@ -120,7 +120,8 @@ pub fn stored(
         grid: estimate.grid.points(),
         mean: estimate.mean.clone(),
         noise_sd_curve: curve(LikelihoodFit::noise_sd_curve),
-        diffusion: curve(LikelihoodFit::diffusion),
+        diffusion: estimate.diffusion(),
+        drift: estimate.drift().map(<[f64]>::to_vec),
         rough_variance: curve(LikelihoodFit::rough_variance),
         smooth_variance: curve(LikelihoodFit::smooth_variance),
         covariance: estimate

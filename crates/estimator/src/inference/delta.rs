@@ -21,8 +21,10 @@ const CLEAR_GAP: f64 = 2.447_746_830_680_816;
 pub(crate) struct Variances {
     pub covariance: DMatrix<f64>,
     pub noise: f64,
-    /// Both are empty for a smoother.
+    /// Empty for a smoother.
     pub noise_curve: DVector<f64>,
+    /// Both are empty for the square.
+    pub drift: DVector<f64>,
     pub squared_diffusion: DVector<f64>,
 }
 
@@ -50,6 +52,7 @@ impl Variances {
             self.squared_diffusion.as_mut_slice(),
             origin.squared_diffusion.as_slice(),
         );
+        change(self.drift.as_mut_slice(), origin.drift.as_slice());
         self.noise = (self.noise - origin.noise) * factor;
         self
     }
@@ -121,6 +124,7 @@ impl<'a> Errors<'a> {
             squares.squared_diffusion.as_mut_slice(),
             change.squared_diffusion.as_slice(),
         );
+        squares.drift += change.drift.component_mul(&change.drift);
         add_squares(std::slice::from_mut(&mut squares.noise), &[change.noise]);
         add_squares(self.total_squares.as_mut_slice(), &change.totals());
         self.of_variance
@@ -190,6 +194,10 @@ impl<'a> Errors<'a> {
             noise_sd: rooted(&[self.fit.noise], &[self.squares.noise]),
             noise_sd_curve: curve(|variances| &variances.noise_curve),
             diffusion: curve(|variances| &variances.squared_diffusion),
+            drift: (!self.fit.drift.is_empty()).then(|| {
+                let errors = self.squares.drift.map(f64::sqrt);
+                bounds.symmetric(self.fit.drift.as_slice(), errors.as_slice(), bounds.level.z)
+            }),
             spread_error: (self.total_squares.iter().zip(self.fit.totals()))
                 .map(|(square, total)| {
                     square.sqrt() * self.unit / (2.0 * total).max(f64::MIN_POSITIVE)

@@ -47,9 +47,12 @@ pub struct Intervals {
     /// The noise level over time, from the likelihood.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub noise_sd_curve: Option<Interval>,
-    /// The diffusion, from the likelihood.
+    /// The diffusion, from the likelihood or the triangle.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub diffusion: Option<Interval>,
+    /// The drift, likewise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub drift: Option<Interval>,
     /// From the likelihood: the relative standard error of an observation's standard deviation.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -154,7 +154,7 @@ impl Likelihood {
             .collect();
         let joint = Joint::new(&data, &averages)?;
         let finish = |mixture: Mixture| {
-            let mut fit = LikelihoodFit::new(&mixture);
+            let mut fit = LikelihoodFit::new(&mixture, level);
             if self.intervals {
                 let rng = &mut ChaCha8Rng::seed_from_u64(self.seed);
                 let error = fit_error(&mixture, rng)?;

@@ -2,6 +2,7 @@ use serde::{Deserialize, Serialize};
 
 use super::posterior::{Mixture, Roughness, Test};
 
+use crate::inference::Level;
 use crate::{Error, FitError, Grid, Intervals, MeanError, Model, Predictor, Spectrum, Tails};
 
 /// How the optimiser ended.
@@ -30,6 +31,7 @@ pub struct LikelihoodFit {
     noise_sd: f64,
     noise_sd_curve: Vec<f64>,
     diffusion: Vec<f64>,
+    drift: Vec<f64>,
     smooth_variance: Vec<f64>,
     rough_variance: Vec<f64>,
     convergence: Convergence,
@@ -45,7 +47,7 @@ pub struct LikelihoodFit {
 }
 
 impl LikelihoodFit {
-    pub(super) fn new(mixture: &Mixture) -> Self {
+    pub(super) fn new(mixture: &Mixture, level: Level) -> Self {
         let (joint, grid, model, variances) = (
             mixture.joint,
             &mixture.data.grid,
@@ -76,6 +78,7 @@ impl LikelihoodFit {
                 .iter()
                 .map(|v| v.sqrt())
                 .collect(),
+            drift: variances.drift.as_slice().to_vec(),
             smooth_variance: rough_variance.iter().enumerate().map(smooth).collect(),
             rough_variance,
             convergence: Convergence {
@@ -86,7 +89,7 @@ impl LikelihoodFit {
                 models_tried: tried().count(),
                 steps: tried().map(|candidate| candidate.steps).sum(),
             },
-            roughness: Roughness::new(mixture),
+            roughness: Roughness::new(mixture, level),
             dispersion: mixture.sum(|it, _| it.shares[0].candidate.dispersion()),
             copies: mixture.data.copies,
             mean_error: joint.mean_error.clone(),
@@ -127,9 +130,15 @@ impl LikelihoodFit {
         &self.noise_sd_curve
     }
 
-    /// Sigma, whose square is the jump in the covariance's slope across the diagonal.
+    /// Sigma, whose square is the jump in the covariance's slope across the diagonal. If the Hurst
+    /// index is not 1/2, it is that of the Brownian motion that moves as far in a tenth of the domain.
     pub fn diffusion(&self) -> &[f64] {
         &self.diffusion
+    }
+
+    /// How fast a subject's distance from the mean is expected to grow, for each unit of it.
+    pub fn drift(&self) -> &[f64] {
+        &self.drift
     }
 
     /// The variance that the diffusion has built up since the start of the domain.

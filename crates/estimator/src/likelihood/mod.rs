@@ -17,4 +17,4 @@ mod tests;
 
 pub use estimator::Likelihood;
 pub use fit::{Convergence, LikelihoodFit};
-pub use posterior::{Roughness, Test, Verdict};
+pub use posterior::{Hurst, Roughness, Test, Verdict};

@@ -44,6 +44,7 @@ fn a_random_slope_and_the_test_of_a_straight_effect_agree_with_nlme() {
     let lines = Structure {
         local: false,
         on_the_clock: false,
+        fans_out: false,
         rough: Rough::Absent,
         lines: 2,
         factors: 0,

@@ -9,6 +9,7 @@ use super::screened::Screened;
 use super::solver::Point;
 use crate::model::basis::{AllKnots, Bases};
 use crate::model::cells::CELLS;
+use crate::model::ladder::Ladder;
 use crate::model::layout::{Layout, Rough, Structure};
 use crate::model::{Member, Process};
 use crate::numerics::spline::evaluate;
@@ -28,6 +29,8 @@ fn cases() -> impl Iterator<Item = Case> {
         (Some(true), Rough::Absent, 0, 0),
         (None, Rough::Brownian, 2, 0),
         (None, Rough::Absent, 0, 1),
+        (Some(true), Rough::Fractional, 1, 1),
+        (None, Rough::Fractional, 2, 0),
     ];
     structures
         .into_iter()
@@ -53,6 +56,7 @@ fn cases() -> impl Iterator<Item = Case> {
             let structure = Structure {
                 local: local.is_some(),
                 on_the_clock: local == Some(true),
+                fans_out: local.is_some() && rough == Rough::Fractional,
                 rough,
                 lines,
                 factors,
@@ -86,7 +90,17 @@ fn covariance(knots: &AllKnots, member: &Member, s: f64, t: f64) -> f64 {
         };
         let lag = local.rate * (reading(t) - reading(s));
         let size = (scale(&local.log_variance, s) * scale(&local.log_variance, t)).sqrt();
-        sum += size * (1.0 + lag) * (-lag).exp();
+        let fan = if local.fans_out {
+            2.0 * (s * t).sqrt()
+        } else {
+            1.0
+        };
+        sum += fan * size * (1.0 + lag) * (-lag).exp();
+    }
+    if let Some(part) = &member.fractional {
+        let [early, late, apart] = [s, t, t - s].map(|lag| Ladder::new(part.hurst).variance(lag));
+        let size = (scale(&part.log_diffusion, s) * scale(&part.log_diffusion, t)).sqrt();
+        sum += size * (part.start_variance + (early + late - apart) / 2.0);
     }
     if let Some(rough) = &member.rough {
         let twice = 2.0 * rough.reversion;
@@ -251,7 +265,7 @@ fn the_restricted_gradient_agrees_with_finite_differences() {
 fn an_average_of_members_has_the_average_covariance() {
     let cases: Vec<Case> = cases().collect();
     let knots = cases[0].panel.bases.knots();
-    // Three times over, so that there are more factors than splines.
+    // Twice over, so that there are more factors than splines.
     let members: Vec<Member> = (cases.iter().cycle().take(12))
         .map(|case| Member {
             weight: 1.0 / 12.0,

@@ -19,7 +19,7 @@ const SLOPE: usize = 1;
 pub(crate) const BENDS: usize = 2;
 
 /// The number of coordinates of each function that sets a variance.
-pub(crate) const SCALE_SIZE: usize = 5;
+pub(crate) const SCALE_SIZE: usize = 7;
 /// Each corner adds a knot, and may round an interval up.
 pub(crate) const MOST_FACTOR_SPLINES: usize = FACTOR_SIZES.scheduled + 4 + 2 * FACTOR_SIZES.corners;
 
@@ -68,13 +68,14 @@ impl Bases {
             .iter()
             .map(|&time| clock.at(time))
             .collect();
-        let mut halves = Mesh::new(vec![0.0, 0.5, 1.0], |time| time).basis(Smoothness::InTime);
+        let even = (0..=SCALE_SIZE - 3).map(|knot| knot as f64 / (SCALE_SIZE - 3) as f64);
+        let mut few = Mesh::new(even.collect(), |time| time).basis(Smoothness::InTime);
         // So few splines are far from the limit in which bends have a mean square of one.
-        let mut bends = halves.shapes.columns_range_mut(BENDS..);
+        let mut bends = few.shapes.columns_range_mut(BENDS..);
         bends *= (SCALE_SIZE as f64).sqrt() / bends.norm();
         let scale = Basis {
             knots: factor.knots.clone(),
-            shapes: halves.values(&readings),
+            shapes: few.values(&readings),
         };
         let cell_scale = |time| {
             let mut values = scale.at(time);

@@ -180,7 +180,7 @@ impl Model {
     /// The same with only the members whose paths have slopes, if there are any.
     pub fn smooth(&self) -> Option<Self> {
         let smooth = |all: &[Member]| -> Vec<Member> {
-            let kept = || all.iter().filter(|member| member.rough.is_none());
+            let kept = || all.iter().filter(|member| !member.is_rough());
             let total: f64 = kept().map(|member| member.weight).sum();
             kept().map(|member| member.times(total.recip())).collect()
         };
@@ -257,6 +257,15 @@ impl Model {
     /// Sigma at a time: over a short step dt, the curve moves by sigma times the root of dt.
     pub fn diffusion(&self, time: f64) -> Result<f64, Error> {
         Ok(self.squared_diffusion_at(self.clock.to_unit(time)?).sqrt())
+    }
+
+    /// How fast a subject's distance from the mean is expected to grow at a time, for each unit of it.
+    pub fn drift(&self, time: f64) -> Result<f64, Error> {
+        Ok(self.drift_at(self.clock.to_unit(time)?))
+    }
+
+    pub(crate) fn drift_at(&self, unit_time: f64) -> f64 {
+        self.process.drift(unit_time) / (self.domain().1 - self.domain().0)
     }
 
     /// Each time at which all subjects had one value, with that value. It is the mean there, and the

@@ -2,7 +2,7 @@
 
 use super::basis::Bases;
 use super::member::Member;
-use super::parts::{factors::Factors, local::Local, noise::Noise, rough};
+use super::parts::{factors::Factors, fractional::Fractional, local::Local, noise::Noise, rough};
 use super::prior::Prior;
 use super::state::MOVING;
 
@@ -14,6 +14,8 @@ pub(crate) enum Rough {
     Brownian,
     /// Drawn back towards the mean, or away from it, at a rate that may change.
     Drifting,
+    /// With a free Hurst index.
+    Fractional,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -21,6 +23,8 @@ pub(crate) struct Structure {
     /// Whether there is smooth local variation, and whether its lags are on the design's clock.
     pub local: bool,
     pub on_the_clock: bool,
+    /// Whether its variance grows from nothing, as that of a rough part may.
+    pub fans_out: bool,
     pub rough: Rough,
     /// Factors that are straight: two make a random intercept and slope.
     pub lines: usize,
@@ -44,6 +48,8 @@ pub(crate) struct Layout {
     pub noise: Noise,
     pub local: Option<Local>,
     pub rough: Option<rough::Rough>,
+    /// It has states of its own, so it is no [`Part`](super::parts::Part).
+    pub fractional: Option<Fractional>,
     pub factors: Factors,
     pub size: usize,
 }
@@ -67,9 +73,10 @@ impl Layout {
             noise: Noise::new(&mut prior, extent.noise_floor),
             local: structure
                 .local
-                .then(|| Local::new(&mut prior, structure.on_the_clock)),
-            rough: (structure.rough != Rough::Absent)
+                .then(|| Local::new(&mut prior, structure.on_the_clock, structure.fans_out)),
+            rough: (drifting || structure.rough == Rough::Brownian)
                 .then(|| rough::Rough::new(&mut prior, drifting)),
+            fractional: (structure.rough == Rough::Fractional).then(|| Fractional::new(&mut prior)),
             factors: Factors::new(
                 &mut prior,
                 structure.lines,
@@ -80,6 +87,12 @@ impl Layout {
             size: prior.size(),
         };
         (layout, prior)
+    }
+
+    /// Where the level of log sigma^2 lies.
+    pub fn diffusion(&self) -> Option<usize> {
+        let fractional = self.fractional.as_ref().map(|it| it.log_variance.start);
+        fractional.or(self.rough.as_ref().map(|it| it.of_variance.start))
     }
 
     pub fn states(&self) -> usize {
@@ -103,6 +116,7 @@ impl Layout {
                 .rough
                 .as_ref()
                 .map(|part| part.fitted(bases, parameters)),
+            fractional: (self.fractional.as_ref()).map(|part| part.fitted(bases, parameters)),
             factors: factors
                 .map(|range| bases.factor.coefficients(&parameters[range]))
                 .collect(),

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::basis::AllKnots;
 use super::parts::noise::NOISE_FLOOR;
-use super::parts::{local, rough};
+use super::parts::{fractional, local, rough};
 use crate::numerics::spline::{Knots, evaluate};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -15,6 +15,8 @@ pub(crate) struct Member {
     pub noise_floor: f64,
     pub local: Option<local::Fitted>,
     pub rough: Option<rough::Fitted>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fractional: Option<fractional::Fitted>,
     pub factors: Vec<Vec<f64>>,
 }
 
@@ -46,10 +48,20 @@ impl Member {
                     && size(r.start_variance)
                     && size(r.reversion)
             })
+            && self.fractional.iter().all(|it| {
+                let (least, most) = fractional::HURST;
+                scale(&it.log_diffusion)
+                    && size(it.start_variance)
+                    && (least..=most).contains(&it.hurst)
+            })
             && self
                 .factors
                 .iter()
                 .all(|factor| fits(factor, &knots.factor, f64::MAX))
+    }
+
+    pub fn is_rough(&self) -> bool {
+        self.rough.is_some() || self.fractional.is_some()
     }
 
     /// With its weight multiplied.
@@ -64,9 +76,12 @@ impl Member {
         evaluate(&self.log_noise_variance, splines).exp() + self.noise_floor
     }
 
-    /// The square of the diffusion: the jump in the covariance's slope across the diagonal.
+    /// The square of the diffusion: the jump in the covariance's slope across the diagonal. For a
+    /// fractional part, that of the Brownian motion that moves as far over a short lag.
     pub fn squared_diffusion(&self, splines: (usize, [f64; 4])) -> f64 {
-        self.rough.as_ref().map_or(0.0, |rough| {
+        let fractional = self.fractional.as_ref();
+        let fractional = fractional.map_or(0.0, |it| evaluate(&it.log_diffusion, splines).exp());
+        self.rough.as_ref().map_or(fractional, |rough| {
             (evaluate(&rough.log_diffusion, splines) + evaluate(&rough.log_growth, splines)).exp()
         })
     }

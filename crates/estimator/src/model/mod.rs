@@ -10,6 +10,7 @@ pub(crate) mod cells;
 pub(crate) mod effects;
 mod fitted;
 pub(crate) mod known;
+pub(crate) mod ladder;
 pub(crate) mod layout;
 mod member;
 pub(crate) mod parts;

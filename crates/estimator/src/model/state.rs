@@ -5,6 +5,7 @@
 //! with loadings z and transitions T that the parts fill in.
 
 use super::basis::SCALE_SIZE;
+use super::cells::CELLS;
 use crate::numerics::lanes::Four;
 
 pub(crate) const LANES: usize = 4;
@@ -37,6 +38,13 @@ pub(crate) struct Visit {
     pub mean_splines: [[f64; 4]; LANES],
     pub first_mean_spline: [u8; LANES],
     pub cell: [u8; LANES],
+}
+
+impl Visit {
+    #[inline(always)]
+    pub fn time(&self) -> Four {
+        Four(self.cell.map(|cell| f64::from(cell) / CELLS as f64)) + self.into_cell
+    }
 }
 
 /// Four curves of much the same length.
@@ -95,6 +103,16 @@ impl Step {
         ]
     }
 
+    /// One column's term of a trace's derivative in the local lag, from the `weights` that later visits
+    /// put on the value and the slope, and what was `learned` of them.
+    #[inline(always)]
+    pub fn by_local_lag(&self, weights: [Four; 2], learned: &[Four]) -> Four {
+        let (value, slope) = (learned[VALUE], learned[SLOPE]);
+        let push = self.local_lag * (value + slope);
+        self.local_decay
+            * (weights[VALUE] * (slope - push) + weights[SLOPE] * (push - value - slope - slope))
+    }
+
     /// Each state's variance before any observation. The states are uncorrelated then.
     #[inline(always)]
     pub fn times_prior(&self, state: usize, value: Four) -> Four {
@@ -104,4 +122,13 @@ impl Step {
             value
         }
     }
+}
+
+#[inline(always)]
+pub(crate) fn dot(first: &[Four], second: &[Four]) -> Four {
+    let mut sum = Four::ZERO;
+    for (&a, &b) in first.iter().zip(second) {
+        sum += a * b;
+    }
+    sum
 }

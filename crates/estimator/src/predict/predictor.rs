@@ -160,7 +160,7 @@ impl Conditional<'_> {
         match &self.predictor.engine {
             _ if from < to => self.predict(Feature::Rate((from, first), (to, last))),
             Engine::Exact(model)
-                if from == to && model.stored.members.iter().all(|it| it.rough.is_none()) =>
+                if from == to && model.stored.members.iter().all(|it| !it.is_rough()) =>
             {
                 model.clock.to_unit(from)?;
                 let (start, end) = model.domain();

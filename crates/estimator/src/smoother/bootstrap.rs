@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
+use super::dynamics::Dynamics;
 use crate::inference::{Bounds, Errors, Level, Variances};
 use crate::observations::checked;
 use crate::observations::grid::{locate, unit_point};
@@ -45,7 +46,7 @@ impl Estimator {
             settings.fit(&(0..curves.len()).map(draw).collect::<Vec<_>>())
         };
 
-        let variances = variances_of(fit);
+        let variances = variances_of(fit, fit);
         let mut errors = Errors::new(fit.grid(), fit.mean(), &variances)?;
         // A resample varies by (n - 1) / n of what a new sample would.
         let weight = curves.len() as f64 / (curves.len() - 1) as f64;
@@ -73,7 +74,7 @@ impl Estimator {
                     .zip(fit.mean())
                     .map(|(a, b)| (a - b) * factor);
                 errors.add_to_mean(DVector::from_iterator(fit.mean().len(), change));
-                errors.add(&variances_of(&other).change_from(&variances, factor));
+                errors.add(&variances_of(&other, fit).change_from(&variances, factor));
                 if variants.len() <= KEPT {
                     variants.push(coarse(&other, fit, weight / KEPT as f64, Some(0)));
                 }
@@ -91,13 +92,19 @@ impl Estimator {
     }
 }
 
-fn variances_of(fit: &Fit) -> Variances {
+/// A resample has the dynamics of the `whole` fit if it has none of its own, and none if that has none.
+fn variances_of(fit: &Fit, whole: &Fit) -> Variances {
     let size = fit.grid().size();
+    let dynamics = (whole.dynamics.as_ref()).map(|it| fit.dynamics.as_ref().unwrap_or(it));
+    let of = |part: fn(&Dynamics) -> &Vec<f64>| {
+        DVector::from(dynamics.map_or(Vec::new(), |it| part(it).clone()))
+    };
     Variances {
         covariance: DMatrix::from_column_slice(size, size, fit.covariance()),
         noise: fit.noise_variance,
         noise_curve: DVector::zeros(0),
-        squared_diffusion: DVector::zeros(0),
+        drift: of(|it| &it.drift),
+        squared_diffusion: of(|it| &it.squared_diffusion),
     }
 }
 
@@ -109,7 +116,7 @@ fn coarse(resampled: &Fit, fit: &Fit, weight: f64, against: Option<usize>) -> Va
         let (cell, share) = locate(unit_point(point, points), size);
         (onto[(point, cell)], onto[(point, cell + 1)]) = (1.0 - share, share);
     }
-    let covariance = &onto * variances_of(resampled).covariance * onto.transpose();
+    let covariance = &onto * variances_of(resampled, fit).covariance * onto.transpose();
     let mean = onto * DVector::from_column_slice(resampled.mean());
     Variant {
         weight,

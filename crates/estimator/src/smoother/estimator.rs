@@ -1,3 +1,4 @@
+use super::dynamics::Dynamics;
 use super::line;
 use super::moments::Window;
 use super::sample::Sample;
@@ -148,7 +149,7 @@ impl Estimator {
             Centering::Raw => sample.values(),
         };
         let smoother = self.surface_smoother(bandwidth, size);
-        let mut surface = smoother.smooth(&sample, centred)?;
+        let (mut surface, moments) = smoother.smooth(&sample, centred)?;
         let mut fallback_points = mean.fallbacks + surface.fallbacks;
         let mut noise_variance = 0.0;
         if !self.noise_free {
@@ -160,7 +161,10 @@ impl Estimator {
         if self.centering == Centering::Raw {
             subtract_mean_product(&mut surface.values, &mean.values);
         }
+        let raw = (self.centering == Centering::Raw).then_some(&mean.values[..]);
+        let dynamics = || Dynamics::new(&grid, &moments, &surface.values, raw);
         Ok(Fit {
+            dynamics: (self.region == Region::Triangle).then(dynamics).flatten(),
             grid,
             mean: mean.values,
             covariance: surface.values,

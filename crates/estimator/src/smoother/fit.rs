@@ -1,3 +1,4 @@
+use super::dynamics::Dynamics;
 use crate::{Error, Grid, HeldOut, Predictor, Spectrum};
 
 /// Estimates on a grid, in the data's own units.
@@ -12,6 +13,7 @@ pub struct Fit {
     pub(crate) mean_bandwidth: f64,
     pub(crate) fallback_points: usize,
     pub(crate) scores: Vec<HeldOut>,
+    pub(crate) dynamics: Option<Dynamics>,
 }
 
 impl Fit {
@@ -33,6 +35,18 @@ impl Fit {
     /// The standard deviation of the measurement noise.
     pub fn noise_sd(&self) -> f64 {
         self.noise_variance.max(0.0).sqrt()
+    }
+
+    /// For the triangle, how fast a subject's distance from the mean is expected to grow, for each unit
+    /// of it. It means little where the variance is near zero.
+    pub fn drift(&self) -> Option<&[f64]> {
+        Some(&self.dynamics.as_ref()?.drift)
+    }
+
+    /// For the triangle, the root of the jump in the covariance's slope across the diagonal, or else 0.
+    pub fn diffusion(&self) -> Option<Vec<f64>> {
+        let squares = self.dynamics.as_ref()?.squared_diffusion.iter();
+        Some(squares.map(|square| square.max(0.0).sqrt()).collect())
     }
 
     /// Whether the noise variance came out negative and was set to zero.

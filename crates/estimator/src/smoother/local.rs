@@ -53,6 +53,21 @@ impl Local {
             Self::Constant(p)
         }
     }
+
+    /// In the later time and in the earlier, unless the plane has none.
+    pub fn slopes_of_plane(moments: PairMoments) -> Option<[f64; 2]> {
+        let Self::Linear(_) = Self::on_plane(moments) else {
+            return None;
+        };
+        let [_, x, y, xx, xy, yy, p, px, py] = moments.map(|sum| sum / moments[0]);
+        let (var_x, cov_xy, var_y) = (xx - x * x, xy - x * y, yy - y * y);
+        let (along_x, along_y) = (px - p * x, py - p * y);
+        let slopes = [
+            var_y * along_x - cov_xy * along_y,
+            var_x * along_y - cov_xy * along_x,
+        ];
+        Some(slopes.map(|slope| slope / (var_x * var_y - cov_xy * cov_xy)))
+    }
 }
 
 /// Estimates on a line or a square of grid points.

@@ -1,6 +1,7 @@
 //! The paper's triangle, and the classical square (Mohammadi and Panaretos, arXiv 2105.12035).
 
 mod bootstrap;
+mod dynamics;
 mod estimator;
 mod fit;
 mod kernel;

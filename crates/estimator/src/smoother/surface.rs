@@ -17,10 +17,19 @@ pub(crate) struct SurfaceSmoother {
 }
 
 impl SurfaceSmoother {
-    pub fn smooth(self, sample: &Sample, values: &[f64]) -> Result<Smoothed, Error> {
+    /// With the moments that it was solved from.
+    pub fn smooth(
+        self,
+        sample: &Sample,
+        values: &[f64],
+    ) -> Result<(Smoothed, Vec<PairMoments>), Error> {
         let parts = sample.map(&sample.parts(values), |&part| self.moments(part));
-        self.solve(&pooled(parts))
-            .ok_or(Error::EmptyWindows(self.window.bandwidth()))
+        let moments = pooled(parts);
+        let surface = self.solve(&moments);
+        Ok((
+            surface.ok_or(Error::EmptyWindows(self.window.bandwidth()))?,
+            moments,
+        ))
     }
 
     pub fn moments(self, batch: Batch<'_>) -> Vec<PairMoments> {

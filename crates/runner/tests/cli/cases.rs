@@ -181,10 +181,10 @@ fn copied_rows_count_once_unless_they_are_kept() {
 #[test]
 fn large_levels_leave_the_noise_right() {
     let sandbox = fixtures("cases");
-    let (ran, fit) = sound_fit(&sandbox, "large-levels");
+    let (_, fit) = sound_fit(&sandbox, "large-levels");
     assert_close(&numbers(&fit["noise_sd"]), &[0.3], 0.03);
     assert_ne!(fit["roughness"]["verdict"], "smooth");
-    ran.says("under 0.1% of the variance");
+    assert!(numbers(&fit["roughness"]["short_share"])[0] > 0.5);
 
     // It lies among the levels, so only the subject's other values give it away.
     sandbox.write(
@@ -277,5 +277,6 @@ fn slipped_decimals_are_named_and_leave_the_fit_of_the_twin() {
         .succeed("fit slipped-decimals.csv --estimator triangle --no-figures --out smoothed");
     assert!(!smoothed.stderr.contains("logarithms"), "{smoothed:#?}");
     let (_, gaussian) = fit(&sandbox, "slipped-decimals", "--tails normal");
-    assert!(numbers(&gaussian["eigenvalues"])[0] > 10.0);
+    let [curves, noise] = ["eigenvalues", "noise_sd"].map(|key| numbers(&gaussian[key])[0]);
+    assert!(curves + noise * noise > 10.0);
 }

@@ -32,7 +32,7 @@ fn fit_and_predict_agree_with_the_library() {
         numbers(&sandbox.json("fit/fit.json")["covariance"]),
         fit.covariance()
     );
-    assert_eq!(sandbox.list("fit/figures").len(), 9);
+    assert_eq!(sandbox.list("fit/figures").len(), 10);
 
     let predictor = fit.predictor().unwrap();
     let scores = &csv_rows(&sandbox.read("fit/scores.csv"))[2];

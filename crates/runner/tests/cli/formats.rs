@@ -97,6 +97,7 @@ fn only_a_study_with_keys_that_version_2_lacks_is_written_in_version_3() {
 fn stored_fits_predict_and_score_as_they_did() {
     for (folder, fits) in [
         ("v3", &["tails", "limits"][..]),
+        ("v3/rough", &["fractional"]),
         ("v3/trial", &["effects", "variance-by"]),
         ("v2", &["likelihood", "bootstrap"]),
         (RELEASE_0_2, &["likelihood", "triangle"]),

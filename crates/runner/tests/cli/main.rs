@@ -7,6 +7,7 @@ mod config;
 mod data_files;
 mod designs;
 mod drift;
+mod dynamics;
 mod effects;
 mod figures;
 mod fit;

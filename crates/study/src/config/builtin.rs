@@ -11,7 +11,7 @@ macro_rules! embedded {
 /// Each study's name and text.
 pub const STUDIES: &[(&str, &str)] = embedded!("configs", ".toml":
     "example1", "example2", "example2-scaled", "diffusions", "bandwidth", "rates", "peers",
-    "estimators", "coverage", "roughness", "designs", "tails", "trials", "trial-peers",
+    "estimators", "coverage", "roughness", "hurst", "dynamics", "designs", "tails", "trials", "trial-peers",
     "likelihood",
 );
 const ADAPTERS: &[(&str, &str)] =

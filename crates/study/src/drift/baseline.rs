@@ -95,8 +95,19 @@ impl Baseline {
         let known = measured.map(|(name, _)| name).chain(&old.known_metrics);
         let known: HashSet<&String> = known.collect();
         let is_newer = |name: &String| self.known_metrics.contains(name) && !known.contains(name);
+        // The triangle got a diffusion after the last release whose baselines list no metrics.
+        let had = |method: &str, name: &String| {
+            let mut own = old.rows.iter().filter(|row| row.method == method);
+            own.any(|row| row.metrics.iter().any(|(known, _)| known == name))
+        };
         for row in &mut self.rows {
-            row.metrics.retain(|(name, _)| !is_newer(name));
+            let is_gained = |name: &String| {
+                old.known_metrics.is_empty()
+                    && name.ends_with("_diffusion")
+                    && !had(&row.method, name)
+            };
+            row.metrics
+                .retain(|(name, _)| !is_newer(name) && !is_gained(name));
         }
         self
     }

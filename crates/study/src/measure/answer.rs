@@ -43,8 +43,16 @@ impl Answer {
 
 impl From<Estimate> for Answer {
     fn from(mut estimate: Estimate) -> Self {
+        let hurst = estimate.roughness.and_then(|found| found.hurst);
+        let with_hurst = |all: estimator::Intervals| Intervals {
+            hurst: hurst.map(|it| Bounds {
+                lower: vec![it.lower],
+                upper: vec![it.upper],
+            }),
+            ..all.into()
+        };
         Self {
-            intervals: estimate.intervals.take().map(Intervals::from),
+            intervals: estimate.intervals.take().map(with_hurst),
             roughness: estimate.roughness.map(|found| Roughness {
                 verdict: found.verdict,
                 log_bayes_factor: Some(found.log_bayes_factor),
@@ -71,6 +79,8 @@ pub struct Intervals {
     pub variance_band: Option<Bounds>,
     pub covariance: Option<Bounds>,
     pub diffusion: Option<Bounds>,
+    pub drift: Option<Bounds>,
+    pub hurst: Option<Bounds>,
     pub noise_sd: Option<Bounds>,
     pub noise_sd_curve: Option<Bounds>,
     /// From the largest.
@@ -95,6 +105,8 @@ impl From<estimator::Intervals> for Intervals {
             variance_band: Some(plain(ours.variance_band)),
             covariance: Some(joined(ours.covariance)),
             diffusion: ours.diffusion.map(plain),
+            drift: ours.drift.map(plain),
+            hurst: None,
             noise_sd: Some(plain(ours.noise_sd)),
             noise_sd_curve: ours.noise_sd_curve.map(plain),
             eigenvalues: Some(plain(ours.eigenvalues)),

@@ -109,9 +109,20 @@ functions! {
     variance_band: Band, |actual| &actual.truth.variance;
     covariance: Pointwise, |actual| &actual.truth.covariance;
     diffusion: Pointwise, |actual| actual.truth.diffusion.as_ref()?;
+    hurst: Pointwise, |actual| std::slice::from_ref(actual.truth.dynamics.hurst.as_ref()?);
     noise_sd: Pointwise, |actual| std::slice::from_ref(&actual.noise_sd);
     noise_sd_curve: Pointwise, |actual| &actual.noise_sd_curve;
     effect: Pointwise, |actual| &actual.effect.as_ref()?.values;
+}
+
+pub fn drift<'a>(intervals: &'a Intervals, actual: &'a Actual<'_>) -> Option<Claim<'a>> {
+    let (bounds, dynamics) = (intervals.drift.as_ref()?, &actual.truth.dynamics);
+    Some(Claim {
+        lower: bounds.lower.get(dynamics.inner.clone())?,
+        upper: bounds.upper.get(dynamics.inner.clone())?,
+        truth: dynamics.drift.as_ref()?,
+        reading: Reading::Pointwise,
+    })
 }
 
 /// Each coefficient has a band of its own, so this is the share of them that hold.

@@ -210,6 +210,39 @@ pub const METRICS: &[Metric] = &[
     interval!(width, "effect", coverage::effect, Trial),
     interval!(coverage, "effect_band", coverage::effect_band, Trial),
     interval!(width, "effect_band", coverage::effect_band, Trial),
+    Need::Roughness.metric("short_share", Role::Choice, |fit, _| {
+        fit.estimate.roughness?.short_share
+    }),
+    Need::Roughness.metric("short_share_upper", Role::Choice, |fit, _| {
+        fit.estimate.roughness?.short_share_upper
+    }),
+    Need::Roughness.metric(
+        "hurst",
+        Role::EstimateOf(|actual| actual.truth.dynamics.hurst),
+        |fit, _| Some(fit.estimate.roughness?.hurst?.estimate),
+    ),
+    Need::Intervals.metric("drift_error", Role::Error, |fit, Actual { truth, .. }| {
+        let estimate = fit.intervals.as_ref().and(fit.estimate.drift())?;
+        truth
+            .dynamics
+            .error(estimate, truth.dynamics.drift.as_ref()?)
+    }),
+    Need::Intervals.metric(
+        "diffusion_error",
+        Role::Error,
+        |fit, Actual { truth, .. }| {
+            let estimate = fit.intervals.as_ref().and(fit.estimate.diffusion())?;
+            let within = truth
+                .diffusion
+                .as_ref()?
+                .get(truth.dynamics.inner.clone())?;
+            truth.dynamics.error(&estimate, within)
+        },
+    ),
+    interval!(coverage, "drift", coverage::drift),
+    interval!(width, "drift", coverage::drift),
+    interval!(coverage, "hurst", coverage::hurst),
+    interval!(width, "hurst", coverage::hurst),
 ];
 
 fn differences(fit: &Answer, actual: &Actual<'_>) -> impl Iterator<Item = f64> {

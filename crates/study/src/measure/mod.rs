@@ -2,6 +2,7 @@
 
 mod answer;
 mod coverage;
+mod dynamics;
 mod effect;
 mod measured;
 mod metrics;

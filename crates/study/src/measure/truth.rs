@@ -5,6 +5,8 @@ use itertools::{Itertools, iproduct};
 use roughcov_estimator::{Grid, Spectrum};
 use roughcov_process::Process;
 
+use super::dynamics::Dynamics;
+
 /// In a covariance that is given on a grid, an eigenvalue below this share of the first is zero.
 const ZERO_BELOW: f64 = 1e-9;
 
@@ -25,6 +27,7 @@ pub struct Truth {
     pub diffusion: Option<Vec<f64>>,
     /// Whether the paths have no derivative, if that is known.
     pub rough: Option<bool>,
+    pub dynamics: Dynamics,
 }
 
 /// A process's truth, with that of the noise in one cell or data set.
@@ -64,6 +67,7 @@ impl Truth {
         );
         // Those of our processes that have no diffusion are rough in another way.
         truth.rough.get_or_insert(true);
+        truth.dynamics = Dynamics::of(process, &grid);
         Ok(truth)
     }
 
@@ -127,6 +131,7 @@ impl Truth {
                 .as_ref()
                 .map(|values| values.iter().any(|&value| value > 0.0)),
             diffusion,
+            dynamics: Dynamics::default(),
         }
     }
 

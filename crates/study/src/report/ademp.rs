@@ -192,6 +192,13 @@ fn process(table: &Value) -> String {
             listed(items(&table["functions"]), "and"),
             listed(items(&table["variances"]), "and")
         ),
+        "sde" => format!(
+            "the solution of dX = a(t) X dt + σ(t) dW with a = {} and σ = {}, from a normal start of mean {} and standard deviation {}",
+            plain(&table["drift"]),
+            plain(&table["diffusion"]),
+            plain(&table["start_mean"]),
+            plain(&table["start_sd"])
+        ),
         "sum" => {
             let parts = (1..)
                 .zip(tables(&table["part"]))
@@ -293,6 +300,9 @@ fn estimands(results: &Results) -> String {
     }
     if results.has("coverage_diffusion") {
         text += " The diffusion is the root of the jump in the slope of the covariance across its diagonal.";
+    }
+    if results.has("coverage_drift") {
+        text += " The drift is that slope on the later side, over the variance; it is judged from 0.1 to 0.9.";
     }
     if results.has("rejected") {
         text +=

@@ -181,8 +181,8 @@ fn subject(estimand: &str) -> &'static str {
         "the effect"
     } else if estimand.starts_with("eigen") {
         "the eigenvalues and eigenfunctions"
-    } else if estimand == "diffusion" || estimand.starts_with("noise") {
-        "the diffusion and noise"
+    } else if ["drift", "diffusion", "hurst"].contains(&estimand) || estimand.starts_with("noise") {
+        "the dynamics and noise"
     } else {
         "the mean and covariance"
     }

@@ -83,6 +83,10 @@ pub fn truth_of(study: &Study, cell: &Cell, stop: &dyn Fn() -> bool) -> Result<T
     if cell.process.gridded {
         (truth.diffusion, truth.rough) = (None, None);
     }
+    // A stored fit averages parts of several indices.
+    if cell.process.design.is_some() {
+        truth.dynamics = Default::default();
+    }
     Ok(truth)
 }
 

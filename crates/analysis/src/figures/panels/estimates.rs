@@ -4,6 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
+use roughcov_estimator::Interval;
 
 use super::layers::Kind::*;
 use super::layers::Panel;
@@ -39,13 +40,29 @@ pub fn variance(fit: &StoredFit) -> Panel {
 }
 
 pub fn diffusion(fit: &StoredFit) -> Result<Panel> {
-    let diffusion = fit.diffusion.as_ref().ok_or_else(|| {
-        let likelihood = Advice::set("estimator", "likelihood");
-        bad_input!("a smoother has no diffusion; fit with {likelihood}")
-    })?;
-    let mut panel = Panel::over_time(fit, "Diffusion", "diffusion");
     let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
-    panel.estimate(Some(0), "diffusion", diffusion, [ends, None]);
+    coefficient(fit, "Diffusion", fit.diffusion.as_deref(), ends)
+}
+
+pub fn drift(fit: &StoredFit) -> Result<Panel> {
+    let ends = fit.intervals().and_then(|all| all.drift.as_ref());
+    coefficient(fit, "Drift", fit.drift.as_deref(), ends)
+}
+
+/// One of the equation that the curves follow.
+fn coefficient(
+    fit: &StoredFit,
+    title: &str,
+    values: Option<&[f64]>,
+    ends: Option<&Interval>,
+) -> Result<Panel> {
+    let name = title.to_lowercase();
+    let values = values.ok_or_else(|| {
+        let likelihood = Advice::set("estimator", "likelihood");
+        bad_input!("this fit has no {name}; fit again with {likelihood}")
+    })?;
+    let mut panel = Panel::over_time(fit, title, &name);
+    panel.estimate(Some(0), &name, values, [ends, None]);
     Ok(panel.including_zero())
 }
 

@@ -119,6 +119,7 @@ fn content(analysis: &Analysis, name: &str, chosen: &Chosen) -> Result<Vec<Panel
         "mean" => counted(estimates::mean(fit, scale)),
         "variance" => estimates::variance(fit),
         "diffusion" => estimates::diffusion(fit)?,
+        "drift" => estimates::drift(fit)?,
         "noise" => estimates::noise(fit),
         "covariance" => estimates::covariance(fit),
         "correlation" => estimates::correlation(fit),

@@ -13,12 +13,13 @@ use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, Spread};
 
 impl Structure {
-    /// Minus the log of the prior probability, up to a constant. The two rough forms together are
-    /// as likely as their absence.
+    /// Minus the log of the prior probability, up to a constant. The three rough forms together are
+    /// as likely as their absence, and one in three of either kind fans out as Brownian motion does.
     pub(super) fn cost(self) -> f64 {
         match self.rough {
-            Rough::Absent => 0.0,
-            _ => std::f64::consts::LN_2,
+            Rough::Absent if !self.local => 0.0,
+            Rough::Absent if !self.fans_out => 1.5_f64.ln(),
+            _ => 3_f64.ln(),
         }
     }
 }

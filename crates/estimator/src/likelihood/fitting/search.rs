@@ -53,7 +53,11 @@ impl Ensemble {
             let plainest = task.climb(Start::fresh(panel, PLAINEST), f64::MIN)?;
             search.candidates.extend(plainest);
         }
-        while search.improve(None)? || search.look_further()? || search.contest()? {}
+        while search.improve(None)?
+            || search.look_further()?
+            || search.contest()?
+            || search.free_hurst()?
+        {}
         if settled.weighted.is_some() {
             search.refit(Task {
                 panel: &settled.panel,
@@ -140,7 +144,15 @@ impl Search<'_> {
         };
         self.tried.push(structure);
         let kin = self.top(Some(structure.rough != Rough::Absent));
-        let worthwhile = kin.max(self.top(None) - BEYOND_DOUBT) - HOPELESS + structure.cost();
+        let mut worthwhile = kin.max(self.top(None) - BEYOND_DOUBT) - HOPELESS + structure.cost();
+        if structure.rough == Rough::Fractional
+            && self
+                .candidates
+                .iter()
+                .all(|it| it.layout.fractional.is_none())
+        {
+            worthwhile = f64::MIN;
+        }
         let (parent, panel) = (&self.candidates[parent], self.task.panel);
         let start = Start::from(parent, panel, structure);
         if let Some(mut found) = self.task.climb(start, worthwhile + parent.margin)? {
@@ -204,6 +216,31 @@ impl Search<'_> {
         Ok(())
     }
 
+    /// Frees the Hurst index of the best rough model, which is fitted to the end for the index's sake;
+    /// and again without its local variation, which may only have stood in for a smoother index.
+    fn free_hurst(&mut self) -> Result<bool, Error> {
+        let Some(best) = self.best(Some(true)) else {
+            return Ok(false);
+        };
+        let rough = Rough::Fractional;
+        let structure = Structure {
+            rough,
+            ..self.candidates[best].layout.structure
+        };
+        self.try_one(
+            best,
+            [
+                structure,
+                Structure {
+                    local: false,
+                    on_the_clock: false,
+                    fans_out: false,
+                    ..structure
+                },
+            ],
+        )
+    }
+
     fn contest(&mut self) -> Result<bool, Error> {
         let other = self
             .best(None)
@@ -228,6 +265,7 @@ fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Str
         lines,
         factors,
         on_the_clock,
+        fans_out,
     } = structure;
     let with_rough = |rough| Some(Structure { rough, ..structure });
     // Local variation is what could stand in for a rough part.
@@ -239,6 +277,7 @@ fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Str
     let toggled = Structure {
         local: !local,
         on_the_clock: false,
+        fans_out: false,
         ..structure
     };
     let retimed = Structure {
@@ -251,6 +290,10 @@ fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Str
         Some(retimed).filter(|_| has_clock),
         Some(smooth),
         Some(toggled),
+        (local && rough == Rough::Absent).then_some(Structure {
+            fans_out: !fans_out,
+            ..structure
+        }),
         with_rough(Rough::Absent),
         with_rough(Rough::Brownian),
         with_rough(Rough::Drifting),

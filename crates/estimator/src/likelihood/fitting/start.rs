@@ -16,6 +16,7 @@ use crate::tuning::{FIRST_LINE, NEW_FACTOR_STIFFNESS, NEW_FACTOR_VARIANCE};
 pub(super) const FIRST: Structure = Structure {
     local: true,
     on_the_clock: false,
+    fans_out: false,
     rough: Rough::Brownian,
     lines: 1,
     factors: 0,

@@ -95,6 +95,11 @@ impl<'a> Average<'a> {
         variances_of(model, self.panel.data.grid, &self.noise_times())
     }
 
+    /// The variance of the noise over all observations.
+    pub fn noise(&self, model: &Model) -> f64 {
+        noise_of(model, &self.noise_times())
+    }
+
     /// Like [`Self::variances`], but with the overall noise from a few times only.
     pub fn outline(&self) -> impl Fn(&Model) -> Variances {
         let few = condensed(&self.panel.data.times, FEW_NOISE_TIMES);
@@ -102,16 +107,21 @@ impl<'a> Average<'a> {
     }
 }
 
+fn noise_of(model: &Model, times: &[(f64, f64)]) -> f64 {
+    let each = times
+        .iter()
+        .map(|&(time, share)| share * model.process.noise_variance(time));
+    model.in_squared_units(each.sum())
+}
+
 fn variances_of(model: &Model, grid: Grid, noise_times: &[(f64, f64)]) -> Variances {
     let path = model.process.path(grid.unit_points());
     let in_units = |variance| model.in_squared_units(variance);
-    let noise = noise_times
-        .iter()
-        .map(|&(time, share)| share * model.process.noise_variance(time));
     Variances {
         covariance: path.covariance().map(in_units),
-        noise: in_units(noise.sum()),
+        noise: noise_of(model, noise_times),
         noise_curve: DVector::from_iterator(path.len(), path.noise.iter().copied().map(in_units)),
+        drift: DVector::from_fn(path.len(), |point, _| model.drift_at(path.times[point])),
         squared_diffusion: DVector::from_fn(path.len(), |point, _| {
             model.squared_diffusion_at(path.times[point])
         }),

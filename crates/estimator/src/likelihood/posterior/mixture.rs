@@ -44,7 +44,7 @@ impl<'a> Mixture<'a> {
             model,
         };
         if averages.len() > 1 {
-            this.variances.noise = this.sum(|average, model| average.variances(model).noise);
+            this.variances.noise = this.sum(|average, model| average.noise(model));
         }
         this
     }

@@ -2,6 +2,7 @@
 
 mod average;
 mod effects;
+mod hurst;
 mod joint;
 mod mean;
 mod mixture;
@@ -12,6 +13,7 @@ mod unseen;
 
 pub(super) use average::Average;
 pub use effects::Test;
+pub use hurst::Hurst;
 pub(super) use joint::Joint;
 pub(super) use mixture::Mixture;
 pub use roughness::{Roughness, Verdict};

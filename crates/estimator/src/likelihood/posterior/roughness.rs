@@ -5,13 +5,13 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::average::Average;
+use super::hurst::Hurst;
 use super::mixture::Mixture;
-use crate::Model;
+use crate::inference::Level;
 use crate::likelihood::fitting::{Candidate, Ensemble};
 use crate::model::Process;
 use crate::model::parts::noise::NOISE_FLOOR;
-use crate::tuning::{FORGETTING_LAG, NEGLIGIBLE_SHARE, PLAUSIBLE, STRONG_EVIDENCE};
+use crate::tuning::{FORGETTING_LAG, NEGLIGIBLE_SHARE, PLAUSIBLE, SHORT_LAG, STRONG_EVIDENCE};
 
 /// In data without noise, a part this small only soaks up what splines cannot follow.
 const RESOLUTION: f64 = 100.0 * NOISE_FLOOR;
@@ -24,7 +24,7 @@ const BOUND_DEVIANCE: f64 = 3.841_458_820_694_124;
 pub enum Verdict {
     /// The log Bayes factor is above 2, for a part that has over a millionth of the variance.
     Rough,
-    /// The evidence is against a rough part, and any that there is has under 5% of the variance.
+    /// The evidence is against a rough part, and any that there is makes under a quarter of the short changes.
     Smooth,
     /// The data cannot tell. More observations on each curve help most.
     Undecided,
@@ -44,14 +44,24 @@ impl fmt::Display for Verdict {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Roughness {
-    /// The log of the evidence for models with a rough part, over that for models without. What
-    /// the rough ones gain only by being simpler counts half.
+    /// The log of the evidence for models with a rough part, over that for models without.
     pub log_bayes_factor: f64,
     /// What follows from the evidence and the bound.
     pub verdict: Verdict,
-    /// The share of the curves' variance, over the domain, that the diffusion builds up.
-    pub rough_share: f64,
+    /// The share that the diffusion has of the variance of the curves' changes over a tenth of the domain.
+    /// This and the next two are `None` in a fit by release 0.2.0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub short_share: Option<f64>,
     /// An approximate 95% upper bound on that share, granted that there is a rough part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub short_share_upper: Option<f64>,
+    /// The Hurst index, granted that there is a rough part.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hurst: Option<Hurst>,
+    /// The share of the curves' variance that the diffusion builds up, as the fitted parts divide it.
+    /// Other parts can give the same covariance, so the data do not determine it.
+    pub rough_share: f64,
+    /// The most that it could be with those parts. It is no bound on the truth.
     pub rough_share_upper: f64,
     /// Whether the design cannot tell diffusion from noise, since no subject is seen twice in quick
     /// succession. The intervals of both allow for that.
@@ -61,32 +71,18 @@ pub struct Roughness {
 
 impl Roughness {
     /// Of several groups, the evidence is for a rough part in all, against one in none.
-    pub(in crate::likelihood) fn new(mixture: &Mixture) -> Self {
+    pub(in crate::likelihood) fn new(mixture: &Mixture, level: Level) -> Self {
         let groups = mixture.groups();
         let log_bayes_factor: f64 = groups.map(|(_, it, _)| log_bayes_factor(it.ensemble)).sum();
-        let rough_share = share_of(&mixture.model.process);
-        let largest = |average: &Average, model: &Model| {
-            let panel = average.panel;
-            let bound = |(candidate, headroom): (&Candidate, f64)| {
-                let member = candidate.member(panel, &candidate.parameters);
-                share_of(&Process::new(
-                    &panel.bases.knots(),
-                    &[member],
-                    &panel.data.known,
-                )) * headroom
-            };
-            let bounds = largest_rough_parts(average.ensemble).map(bound);
-            bounds.fold(share_of(&model.process), f64::max).min(1.0)
-        };
-        let bounds = mixture
-            .groups()
-            .map(|(_, average, model)| largest(average, model));
-        let rough_share_upper = bounds.fold(rough_share, f64::max);
-        // Large levels make any part a small share, and say nothing of the paths.
+        let [
+            (rough_share, rough_share_upper),
+            (short_share, short_share_upper),
+        ] = [share_of, short_share_of].map(|measure| with_bound(mixture, measure));
+        // Large levels make any part a small share of the variance, and say nothing of the paths.
         let dwarfing = mixture.joint.averages[0].panel.extent.levels.powi(2);
         let verdict = if log_bayes_factor > STRONG_EVIDENCE && dwarfing * rough_share > RESOLUTION {
             Verdict::Rough
-        } else if log_bayes_factor < 0.0 && dwarfing * rough_share_upper < NEGLIGIBLE_SHARE {
+        } else if log_bayes_factor < 0.0 && short_share_upper < NEGLIGIBLE_SHARE {
             Verdict::Smooth
         } else {
             Verdict::Undecided
@@ -94,11 +90,41 @@ impl Roughness {
         Self {
             log_bayes_factor,
             verdict,
+            short_share: Some(short_share),
+            short_share_upper: Some(short_share_upper),
+            hurst: Hurst::new(mixture, level),
             rough_share,
             rough_share_upper,
             confounded: mixture.data.short_lag > FORGETTING_LAG,
         }
     }
+}
+
+/// A share that is proportional to sigma^2, and the most that any group's plausible models allow.
+fn with_bound(mixture: &Mixture, measure: fn(&Process) -> f64) -> (f64, f64) {
+    let bounds = mixture.groups().flat_map(|(_, average, _)| {
+        let panel = average.panel;
+        largest_rough_parts(average.ensemble, 1.0).map(move |(candidate, headroom)| {
+            let member = candidate.member(panel, &candidate.parameters);
+            headroom
+                * measure(&Process::new(
+                    &panel.bases.knots(),
+                    &[member],
+                    &panel.data.known,
+                ))
+        })
+    });
+    let share = measure(&mixture.model.process);
+    (share, bounds.fold(share, f64::max).min(1.0))
+}
+
+fn short_share_of(process: &Process) -> f64 {
+    let starts = (0..=(2.0 / SHORT_LAG) as u32 - 2).map(|start| f64::from(start) * SHORT_LAG / 2.0);
+    let rough = starts
+        .clone()
+        .map(|start| SHORT_LAG * process.squared_diffusion(start + SHORT_LAG / 2.0));
+    let whole = starts.map(|start| process.short_change(start.min(1.0 - SHORT_LAG)));
+    (rough.sum::<f64>() / whole.sum::<f64>().max(f64::MIN_POSITIVE)).min(1.0)
 }
 
 fn log_bayes_factor(ensemble: &Ensemble) -> f64 {
@@ -107,11 +133,10 @@ fn log_bayes_factor(ensemble: &Ensemble) -> f64 {
         let relative = family(ensemble, rough).map(|one| (one.merit() - best).exp());
         best + relative.sum::<f64>().ln()
     };
-    let fit = |rough| leader(ensemble, rough).map_or(0.0, |one| one.log_likelihood);
     // A family in which nothing could be fitted is no evidence either way.
     Some(evidence(true) - evidence(false))
         .filter(|x| x.is_finite())
-        .map_or(0.0, |plain| discounted(plain, fit(true) - fit(false)))
+        .unwrap_or(0.0)
 }
 
 fn family(ensemble: &Ensemble, rough: bool) -> impl Iterator<Item = &Candidate> {
@@ -119,19 +144,10 @@ fn family(ensemble: &Ensemble, rough: bool) -> impl Iterator<Item = &Candidate> 
     all.filter(move |candidate| candidate.is_rough() == rough)
 }
 
-fn leader(ensemble: &Ensemble, rough: bool) -> Option<&Candidate> {
-    family(ensemble, rough).max_by(|a, b| a.merit().total_cmp(&b.merit()))
-}
-
 fn best_merit(ensemble: &Ensemble, rough: bool) -> f64 {
-    leader(ensemble, rough).map_or(f64::MIN, Candidate::merit)
-}
-
-/// Brownian motion gets a variance that grows from zero at no cost, where a smooth model pays for
-/// that shape. The saving says nothing of the paths, so evidence beyond the gain in fit counts half.
-fn discounted(log_bayes_factor: f64, log_likelihood_ratio: f64) -> f64 {
-    let halfway = log_bayes_factor.midpoint(log_likelihood_ratio);
-    log_bayes_factor.min(halfway.max(0.0))
+    family(ensemble, rough)
+        .map(Candidate::merit)
+        .fold(f64::MIN, f64::max)
 }
 
 fn share_of(process: &Process) -> f64 {
@@ -144,24 +160,40 @@ fn share_of(process: &Process) -> f64 {
     (rough / path.variances().iter().sum::<f64>().max(f64::MIN_POSITIVE)).min(1.0)
 }
 
-/// The plausible models with a rough part, each with its [`headroom`].
-pub(super) fn largest_rough_parts(ensemble: &Ensemble) -> impl Iterator<Item = (&Candidate, f64)> {
-    let best = best_merit(ensemble, true);
-    let plausible =
-        family(ensemble, true).filter(move |candidate| candidate.merit() > best - PLAUSIBLE);
-    plausible.map(|candidate| (candidate, headroom(candidate)))
+/// The plausible models with a rough part, each with the factor by which sigma^2 could be larger in one
+/// of so many `stretches` of time.
+pub(super) fn largest_rough_parts(
+    ensemble: &Ensemble,
+    stretches: f64,
+) -> impl Iterator<Item = (&Candidate, f64)> {
+    plausible(ensemble).filter_map(move |candidate| {
+        Some((
+            candidate,
+            room(candidate, candidate.layout.diffusion()?, stretches).1,
+        ))
+    })
 }
 
-/// By what factor sigma^2 could be larger before the likelihood falls too far.
+/// Those with a free Hurst index, each with the factor by which the noise variance could be smaller.
+/// Very rough paths pass for noise at all but the shortest lags.
+pub(super) fn least_noises(ensemble: &Ensemble) -> impl Iterator<Item = (&Candidate, f64)> {
+    let free = plausible(ensemble).filter(|it| it.layout.fractional.is_some());
+    free.map(|it| (it, room(it, it.layout.noise.log_variance.start, 1.0).0))
+}
+
+fn plausible(ensemble: &Ensemble) -> impl Iterator<Item = &Candidate> {
+    let best = best_merit(ensemble, true);
+    family(ensemble, true).filter(move |candidate| candidate.merit() > best - PLAUSIBLE)
+}
+
+/// By what factors a variance could be smaller and larger before the likelihood falls too far.
 ///
-/// The likelihood is taken as quadratic in sigma^2 itself, which unlike its logarithm still holds
+/// The likelihood is taken as quadratic in the variance itself, which unlike its logarithm still holds
 /// near zero, and the prior on its level is left out.
-fn headroom(candidate: &Candidate) -> f64 {
-    let Some(rough) = &candidate.layout.rough else {
-        return 1.0;
-    };
-    let (slope, information) = candidate.likelihood_along(rough.of_variance.start);
+fn room(candidate: &Candidate, level: usize, stretches: f64) -> (f64, f64) {
+    let (slope, information) = candidate.likelihood_along(level);
     let variance = information.max(1e-12).recip();
     let top = 1.0 + slope * variance;
-    top + (top.min(0.0).powi(2) + BOUND_DEVIANCE * variance).sqrt()
+    let reach = (top.min(0.0).powi(2) + BOUND_DEVIANCE * variance * stretches).sqrt();
+    ((top - reach).max(0.0), top + reach)
 }

@@ -59,7 +59,8 @@ pub(in crate::likelihood) fn intervals(
         // Subjects' scales move all variances together.
         let kurtosis = kurtosis(panel, tails);
         if kurtosis > 1.0 {
-            let zero = middle.clone().change_from(&middle, 0.0);
+            let mut zero = middle.clone().change_from(&middle, 0.0);
+            zero.drift.clone_from(&middle.drift);
             let error = ((kurtosis - 1.0) / panel.curves as f64).sqrt();
             errors.add(&middle.change_from(&zero, part * error));
         }

@@ -3,10 +3,13 @@
 
 use super::average::Average;
 use super::mixture::Mixture;
-use super::roughness::{Roughness, largest_rough_parts};
+use super::roughness::{Roughness, largest_rough_parts, least_noises};
 use crate::observations::Hole;
 use crate::tuning::OPEN_VARIANCE;
 use crate::{Error, Interval, Intervals, Model};
+
+/// The diffusion may differ between the start, the middle and the end, and each has its share of the data.
+const STRETCHES: f64 = 3.0;
 
 pub(super) fn widen(
     intervals: &mut Intervals,
@@ -22,7 +25,7 @@ pub(super) fn widen(
     let mut largest = vec![0.0; points.len()];
     for (share, average, _) in mixture.groups() {
         let mut own = vec![0.0_f64; points.len()];
-        for (candidate, headroom) in largest_rough_parts(average.ensemble) {
+        for (candidate, headroom) in largest_rough_parts(average.ensemble, STRETCHES) {
             let model = average.alone(
                 candidate,
                 &mixture.joint.mean.coefficients,
@@ -36,6 +39,20 @@ pub(super) fn widen(
     }
     (diffusion.upper.iter_mut().zip(largest))
         .for_each(|(upper, square)| *upper = upper.max(square.sqrt()));
+    let least = least_noise(mixture)?.sqrt();
+    let sds = mixture
+        .variances
+        .noise_curve
+        .iter()
+        .chain([&mixture.variances.noise]);
+    for (lower, variance) in noise
+        .lower
+        .iter_mut()
+        .chain(&mut intervals.noise_sd.lower)
+        .zip(sds)
+    {
+        *lower = lower.min((least * variance.sqrt()).max(data.rounding_sd));
+    }
     if roughness.confounded {
         // All the noise may be a diffusion that is forgotten by the next visit: one of variance v
         // that reverts at a rate of 2 over the lag has sigma^2 = 4 v / lag. And all that the
@@ -82,6 +99,24 @@ pub(super) fn widen(
         intervals.covariance.upper[point][point] = intervals.variance.upper[point];
     }
     Ok(())
+}
+
+/// The least noise variance that a plausible model allows, as a share of the estimate.
+fn least_noise(mixture: &Mixture) -> Result<f64, Error> {
+    let mut sum = 0.0;
+    for (share, average, model) in mixture.groups() {
+        let mut least = average.noise(model);
+        for (candidate, factor) in least_noises(average.ensemble) {
+            let alone = average.alone(
+                candidate,
+                &mixture.joint.mean.coefficients,
+                &candidate.parameters,
+            )?;
+            least = least.min(factor * average.noise(&alone));
+        }
+        sum += share * least;
+    }
+    Ok(sum / mixture.variances.noise.max(f64::MIN_POSITIVE))
 }
 
 /// Allows for a change at any time in a hole, and for noise that may belong to the curves.

@@ -2,9 +2,10 @@
 //! V = L L'. With innovations v and their variances F, L^-1 y = v / sqrt(F) and log |V| = the sum of
 //! log F.
 
+use super::wide::Wide;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::Part;
-use crate::model::state::{Batch, MOST_STATES, MOVING, State, Step};
+use crate::model::state::{Batch, MOST_STATES, MOVING, State, Step, dot};
 use crate::numerics::gram::{BLOCK, Block};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
@@ -17,6 +18,8 @@ pub(super) struct Filter {
     pub states: usize,
     /// After each visit, the states' covariance less their prior one: `states` rows of `states`.
     pub learned: Vec<Four>,
+    /// It takes over if the model has a fractional part.
+    pub wide: Wide,
     carried: Vec<Block>,
     inverse: Vec<Block>,
 }
@@ -25,6 +28,11 @@ impl Filter {
     pub fn run(&mut self, layout: &Layout, parameters: &[f64], batch: Batch) {
         let (states, length) = (layout.states(), batch.visits.len());
         self.states = states;
+        if self.is_wide() != layout.fractional.is_some() {
+            // The rough state of one is idle in the other.
+            self.steps.clear();
+        }
+        self.wide.steps.clear();
         self.steps.resize(length, bytemuck::Zeroable::zeroed());
         self.learned.resize(length * states * states, Four::ZERO);
         vectorised(
@@ -35,6 +43,12 @@ impl Filter {
                     each_part!(part in [&layout] {
                      part.describe(parameters, visit, &batch.shapes[index * width..], step);
                     });
+                }
+                if let Some(part) = &layout.fractional {
+                    for visit in batch.visits {
+                        self.wide.steps.push(part.describe(parameters, visit));
+                    }
+                    return self.wide.learn(&mut self.steps, states);
                 }
                 macro_rules! unrolled {
                     ($($count:literal)+) => {
@@ -47,6 +61,10 @@ impl Filter {
                 unrolled!(3 4 5);
             },
         );
+    }
+
+    pub fn is_wide(&self) -> bool {
+        !self.wide.steps.is_empty()
     }
 
     #[inline(always)]
@@ -109,6 +127,9 @@ impl Filter {
     }
 
     fn whiten_recursively(&mut self, rows: &mut [Block]) {
+        if self.is_wide() {
+            return self.wide.whiten(&self.steps, rows);
+        }
         let (states, width) = (self.states, rows.len() / self.steps.len());
         self.carried.clear();
         self.carried.resize(states * width, [Four::ZERO; BLOCK]);
@@ -127,6 +148,9 @@ impl Filter {
 
     /// Multiplies one column by the inverse of V.
     pub fn solve(&self, column: &mut [Four]) {
+        if self.is_wide() {
+            return self.wide.solve(&self.steps, column);
+        }
         let states = self.states.min(MOST_STATES);
         vectorised(
             #[inline(always)]
@@ -213,13 +237,4 @@ pub(super) fn transform(
     for (factor, row) in (MOVING..states).zip(factors) {
         [first[factor], second[factor], third[factor]] = [row[0], row[1], row[2]];
     }
-}
-
-#[inline(always)]
-pub(super) fn dot(first: &[Four], second: &[Four]) -> Four {
-    let mut sum = Four::ZERO;
-    for (&a, &b) in first.iter().zip(second) {
-        sum += a * b;
-    }
-    sum
 }

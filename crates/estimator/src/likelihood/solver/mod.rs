@@ -8,5 +8,6 @@ mod filter;
 mod sandwich;
 mod sums;
 mod trace;
+mod wide;
 
 pub(super) use sums::{Derivatives, FactorScores, Innovation, Point};

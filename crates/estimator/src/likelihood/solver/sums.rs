@@ -12,7 +12,6 @@ use super::filter::Filter;
 use super::trace::subtract_traces;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::problem::MeanProblem;
-use crate::model::cells::CELLS;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
 use crate::model::state::{Batch, LANES};
@@ -64,6 +63,9 @@ impl<'a> Point<'a> {
     pub fn new(panel: &'a Panel, layout: &Layout, parameters: &'a [f64]) -> Self {
         let mut layout = layout.clone();
         each_part!(part in [&mut layout] { part.prepare(&panel.bases, parameters) });
+        if let Some(part) = &mut layout.fractional {
+            part.prepare(parameters);
+        }
         Self {
             panel,
             layout,
@@ -199,8 +201,7 @@ impl<'a> Point<'a> {
                         .zip(&filter.steps)
                         .zip(&rows)
                         .map(|((visit, step), row)| Innovation {
-                            time: f64::from(visit.cell[lane]) / CELLS as f64
-                                + visit.into_cell.0[lane],
+                            time: visit.time().0[lane],
                             value: row[0].0[lane],
                             noise_share: step.noise.0[lane] * step.precision.0[lane].powi(2),
                             is_exact: visit.extra.0[lane] == 0.0,
@@ -320,6 +321,7 @@ impl Work {
             batch,
             steps: &self.filter.steps,
             rough: &self.rough,
+            fractional: &self.filter.wide.steps,
             vector: &self.solved,
         };
         vectorised(
@@ -328,6 +330,9 @@ impl Work {
                 each_part!(part in [&point.layout] {
                     part.apply_derivatives(&solved, rows.as_flattened_mut(), scores.len() * BLOCK);
                 });
+                if let Some(part) = &point.layout.fractional {
+                    part.apply_derivatives(&solved, rows.as_flattened_mut(), scores.len() * BLOCK);
+                }
                 for (row, &solved) in rows.chunks_exact(scores.len()).zip(&self.solved) {
                     let weight = solved * Four::splat(0.5);
                     for (scores, block) in scores.iter_mut().zip(row) {

@@ -4,10 +4,10 @@
 //! (Koopman and Shephard, 1992). It gives the derivatives in each step's noise, loadings and lags, which
 //! the parts turn into those in their parameters.
 
-use super::filter::{Filter, dot, transform};
+use super::filter::{Filter, transform};
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Adjoint, Part, rough};
-use crate::model::state::{Batch, MOST_STATES, MOVING, ROUGH, SLOPE, Step, VALUE};
+use crate::model::state::{Batch, MOST_STATES, MOVING, ROUGH, SLOPE, Step, VALUE, dot};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
 /// Subtracts each derivative from its parameter's entry of `scores`. `rough` holds the
@@ -19,6 +19,9 @@ pub(super) fn subtract_traces(
     rough: &[rough::Slopes],
     scores: &mut [Four],
 ) {
+    if filter.is_wide() {
+        return (filter.wide).subtract_traces(&filter.steps, layout, batch, scores);
+    }
     let states = filter.states;
     assert!((MOVING..=MOST_STATES).contains(&states));
     let (half, width) = (Four::splat(0.5), batch.shapes.len() / batch.visits.len());
@@ -91,10 +94,8 @@ fn by_rates(
             }
             _ => [later[0][column], later[1][column], later[2][column]],
         };
-        let (value, slope) = (learned[VALUE], learned[SLOPE]);
-        let push = step.local_lag * (value + slope);
-        local += weights[VALUE] * (slope - push) + weights[SLOPE] * (push - value - slope - slope);
+        local += step.by_local_lag([weights[VALUE], weights[SLOPE]], learned);
         rough -= weights[ROUGH] * learned[ROUGH];
     }
-    (local * step.local_decay, rough * step.rough_decay)
+    (local, rough * step.rough_decay)
 }

@@ -2,6 +2,7 @@
 //!
 //! C(s, t) = a(s) a(t) (1 + x) exp(-x), with x = rate |t - s| and log a^2 a spline. Its value and
 //! slope are Markov (Hartikainen and Särkkä, 2010). On an uneven design, lags may be read on its clock.
+//! If it fans out, a^2 is also multiplied by the time.
 
 use std::ops::Range;
 
@@ -20,6 +21,7 @@ pub(crate) struct Local {
     log_variance: Range<usize>,
     log_rate: Range<usize>,
     on_the_clock: bool,
+    fans_out: bool,
     rate: f64,
 }
 
@@ -30,9 +32,27 @@ pub(crate) struct Fitted {
     /// If lags are not in time: the clock that they are on, as a spline on the scale's knots.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clock: Option<Vec<f64>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fans_out: bool,
+}
+
+/// What multiplies a(t) if it fans out. It is 1 in the middle.
+#[inline(always)]
+fn fan(time: f64) -> f64 {
+    (2.0 * time).sqrt()
 }
 
 impl Fitted {
+    /// a(t), given the scale's splines there.
+    pub fn scale(&self, time: f64, splines: (usize, [f64; 4])) -> f64 {
+        let scale = (evaluate(&self.log_variance, splines) / 2.0).exp();
+        if self.fans_out {
+            scale * fan(time)
+        } else {
+            scale
+        }
+    }
+
     /// Where a time lies on this part's own scale of lags.
     pub fn position(&self, time: f64, knots: &Knots) -> f64 {
         self.clock
@@ -42,11 +62,12 @@ impl Fitted {
 }
 
 impl Local {
-    pub fn new(prior: &mut Prior, on_the_clock: bool) -> Self {
+    pub fn new(prior: &mut Prior, on_the_clock: bool, fans_out: bool) -> Self {
         Self {
             log_variance: prior.log_variance_curve("local", LOCAL),
             log_rate: prior.log_rate("rate", RATE),
             on_the_clock,
+            fans_out,
             rate: 0.0,
         }
     }
@@ -58,6 +79,7 @@ impl Local {
                 .coefficients(&parameters[self.log_variance.clone()]),
             rate: parameters[self.log_rate.start].exp(),
             clock: bases.clock.clone().filter(|_| self.on_the_clock),
+            fans_out: self.fans_out,
         }
     }
 }
@@ -71,6 +93,9 @@ impl Part for Local {
     fn describe(&self, parameters: &[f64], visit: &Visit, _: &[Four], step: &mut Step) {
         let log_variance = combine(parameters, &self.log_variance, &visit.scale);
         step.loading[VALUE] = visit.scale[0] * (HALF * log_variance).exp();
+        if self.fans_out {
+            step.loading[VALUE] = step.loading[VALUE] * visit.time().map(fan);
+        }
         step.local_lag = Four::splat(self.rate)
             * if self.on_the_clock {
                 visit.clock_gap

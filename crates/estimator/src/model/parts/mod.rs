@@ -2,6 +2,7 @@
 //! derivatives, and is listed in [`Layout`](super::layout::Layout).
 
 pub(crate) mod factors;
+pub(crate) mod fractional;
 pub(crate) mod local;
 pub(crate) mod noise;
 pub(crate) mod rough;
@@ -37,6 +38,8 @@ pub(crate) struct Solved<'a> {
     pub steps: &'a [Step],
     /// The derivatives of the rough variance at each visit; empty without a rough part.
     pub rough: &'a [rough::Slopes],
+    /// Empty without a fractional part.
+    pub fractional: &'a [fractional::Step],
     pub vector: &'a [Four],
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use itertools::Itertools;
-use roughcov_process::{Error, Factors, KINDS, Kind, Process, Profile, Scaled, Shifted, Sum};
+use roughcov_process::{Error, Factors, KINDS, Kind, Process, Profile, Scaled, Sde, Shifted, Sum};
 use serde_json::Value;
 
 pub use self::cohort::{Cohort, Group, columns, level, level_of};
@@ -23,6 +23,11 @@ type Reader = fn(&mut Section<'_>, Option<&Path>) -> Result<NamedProcess>;
 /// The kinds that take more than numbers, with their keys.
 const OTHER_KINDS: &[(&str, &[&str], Reader)] = &[
     ("factors", &["functions", "variances"], read_factors),
+    (
+        "sde",
+        &["drift", "diffusion", "start_mean", "start_sd"],
+        read_sde,
+    ),
     ("sum", &["part"], read_sum),
     ("fit", &["path", "term"], read_fit),
     ("command", command::KEYS, read_command),
@@ -180,15 +185,7 @@ fn read_simple(section: &mut Section<'_>, kind: &Kind) -> Result<NamedProcess> {
             shown.push(format!("{name}={value}"));
         }
     }
-    let process = (kind.build)(&values).map_err(|error| match error {
-        Error::Invalid {
-            name,
-            valid,
-            received,
-            ..
-        } => section.error(name, format!("must be {valid}, but is {received}")),
-        other => section.error("kind", other),
-    })?;
+    let process = (kind.build)(&values).map_err(|error| refusal(section, error))?;
     let name = if shown.is_empty() {
         kind.name.to_owned()
     } else {
@@ -199,6 +196,29 @@ fn read_simple(section: &mut Section<'_>, kind: &Kind) -> Result<NamedProcess> {
         factored: kind.factored,
         ..NamedProcess::plain(name, process)
     })
+}
+
+fn refusal(section: &Section<'_>, error: Error) -> anyhow::Error {
+    match error {
+        Error::Invalid {
+            name,
+            valid,
+            received,
+            ..
+        } => section.error(name, format!("must be {valid}, but is {received}")),
+        other => section.error("kind", other),
+    }
+}
+
+fn read_sde(section: &mut Section<'_>, _: Option<&Path>) -> Result<NamedProcess> {
+    let drift = section.one("drift", Some(0.into()), profile)?;
+    let diffusion = section.one("diffusion", Some(1.into()), profile)?;
+    let mean = section.one("start_mean", Some(0.into()), number(-1e6..=1e6))?;
+    let sd = section.one("start_sd", Some(0.into()), number(0.0..=1e6))?;
+    let name =
+        format!("sde(drift={drift}, diffusion={diffusion}, start_mean={mean}, start_sd={sd})");
+    let process = Sde::new(drift, diffusion, mean, sd).map_err(|error| refusal(section, error))?;
+    Ok(NamedProcess::plain(name, Arc::new(process)))
 }
 
 fn read_factors(section: &mut Section<'_>, _: Option<&Path>) -> Result<NamedProcess> {

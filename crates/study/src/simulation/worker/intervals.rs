@@ -27,6 +27,8 @@ pub fn read(value: &Value, size: usize) -> Result<Intervals, String> {
         variance_band: named("variance_band", size..=size)?,
         covariance: named("covariance", size * size..=size * size)?,
         diffusion: named("diffusion", size..=size)?,
+        drift: named("drift", size..=size)?,
+        hurst: named("hurst", 1..=1)?,
         noise_sd: named("noise_sd", 1..=1)?,
         noise_sd_curve: named("noise_sd_curve", size..=size)?,
         eigenvalues: named("eigenvalues", 1..=size)?,

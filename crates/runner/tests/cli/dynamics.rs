@@ -1,0 +1,53 @@
+//! The drift, the diffusion and the Hurst index, against the processes that they were drawn from.
+
+use crate::support::*;
+
+fn study(process: &str, methods: &str) -> Sandbox {
+    let sandbox = Sandbox::with_study(&format!(
+        "name = \"s\"\nreplications = 4\ngrid = 11\norders = 1\n\
+         design = {{ n = 400, r = 8, noise_sd = 0.1 }}\nprocess = [{process}]\nmethod = [{methods}]"
+    ));
+    sandbox.simulate("out");
+    sandbox
+}
+
+fn mean(sandbox: &Sandbox, method: &str, metric: &str) -> f64 {
+    let rows = csv_rows(&sandbox.read("out/summary.csv"));
+    let is_it = |row: &&Row| row["method"] == method && row["metric"] == metric;
+    number(rows.iter().find(is_it).unwrap(), "mean")
+}
+
+#[test]
+fn an_equation_is_read_off_its_curves() {
+    let sandbox = study(
+        r#"{ kind = "sde", drift = "1 - 4 * t", diffusion = "1 + t", start_mean = 2, start_sd = 1 }"#,
+        r#"{ estimator = "likelihood" }, { estimator = "triangle", bandwidth = 0.3, intervals = true }"#,
+    );
+    // Zero would have the errors 1.4 and 1.5.
+    for (method, most) in [("likelihood", 0.25), ("triangle", 0.7)] {
+        assert!(mean(&sandbox, method, "drift_error") < most);
+        assert!(mean(&sandbox, method, "diffusion_error") < most);
+    }
+    assert!(mean(&sandbox, "likelihood", "coverage_drift") > 0.8);
+    assert!(mean(&sandbox, "triangle", "width_drift") > 0.0);
+}
+
+#[test]
+fn very_rough_paths_are_not_taken_for_noise() {
+    let sandbox = study(
+        r#"{ kind = "fractional-brownian-motion", hurst = 0.2 }"#,
+        r#"{ estimator = "likelihood" }"#,
+    );
+    assert_close(&[mean(&sandbox, "likelihood", "hurst")], &[0.2], 0.05);
+    assert!(mean(&sandbox, "likelihood", "noise_sd_estimate") < 0.2);
+    assert!(mean(&sandbox, "likelihood", "coverage_variance") > 0.8);
+}
+
+#[test]
+fn a_drift_that_would_overflow_is_refused() {
+    let sde = "kind = \"sde\"\ndrift = \"1000 * t\"";
+    Sandbox::with_study(&edited(STUDY, "kind = \"brownian-motion\"", sde))
+        .run("run s.toml")
+        .exits(2)
+        .says("from -25 to 25");
+}
