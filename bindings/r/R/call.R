@@ -38,7 +38,7 @@ check_undoable <- function(fit) {
   }
 }
 
-# `...` are the arguments of a question in the libraries' `inquire`; `frame` comes from as_targets().
+# `...` are the arguments of a question to the libraries; `frame` comes from as_targets().
 inquire <- function(fit, question, ..., frame = NULL) {
   ask(
     fit, "inquire", arguments = list(question = question, ...),

@@ -64,8 +64,8 @@ rows_of <- function(ends, parm) {
   rows <- if (is.numeric(parm)) seq_len(nrow(ends))[parm] else match(parm, rownames(ends))
   if (length(rows) == 0 || anyNA(rows)) {
     refuse(
-      "`parm` must be numbers up to ", nrow(ends), ", names such as \"", rownames(ends)[[nrow(ends)]],
-      "\", or one of ", toString(dQuote(names_of_intervals, FALSE))
+      "`parm` must be numbers up to ", nrow(ends), ", names such as \"",
+      rownames(ends)[[nrow(ends)]], "\", or one of ", toString(dQuote(names_of_intervals, FALSE))
     )
   }
   ends[rows, , drop = FALSE]
@@ -118,7 +118,8 @@ term_order <- function(fit, terms) {
 
 variable_names <- function(fit) {
   variables <- as.list(attr(fixed_terms(fit), "variables"))[-1]
-  vapply(variables, function(it) gsub("`", "", deparse1(if (calls(it, "factor")) it[[2]] else it)), "")
+  name <- function(it) gsub("`", "", deparse1(if (calls(it, "factor")) it[[2]] else it))
+  vapply(variables, name, "")
 }
 
 # The time and the covariates.

@@ -13,7 +13,7 @@ simulate.roughcov <- function(object, nsim = 1, seed = NULL, ..., newdata = NULL
   if (!is.null(newdata) && !is.data.frame(newdata)) {
     refuse("`newdata` must be a data frame of ids, times and covariates")
   }
-  # The generic's contract: a seed leaves R's generator as it was, and the result says where it began.
+  # By the generic's contract, a seed leaves R's generator as it was, and the result has its state.
   if (!exists(".Random.seed", globalenv(), inherits = FALSE)) stats::runif(1)
   state <- before <- get(".Random.seed", globalenv())
   if (!is.null(seed)) {

@@ -4,7 +4,7 @@
 tidy.roughcov <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, at = NULL,
                           ...) {
   if (any(list(...)[["effects"]] != "fixed")) {
-    refuse("there are no random effects to list; see `fit$variance_groups`, `fit$scores` or glance()")
+    refuse("there are no random effects to list; see `fit$variance_groups` or `fit$scores`")
   }
   found <- coefficients_of(x, at, conf.level)
   if (exponentiate && x$transform != "log") refuse("`exponentiate` needs a fit of logarithms")
@@ -32,10 +32,7 @@ augment.roughcov <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
                              ...) {
   # nolint end
   interval <- match.arg(interval)
-  rows <- newdata
-  if (is.null(rows)) rows <- data
-  if (is.null(rows)) rows <- if (is_long(x)) long_data(x) else observations(x)[c("id", "time", "value")]
-  if (!is.data.frame(rows)) refuse("`data` and `newdata` must be data frames")
+  rows <- rows_to_augment(x, if (is.null(newdata)) data else newdata)
   kept <- which(can_predict(x, rows, is.null(newdata)))
   at <- rows[kept, , drop = FALSE]
   has <- roles_in(rows, x)
@@ -58,6 +55,14 @@ augment.roughcov <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
   spread <- function(column) replace(rep(NA_real_, nrow(rows)), kept, column)
   added <- lapply(Filter(Negate(is.null), added), spread)
   as_tibble(c(as.list(rows)[setdiff(names(rows), names(added))], added))
+}
+
+rows_to_augment <- function(fit, given) {
+  if (is.null(given)) {
+    return(if (is_long(fit)) long_data(fit) else observations(fit)[c("id", "time", "value")])
+  }
+  if (!is.data.frame(given)) refuse("`data` and `newdata` must be data frames")
+  given
 }
 
 # The rows that were fitted, or that have all that a prediction needs.

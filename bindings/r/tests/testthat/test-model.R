@@ -28,7 +28,8 @@ test_that("the log-likelihood is the normal density of the model", {
   density <- function(own) {
     noise <- normal$noise_sd_curve[match(own$time, normal$grid)]^2
     root <- chol(predict(normal, at = own$time, type = "covariance") + diag(noise, nrow(own)))
-    z <- backsolve(root, own$value - predict(normal, at = own$time, type = "mean"), transpose = TRUE)
+    centred <- own$value - predict(normal, at = own$time, type = "mean")
+    z <- backsolve(root, centred, transpose = TRUE)
     sum(dnorm(z, log = TRUE)) - sum(log(diag(root)))
   }
   expect_equal(as.double(logLik(normal)), sum(vapply(split(visits, visits$id), density, 0)))
@@ -60,7 +61,7 @@ test_that("residuals are about the subject, about the population, or scaled", {
 test_that("the population is predicted from times alone, and on the data's scale", {
   found <- predict(fit, data.frame(time = c(0.5, 1), arm = "drug"))
   means <- estimate(fit, at = c(0.5, 1), by = "arm")[3:4, ]
-  expect_equal(found[c("prediction", "mean_lower")], means[c("estimate", "lower")], ignore_attr = TRUE)
+  expect_equal(c(found$prediction, found$mean_lower), c(means$estimate, means$lower))
   expect_equal(predict(fit, at = fit$grid, type = "mean"), fit$mean)
   expect_equal(predict(plain, type = "covariance"), plain$covariance, ignore_attr = TRUE)
   medians <- predict(logs, at = 10, back_transform = TRUE)
@@ -90,7 +91,8 @@ test_that("simulate keeps the generic's contract, and has the fit's moments", {
   expect_identical(attr(simulate(fit), "seed"), before)
   new <- data.frame(id = 1, time = c(1, 0.5), arm = "drug", age = 40)
   many <- t(simulate(fit, 4000, seed = 1, newdata = new))
-  expect_equal(colMeans(many), predict(fit, at = new, type = "mean"), tolerance = 0.01, ignore_attr = TRUE)
+  means <- predict(fit, at = new, type = "mean")
+  expect_equal(colMeans(many), means, tolerance = 0.01, ignore_attr = TRUE)
   expect_equal(cov(many)[1, 2], predict(fit, at = c(1, 0.5), type = "cov")[1, 2], tolerance = 0.1)
   expect_refused(simulate(fit, newdata = new[-4]), "needs \"age\"")
 })
