@@ -35,9 +35,9 @@ HEAVY = {"paths": "student-t(4)", "noise": "student-t(4)"}
 
 # Each has its processes, its changes to the design, and its methods with their trials of no effect.
 SETTINGS: dict[str, tuple[list[Table], Table, list[tuple[list[Table], int]]]] = {
-    "n = 80": (STUDY["process"], {}, [([OURS], 4000), (PEERS, 600)]),
+    "n = 80": (STUDY["process"], {}, [([OURS], 2000), (PEERS, 600)]),
     "n = 80, other covariances": (OTHER, {}, [([OURS], 2000), (PEERS, 400)]),
-    "n = 20": (STUDY["process"], {"n": 20}, [([OURS], 4000)]),
+    "n = 20": (STUDY["process"], {"n": 20}, [([OURS], 2000)]),
     "n = 20, other covariances": (OTHER, {"n": 20}, [([OURS], 2000)]),
     "60 against 20 with twice the sd": (STUDY["process"], UNEQUAL, [([OURS, BY_ARM], 2000)]),
     "15 against 5 with twice the sd": (

@@ -354,8 +354,14 @@ pub fn confounded(fit: &StoredFit) -> Option<String> {
     let allowance = fit
         .intervals()
         .map_or("", |_| "; the intervals of both allow for that");
+    let verdict = match fit.roughness?.verdict {
+        Verdict::Rough => {
+            " The paths are rough from one visit to the next, and may be smooth in between."
+        }
+        _ => "",
+    };
     fit.roughness?.confounded.then(|| {
-        format!("A subject's visits are too far apart for this design to tell diffusion from noise{allowance}.")
+        format!("A subject's visits are too far apart for this design to tell diffusion from noise{allowance}.{verdict}")
     })
 }
 

@@ -146,22 +146,19 @@ pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
 pub fn drift(fit: &StoredFit) -> Option<Captioned> {
     let ends = fit.intervals().and_then(|all| all.drift.as_ref());
     let drift = ("drift a(t)", fit.drift.as_deref()?, ends, false);
-    let doubt = match fit.model {
-        Some(_) => "",
-        None => {
-            " The triangle's slopes are often far off, and by more than any band shows; the likelihood estimates both far better."
-        }
+    let (title, doubt) = match fit.model {
+        Some(_) => ("The diffusion and the drift", String::new()),
+        None => (
+            "The triangle's diffusion and drift, which may be far off",
+            format!(" Beware: {}.", shown::BIASED_SLOPES),
+        ),
     };
     Some(Captioned::new(
         "drift",
         &format!(
             "A subject's distance X from the mean, read as dX = a(t) X dt + σ(t) dW. Where a is negative, subjects are drawn back to the mean. It means little where the variance is near zero.{doubt}"
         ),
-        side_by_side(
-            fit,
-            "The diffusion and the drift",
-            &[diffusion(fit)?, drift],
-        ),
+        side_by_side(fit, title, &[diffusion(fit)?, drift]),
     ))
 }
 

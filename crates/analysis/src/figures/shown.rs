@@ -26,6 +26,7 @@ const NEGLIGIBLE: f64 = 0.001;
 pub const CENSORED: &str = "censored, at its limit";
 pub const WRONG: &str = "wrong value, at the edge if beyond";
 pub const REMAINING: &str = "subjects who have not left";
+pub const BIASED_SLOPES: &str = "the triangle's drift and diffusion are often far off, and by more than any band shows; the likelihood estimates both far better";
 pub const NORMALISED: &str = "normalised residual";
 pub const QUANTILE: &str = "standard normal quantile";
 

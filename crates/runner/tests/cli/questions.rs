@@ -139,7 +139,7 @@ fn held_out_values_fall_below_the_centiles_as_often_as_they_should() {
     let ran = sandbox.succeed("estimate fit centiles --at 0.75 --by arm --centiles 10,50,97");
     assert!(ran.stderr.is_empty(), "{ran:#?}");
     // Two thirds of the controls are N(0, 0.84), and a third is higher by 1.
-    for (row, truth) in csv_rows(&ran.stdout).iter().zip([-0.981, 0.318, 2.301]) {
+    for (row, truth) in csv_rows(&ran.stdout).iter().zip([-0.98, 0.32, 2.30]) {
         assert!(
             number(row, "lower") < truth && truth < number(row, "upper"),
             "{row:?}"

@@ -115,8 +115,9 @@ impl Modelling {
                 Some((cell, name)) => Err(section.error(
                     key,
                     format!(
-                        "must name a factor {what}, but {name:?} is none in {}",
-                        cell.key.id()
+                        "must name a factor {what}, but {name:?} is none in {}, whose terms are [{}]",
+                        cell.key.id(),
+                        (cell.trial.iter().flat_map(|it| &it.terms)).map(|it| &*it.name).collect::<Vec<_>>().join(", ")
                     ),
                 )),
                 None => Ok(name),
@@ -127,16 +128,8 @@ impl Modelling {
         };
         Ok(Self {
             tails: tails.unwrap_or_default(),
-            same_start: factor(
-                "same_start",
-                is_crossed,
-                "that is crossed with time, such as \"arm\"",
-            )?,
-            variance_by: factor(
-                "variance_by",
-                Trial::is_grouping,
-                "that each subject keeps, such as \"arm\"",
-            )?,
+            same_start: factor("same_start", is_crossed, "that is crossed with time")?,
+            variance_by: factor("variance_by", Trial::is_grouping, "that each subject keeps")?,
         })
     }
 

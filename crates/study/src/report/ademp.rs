@@ -156,6 +156,11 @@ fn design(results: &Results) -> String {
         "The effect that is added to the mean is",
         "",
     ));
+    let is_fitted = |field| results.levels(field).iter().any(|level| level == "fit");
+    sentences.extend(
+        (is_fitted("arms") || is_fitted("effect"))
+            .then(|| "There “fit” stands for the stored fit's own shares or effect.".to_owned()),
+    );
     sentences.extend(if_used(
         "effect_scale",
         "1",

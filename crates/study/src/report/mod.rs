@@ -72,6 +72,7 @@ pub fn write(results: &Results, folder: &Folder, formats: Option<Formats>) -> Re
     warnings(results).iter().for_each(|text| page.warning(text));
     tables::intervals(&mut page, results);
     tables::verdicts(&mut page, results);
+    tables::dynamics(&mut page, results);
     tables::comparisons(&mut page, results)?;
     tables::rates(&mut page, results)?;
     page.figures(&saved);

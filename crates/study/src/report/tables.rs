@@ -104,6 +104,27 @@ pub fn effects(page: &mut Page, results: &Results) {
     }
 }
 
+pub fn dynamics(page: &mut Page, results: &Results) {
+    let metrics = ["drift_error", "diffusion_error", "hurst"];
+    let of = |row: &SummaryRow, metric| results.summary(&row.cell, &row.method, metric);
+    let has_any = |row: &&SummaryRow| metrics.iter().any(|metric| of(row, metric).is_some());
+    let headings = [
+        "error of the drift",
+        "error of the diffusion",
+        "Hurst index",
+    ];
+    let table = keyed(results, results.counts().filter(has_any), headings, |row| {
+        let each = metrics.iter().map(|metric| of(row, metric));
+        each.map(|it| with_error(it.and_then(|it| it.mean), it.and_then(|it| it.mc_se)))
+            .collect()
+    });
+    if !table.rows.is_empty() {
+        page.heading("The drift, the diffusion and the Hurst index");
+        page.paragraph("Means over the data sets, with Monte Carlo standard errors. An error is the root mean square from 0.1 to 0.9.");
+        page.table(&table);
+    }
+}
+
 pub fn worst_cells(page: &mut Page, results: &Results) {
     // With the sign that sorts the worst first.
     let mut measures = vec![
@@ -181,8 +202,10 @@ fn subject(estimand: &str) -> &'static str {
         "the effect"
     } else if estimand.starts_with("eigen") {
         "the eigenvalues and eigenfunctions"
-    } else if ["drift", "diffusion", "hurst"].contains(&estimand) || estimand.starts_with("noise") {
-        "the dynamics and noise"
+    } else if ["drift", "hurst"].contains(&estimand) {
+        "the drift and the Hurst index"
+    } else if estimand == "diffusion" || estimand.starts_with("noise") {
+        "the diffusion and noise"
     } else {
         "the mean and covariance"
     }

@@ -63,6 +63,9 @@ fn coefficient(
     })?;
     let mut panel = Panel::over_time(fit, title, &name);
     panel.estimate(Some(0), &name, values, [ends, None]);
+    panel
+        .warnings
+        .extend(fit.model.is_none().then(|| shown::BIASED_SLOPES.to_owned()));
     Ok(panel.including_zero())
 }
 

@@ -70,10 +70,10 @@ pub struct Roughness {
 }
 
 impl Roughness {
-    /// Of several groups, the evidence is for a rough part in all, against one in none.
+    /// Of several groups, the evidence is their average. A sum would add up the slight lean of each
+    /// small group towards roughness.
     pub(in crate::likelihood) fn new(mixture: &Mixture, level: Level) -> Self {
-        let groups = mixture.groups();
-        let log_bayes_factor: f64 = groups.map(|(_, it, _)| log_bayes_factor(it.ensemble)).sum();
+        let log_bayes_factor = mixture.sum(|it, _| log_bayes_factor(it.ensemble));
         let [
             (rough_share, rough_share_upper),
             (short_share, short_share_upper),

@@ -32,7 +32,7 @@ pub fn ratio(value: &Value) -> Checked<Vec<f64>> {
         .filter(|parts| (2..=MOST_ARMS).contains(&parts.len()))
         .ok_or_else(|| {
             format!(
-                r#"a number from 0.001 to 1000000 for each of 2 to {MOST_ARMS} arms, such as "1:2""#
+                r#"a ratio such as "1:2", with a number from 0.001 to 1000000 for each of 2 to {MOST_ARMS} arms"#
             )
         })
 }

@@ -59,6 +59,9 @@ impl Trial {
                 );
             }
         }
+        if keys.effect_scale != 1.0 && effects.is_none() && cohort.is_none() && !shares.is_empty() {
+            return Err(section.error("effect_scale", "needs an `effect` to multiply"));
+        }
         let Some(term) = terms.get(tested) else {
             return Ok(None);
         };
