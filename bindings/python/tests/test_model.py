@@ -33,8 +33,10 @@ def test_each_group_has_the_noise_and_variance_of_a_fit_to_it_alone(fit, trial):
     control, drug = fit.variance_groups.values()
     for own, (_, rows) in zip((control, drug), trial.dropna().groupby("arm"), strict=True):
         alone = roughcov.fit(rows, formula="value ~ time + age | id", domain=(0, 1), grid=11)
-        assert own.noise_sd == pytest.approx(alone.noise_sd, rel=0.03)
-        assert own.variance[1:] == pytest.approx(alone.variance[1:], rel=0.1)
+        # The other group informs the mean, which moves these by less than a standard error.
+        for name in ("noise_sd", "variance"):
+            lower, upper = getattr(alone.intervals, name)
+            assert np.all(abs(getattr(own, name) - getattr(alone, name)) < (upper - lower) / 4)
     assert drug.variance_interval.lower[-1] < 4 < drug.variance_interval.upper[-1]
     assert fit.variance == pytest.approx((control.variance + drug.variance) / 2)
 

@@ -1,5 +1,6 @@
 """The package and the command give the same results, and open each other's fits."""
 
+import dataclasses
 import io
 import json
 import subprocess
@@ -75,7 +76,7 @@ def test_each_argument_is_the_flag_of_its_name(
             ends = stored["intervals"][key]
             assert_close(getattr(fit.intervals, key), [ends["lower"], ends["upper"]])
         if fit.estimator == "likelihood":
-            assert fit.roughness == roughcov.Roughness(**stored["roughness"])
+            assert dataclasses.asdict(fit.roughness) == stored["roughness"]
             assert_close(fit.diffusion, stored["diffusion"])
         assert_same_table(fit.scores(), (out / "scores.csv").read_text())
 

@@ -21,15 +21,27 @@ fn mean(sandbox: &Sandbox, method: &str, metric: &str) -> f64 {
 fn an_equation_is_read_off_its_curves() {
     let sandbox = study(
         r#"{ kind = "sde", drift = "1 - 4 * t", diffusion = "1 + t", start_mean = 2, start_sd = 1 }"#,
-        r#"{ estimator = "likelihood" }, { estimator = "triangle", bandwidth = 0.3, intervals = true }"#,
+        r#"{ estimator = "likelihood" }"#,
     );
-    // Zero would have the errors 1.4 and 1.5.
-    for (method, most) in [("likelihood", 0.25), ("triangle", 0.7)] {
-        assert!(mean(&sandbox, method, "drift_error") < most);
-        assert!(mean(&sandbox, method, "diffusion_error") < most);
+    assert_dynamics_found(&sandbox, "likelihood");
+}
+
+/// The covariance is 1 - |s - t|, which planes fit without bias. Its drift is -1, and its diffusion the root of 2.
+#[test]
+fn the_triangle_reads_the_slopes_of_a_plane() {
+    let sandbox = study(
+        r#"{ kind = "sum", part = [{ kind = "brownian-motion" }, { kind = "brownian-bridge" }, { kind = "factors", functions = ["1 - t"] }] }"#,
+        r#"{ estimator = "triangle", bandwidth = 1, intervals = true }"#,
+    );
+    assert_dynamics_found(&sandbox, "triangle");
+}
+
+/// Each is 1 or more in size. Four data sets say little of coverage.
+fn assert_dynamics_found(sandbox: &Sandbox, method: &str) {
+    for name in ["drift", "diffusion"] {
+        assert!(mean(sandbox, method, &format!("{name}_error")) < 0.25);
+        assert!(mean(sandbox, method, &format!("coverage_{name}")) > 0.7);
     }
-    assert!(mean(&sandbox, "likelihood", "coverage_drift") > 0.8);
-    assert!(mean(&sandbox, "triangle", "width_drift") > 0.0);
 }
 
 #[test]

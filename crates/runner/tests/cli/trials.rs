@@ -454,7 +454,12 @@ fn the_adapters_that_are_installed_give_the_differences_of_a_balanced_trial() {
 fn faults_of_a_trial_are_named() {
     let arms = "arms = \"1:1\"\neffect = \"2 * t\"";
     for (old, new, message) in [
-        ("\"1:1\"", "2", "`design.arms` must be a number from 0.001"),
+        ("\"1:1\"", "2", "`design.arms` must be a ratio"),
+        (
+            "effect = \"2 * t\"",
+            "effect_scale = 2",
+            "needs an `effect`",
+        ),
         ("\"1:1\"", "\"1:0\"", "such as \"1:2\""),
         (
             "\"1:1\"",
