@@ -13,7 +13,7 @@ pub struct Prediction {
     pub curve_se: f64,
     /// The standard error for a new, noisy observation, taking the fit as known.
     pub observation_se: f64,
-    /// The standard error that comes from the fit, if the predictor has a [`FitError`]. It is
+    /// The standard error that comes from the fit, if the predictor has a [`FitError`](crate::FitError). It is
     /// independent of the other two, so its square adds to theirs.
     pub fit_se: Option<f64>,
     pub(super) scale: Scale,
