@@ -184,24 +184,25 @@ pub fn wrong_values(all: &[WrongValue]) -> Item {
 /// eigenfunctions that get scores.
 #[doc(hidden)]
 pub fn curve_columns(fit: &StoredFit) -> Item {
-    let mut columns = Vec::new();
-    let mut add =
-        |name: String, rows: &[Vec<f64>]| columns.push((name, Item::Numbers(rows.concat())));
+    let numbers = |name: String, rows: &[Vec<f64>]| (name, Item::Numbers(rows.concat()));
+    let (mut columns, mut later) = (Vec::new(), Vec::new());
     for result in RESULTS.iter().filter(|it| it.shape == Shape::Curve) {
-        if let Some(rows) = (result.rows)(fit) {
-            add(result.name.to_owned(), &rows);
-        }
+        // What release 0.2.0 lacked comes last, so that its columns keep their places.
+        let is_later =
+            result.name == "drift" || (result.name == "diffusion" && fit.roughness.is_none());
+        let own = if is_later { &mut later } else { &mut columns };
+        own.extend((result.rows)(fit).map(|rows| numbers(result.name.to_owned(), &rows)));
         for (name, ends) in result.intervals {
             if let Some([lower, upper]) = fit.intervals().and_then(ends) {
-                add(format!("{name}_lower"), &lower);
-                add(format!("{name}_upper"), &upper);
+                own.push(numbers(format!("{name}_lower"), &lower));
+                own.push(numbers(format!("{name}_upper"), &upper));
             }
         }
     }
     for (order, function) in (1..=fit.components).zip(fit.eigenfunctions.chunks(1)) {
-        add(format!("eigenfunction_{order}"), function);
+        columns.push(numbers(format!("eigenfunction_{order}"), function));
     }
-    record(columns)
+    record(columns.into_iter().chain(later))
 }
 
 /// The columns of some predictions.
