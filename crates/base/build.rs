@@ -9,7 +9,7 @@ use std::process::Command;
 use std::{env, fs, io};
 
 /// Modules that only present results. Anything not listed here is taken to matter.
-const PRESENTATION: [&str; 3] = ["figures", "page", "report"];
+const PRESENTATION: [&str; 4] = ["figures", "page", "paper", "report"];
 /// The crates that store results, and so answer for the versions of all dependencies.
 const STORING: [&str; 2] = ["roughcov-analysis", "roughcov-study"];
 

@@ -1,5 +1,5 @@
 # A small roughcov generator to copy: a random line with heavy-tailed coefficients.
-# The protocol is in docs/other-generators.md.
+# The protocol is in docs/other-estimators.md.
 degrees <- 6
 
 truth <- function(request) {

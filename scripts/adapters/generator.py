@@ -1,6 +1,6 @@
 """A small roughcov generator to copy: Brownian motion, with dropout that depends on the path.
 
-The protocol is in docs/other-generators.md.
+The protocol is in docs/other-estimators.md.
 """
 
 import json

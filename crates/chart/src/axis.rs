@@ -16,6 +16,8 @@ enum Kind {
     Whole,
     Log,
     Categories(Vec<String>),
+    /// Linear, with these ticks.
+    Marked(Vec<(f64, String)>),
 }
 
 /// An axis, whose range follows from what is drawn on it.
@@ -60,6 +62,11 @@ impl Axis {
         Self::new(label, Kind::Categories(names))
     }
 
+    /// A linear axis that has these ticks and no others.
+    pub(crate) fn marked(label: &str, ticks: Vec<(f64, String)>) -> Self {
+        Self::new(label, Kind::Marked(ticks))
+    }
+
     /// Makes the range cover `values`, as well as what is drawn.
     pub fn including(mut self, values: impl IntoIterator<Item = f64>) -> Self {
         self.included.extend(values);
@@ -92,6 +99,7 @@ impl Axis {
                     .map(|(index, name)| (index as f64, name.clone()))
                     .collect()
             }
+            Kind::Marked(ticks) => ticks.clone(),
             Kind::Log => log_ticks(low, high, most_ticks),
             Kind::Whole if high - low < most_ticks as f64 => (low.ceil() as i32
                 ..=high.floor() as i32)
@@ -104,7 +112,7 @@ impl Axis {
         if strip {
             ticks.insert(0, (0.0, "≤ 0".to_owned()));
         }
-        let gridded = !matches!(self.kind, Kind::Categories(_));
+        let gridded = !matches!(self.kind, Kind::Categories(_) | Kind::Marked(_));
         Scale {
             low,
             high,

@@ -115,8 +115,21 @@ impl Canvas {
     }
 
     pub fn dashed_line(&mut self, points: &[Point], colour: Colour, width: f64) {
-        const DASH: f64 = 6.0;
-        const PERIOD: f64 = 10.0;
+        self.patterned_line(points, colour, width, &[(6.0, 4.0)]);
+    }
+
+    /// The `pattern` is of dashes, each with the gap that follows it. With none, the line is solid.
+    pub fn patterned_line(
+        &mut self,
+        points: &[Point],
+        colour: Colour,
+        width: f64,
+        pattern: &[Point],
+    ) {
+        if pattern.is_empty() {
+            return self.line(points.to_vec(), colour, width);
+        }
+        let period: f64 = pattern.iter().map(|(dash, gap)| dash + gap).sum();
         let mut travelled = 0.0;
         for ends in points.windows(2) {
             let (dx, dy) = (ends[1].0 - ends[0].0, ends[1].1 - ends[0].1);
@@ -127,16 +140,18 @@ impl Canvas {
                     ends[0].1 + dy * distance / length,
                 )
             };
-            let mut start = -(travelled % PERIOD);
-            while start < length {
-                if start + DASH > 0.0 && length > 0.0 {
+            let (mut start, mut dashes) = (-(travelled % period), pattern.iter().cycle());
+            while start < length
+                && let Some((dash, gap)) = dashes.next()
+            {
+                if start + dash > 0.0 && length > 0.0 {
                     self.line(
-                        vec![at(start.max(0.0)), at((start + DASH).min(length))],
+                        vec![at(start.max(0.0)), at((start + dash).min(length))],
                         colour,
                         width,
                     );
                 }
-                start += PERIOD;
+                start += dash + gap;
             }
             travelled += length;
         }

@@ -38,6 +38,17 @@ impl<'a> Frame<'a> {
         }
     }
 
+    /// Fills `area` with data, and leaves labels to stand outside it.
+    pub fn filling(area: Area, x: Scale, y: Scale) -> Self {
+        Self {
+            area,
+            x,
+            y,
+            labels: ["", ""],
+            outer_left: area.left,
+        }
+    }
+
     /// Narrows the longer side.
     pub fn squared(mut self) -> Self {
         let side = self.area.width().min(self.area.height());
@@ -95,13 +106,16 @@ impl<'a> Frame<'a> {
         }
     }
 
-    pub fn draw_axes(&self, canvas: &mut Canvas) {
+    /// The box and its ticks, with labels on the axes that are `labelled`.
+    pub fn draw_ticks(&self, canvas: &mut Canvas, labelled: [bool; 2]) {
         let Area { left, bottom, .. } = self.area;
         canvas.line(self.area.outline(), BLACK, 0.75);
         for (value, label) in &self.y.ticks {
             let y = self.level(self.y.share(*value));
             canvas.line(vec![(left - TICK, y), (left, y)], BLACK, 0.75);
-            canvas.text((left - TICK - 3.0, y), label, TICK_SIZE, Align::Right);
+            if labelled[1] {
+                canvas.text((left - TICK - 3.0, y), label, TICK_SIZE, Align::Right);
+            }
         }
         // Only every so many ticks get a label, if the labels would touch.
         let places: Vec<f64> = self
@@ -117,7 +131,7 @@ impl<'a> Frame<'a> {
         let every = ((0.8 * widest(&self.x) + 4.0) / gap).ceil().max(1.0) as usize;
         for (index, ((_, label), &x)) in self.x.ticks.iter().zip(&places).enumerate() {
             canvas.line(vec![(x, bottom), (x, bottom + TICK)], BLACK, 0.75);
-            if index % every == 0 {
+            if labelled[0] && index % every == 0 {
                 canvas.fitted_text(
                     (x, bottom + 13.0),
                     label,
@@ -127,7 +141,11 @@ impl<'a> Frame<'a> {
                 );
             }
         }
-        let (x, y) = self.area.centre();
+    }
+
+    pub fn draw_axes(&self, canvas: &mut Canvas) {
+        self.draw_ticks(canvas, [true; 2]);
+        let ((x, y), bottom) = (self.area.centre(), self.area.bottom);
         canvas.fitted_text(
             (x, bottom + 31.0),
             self.labels[0],

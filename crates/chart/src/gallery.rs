@@ -58,22 +58,25 @@ pub fn draw(figures: &[Captioned], formats: Formats) -> Result<Vec<(Picture, Opt
     Ok(drawn)
 }
 
-/// Writes the figures that `make` gives, if any are wanted, and removes older ones.
+/// Writes the figures that `make` gives, if any are wanted, in place of older ones. A folder that
+/// has SVG files keeps having them.
 pub fn save(
     folder: &Folder,
     formats: Option<Formats>,
     make: impl FnOnce() -> Result<Vec<Captioned>>,
 ) -> Result<Vec<Picture>> {
+    let Some(mut formats) = formats else {
+        return Ok(Vec::new());
+    };
+    formats.svg |= folder.holds(|name| name.ends_with(".svg"));
     let mut saved = Vec::new();
-    if let Some(formats) = formats {
-        for batch in make()?.chunks(DRAWN_AT_ONCE) {
-            for (captioned, (picture, svg)) in batch.iter().zip(draw(batch, formats)?) {
-                if let Some(svg) = svg {
-                    folder.write(&format!("figures/{}.svg", captioned.name), svg)?;
-                }
-                folder.write(&picture.file, &picture.png)?;
-                saved.push(picture);
+    for batch in make()?.chunks(DRAWN_AT_ONCE) {
+        for (captioned, (picture, svg)) in batch.iter().zip(draw(batch, formats)?) {
+            if let Some(svg) = svg {
+                folder.write(&format!("figures/{}.svg", captioned.name), svg)?;
             }
+            folder.write(&picture.file, &picture.png)?;
+            saved.push(picture);
         }
     }
     folder.remove_old(|name| name.starts_with("figures/"))?;

@@ -30,8 +30,10 @@ mod heat;
 mod nested_loop;
 mod pdf;
 mod plot;
+mod preview;
 mod render;
 mod surface;
+mod trellis;
 
 pub use axis::{Axis, range};
 pub use canvas::{Marker, Point};
@@ -43,4 +45,8 @@ pub use gallery::{Captioned, Formats, draw, save};
 pub use heat::HeatMap;
 pub use nested_loop::NestedLoop;
 pub use plot::{BoxPlot, Mark, Plot, along};
+#[doc(hidden)]
+pub use preview::preview;
 pub use surface::Surface;
+#[doc(hidden)]
+pub use trellis::{Bar, Style, Trellis};

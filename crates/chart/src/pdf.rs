@@ -14,7 +14,7 @@ use crate::canvas::{Align, Canvas, Point, Shape};
 use crate::colour::Colour;
 
 /// Points to a unit of the canvas. Two panels then span the seven inches of a journal's page.
-const SCALE: f32 = 0.6;
+pub const SCALE: f32 = 0.6;
 /// The height of capitals and digits, in ems.
 const CAPITALS: f32 = 0.729;
 const TYPEFACE: Name<'_> = Name(b"F");

@@ -47,6 +47,30 @@ pub fn svg(canvas: &Canvas) -> Result<String> {
 }
 
 pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
+    png_at(canvas, PIXELS_PER_METRE)
+}
+
+/// With the resolution at which the canvas has a `width` in inches.
+pub fn png_of_width(canvas: &Canvas, width: f64) -> Result<Vec<u8>> {
+    let pixels = f64::from(drawn_size(canvas).0) / SHRINK as f64;
+    png_at(canvas, (pixels / width / 0.0254).round() as u32)
+}
+
+/// With a size in inches.
+pub fn svg_of_size(canvas: &Canvas, (width, height): Point) -> Result<String> {
+    let natural = format!(
+        r#"width="{}" height="{}""#,
+        canvas.size.0.ceil(),
+        canvas.size.1.ceil()
+    );
+    Ok(svg(canvas)?.replacen(
+        &natural,
+        &format!(r#"width="{width}in" height="{height}in""#),
+        1,
+    ))
+}
+
+fn png_at(canvas: &Canvas, pixels_per_metre: u32) -> Result<Vec<u8>> {
     let (width, height) = drawn_size(canvas);
     let mut pixels = vec![0; width as usize * height as usize * 3];
     draw(
@@ -61,8 +85,8 @@ pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_filter(png::Filter::Up);
     encoder.set_pixel_dims(Some(png::PixelDimensions {
-        xppu: PIXELS_PER_METRE,
-        yppu: PIXELS_PER_METRE,
+        xppu: pixels_per_metre,
+        yppu: pixels_per_metre,
         unit: png::Unit::Meter,
     }));
     let mut writer = encoder.write_header()?;
@@ -72,7 +96,7 @@ pub fn png(canvas: &Canvas) -> Result<Vec<u8>> {
 }
 
 /// Averages squares of pixels, in place.
-fn shrink(pixels: &mut Vec<u8>, width: usize) {
+pub fn shrink(pixels: &mut Vec<u8>, width: usize) {
     let (long, short) = (3 * width, 3 * width / SHRINK);
     let rows = pixels.len() / long / SHRINK;
     let mut sums = vec![0u16; long];

@@ -307,6 +307,12 @@ impl Design {
         }
     }
 
+    /// Whether the noise has no [scale](Self::noise_scale).
+    #[doc(hidden)]
+    pub fn has_even_noise(&self) -> bool {
+        self.noise_scale.is_none()
+    }
+
     /// Whether everybody has the same value at a time.
     pub fn is_common(&self, time: f64) -> bool {
         self.start != Start::Free && time == 0.0
@@ -314,15 +320,27 @@ impl Design {
 
     /// Simulates one curve.
     pub fn observe(&self, process: &dyn Process, rng: &mut dyn Rng) -> Observed {
-        let mut times = self.draw_times(rng);
-        let mut values = process.sample(&times, rng);
-        if let Some(scale) = self.paths.sample_scale(rng) {
+        self.observe_at(self.draw_times(rng), process, &mut [rng])
+    }
+
+    /// The steps of [`observe`](Self::observe) that follow the times. Each of the five takes the
+    /// next of `streams`, so that with five, what one draws cannot move the others.
+    #[doc(hidden)]
+    pub fn observe_at(
+        &self,
+        mut times: Vec<f64>,
+        process: &dyn Process,
+        streams: &mut [&mut dyn Rng],
+    ) -> Observed {
+        let [path, scale, noise, wrong, leaving] = std::array::from_fn(|step| step % streams.len());
+        let mut values = process.sample(&times, streams[path]);
+        if let Some(scale) = self.paths.sample_scale(streams[scale]) {
             for (&time, value) in times.iter().zip(&mut values) {
                 let mean = process.mean(time);
                 *value = mean + scale * (*value - mean);
             }
         }
-        self.add_noise(&times, &mut values, rng);
+        self.add_noise(&times, &mut values, streams[noise]);
         let (first, mean) = (values[0], |time| self.start.mean(process, time));
         for (&time, value) in times.iter().zip(&mut values) {
             if self.is_common(time) {
@@ -331,7 +349,7 @@ impl Design {
                 *value = self.rounded(*value - first);
             }
         }
-        self.record(&times, &mut values, rng);
+        self.record(&times, &mut values, streams[wrong]);
         if self.dropout_slope != 0.0 {
             let leaves_before = |&next: &usize| {
                 // As with plain dropout, the time before the first visit counts too.
@@ -339,7 +357,7 @@ impl Design {
                 let odds = (-gap * (-self.dropout).ln_1p()).exp_m1();
                 let excess = values[next - 1] - mean(times[next - 1]);
                 let log_odds = odds.ln() + self.dropout_slope * excess;
-                rng.random::<f64>() < 1.0 / (1.0 + (-log_odds).exp())
+                streams[leaving].random::<f64>() < 1.0 / (1.0 + (-log_odds).exp())
             };
             let kept = (1..times.len()).find(leaves_before).unwrap_or(times.len());
             times.truncate(kept);
@@ -351,6 +369,14 @@ impl Design {
     /// The times of one curve, in increasing order: the first step of [`observe`](Self::observe).
     /// Dropout that depends on the values is still to come.
     pub fn draw_times(&self, rng: &mut dyn Rng) -> Vec<f64> {
+        let (mut times, attended) = self.draw_visits(rng);
+        times.truncate(attended);
+        times
+    }
+
+    /// As [`draw_times`](Self::draw_times), but all that were planned, and how many were attended.
+    #[doc(hidden)]
+    pub fn draw_visits(&self, rng: &mut dyn Rng) -> (Vec<f64>, usize) {
         // A setting that is off draws nothing, so that adding settings changes no other design.
         let spread = ((self.r_spread * f64::from(self.r)).round() as u32).min(self.r - 1);
         let count = if spread == 0 {
@@ -378,11 +404,12 @@ impl Design {
         if self.start != Start::Free {
             times[0] = 0.0;
         }
+        let mut attended = times.len();
         if self.dropout > 0.0 && self.dropout_slope == 0.0 {
             let leaves = (-rng.random::<f64>()).ln_1p() / (-self.dropout).ln_1p();
-            times.truncate(times.partition_point(|&time| time <= leaves).max(1));
+            attended = times.partition_point(|&time| time <= leaves).max(1);
         }
-        times
+        (times, attended)
     }
 
     /// Adds noise to a path's `values` at `times`, and rounds them, as [`observe`](Self::observe)

@@ -28,6 +28,8 @@ mod drift;
 mod execution;
 mod figures;
 mod measure;
+#[doc(hidden)]
+pub mod paper;
 mod report;
 mod simulation;
 mod slurm;
@@ -40,6 +42,8 @@ pub use actions::{
 pub use config::{MAX_REPLICATIONS, Study};
 pub use drift::Tolerance;
 pub use execution::Shard;
+#[doc(hidden)]
+pub use simulation::truth;
 pub use slurm::JobId;
 #[doc(hidden)]
 pub use store::export::{Cells, read_table};

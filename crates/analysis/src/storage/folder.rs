@@ -86,6 +86,14 @@ impl Analysis {
         let folder = Folder::open(out, KIND, Access::Exclusive, monitor)?;
         // Within a stage, a signal waits for the last file.
         let stage = Stage::begin(monitor, files.len() as u64, "files");
+        for (kind, extension) in [("PNG", ".png"), ("SVG", ".svg"), ("PDF", ".pdf")] {
+            let is_such = |name: &str| name.ends_with(extension);
+            if folder.holds(is_such) && !files.iter().any(|(name, _)| is_such(name)) {
+                monitor.note(&format!(
+                    "The {kind} figures of the earlier fit are removed, since this one draws none."
+                ));
+            }
+        }
         folder.replace_all(&files)?;
         stage.finish()
     }

@@ -57,7 +57,7 @@ impl Folder {
             if let Some(begun) = Replacement::unfinished(root, |name| owned.contains(name))? {
                 begun.finish(root)?;
             }
-            for folder in ["", "figures", "checkpoints"] {
+            for folder in ["", "figures", "checkpoints", "functions", "timings"] {
                 pending::remove_abandoned(&root.join(folder), locked);
             }
         }
@@ -125,6 +125,13 @@ impl Folder {
     /// Where the folder is.
     pub fn root(&self) -> &Path {
         &self.root
+    }
+
+    /// Whether `select` picks any of our files that are still there.
+    #[doc(hidden)]
+    pub fn holds(&self, select: impl Fn(&str) -> bool) -> bool {
+        let is_there = |name: &String| select(name) && self.root.join(name).exists();
+        self.ledger().owned.iter().any(is_there)
     }
 
     /// Refuses if any of `names` is somebody else's file.

@@ -7,6 +7,7 @@ mod estimate;
 mod fit;
 mod illustrate;
 mod options;
+mod paper;
 mod predict;
 mod replay;
 mod report;
@@ -45,6 +46,10 @@ enum Command {
     Show(studies::Show),
     /// Redraw a study's figures and report from its tables
     Report(report::Report),
+    /// Print one metric of a study as a table for a paper, in LaTeX, Markdown or CSV
+    Table(paper::Table),
+    /// Draw one metric of a study as a figure for a paper, in PDF, SVG or PNG
+    Plot(paper::Plot),
     /// Recompute a study and compare it with its baseline
     Check(check::Check),
     /// Rebuild one data set of a study, export it and fit it again
@@ -77,6 +82,8 @@ impl Cli {
             Command::List => studies::list().map(|()| true)?,
             Command::Show(command) => command.execute().map(|()| true)?,
             Command::Report(command) => command.execute().map(|()| true)?,
+            Command::Table(command) => command.execute().map(|()| true)?,
+            Command::Plot(command) => command.execute().map(|()| true)?,
             Command::Submit(command) => command.execute(program).map(|()| true)?,
             Command::Clean(command) => command.execute().map(|()| true)?,
             Command::Fit(command) => command.execute(command_line).map(|()| true)?,

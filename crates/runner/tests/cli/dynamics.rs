@@ -50,7 +50,11 @@ fn very_rough_paths_are_not_taken_for_noise() {
         r#"{ kind = "fractional-brownian-motion", hurst = 0.2 }"#,
         r#"{ estimator = "likelihood" }"#,
     );
-    assert_close(&[mean(&sandbox, "likelihood", "hurst")], &[0.2], 0.05);
+    assert_close(
+        &[mean(&sandbox, "likelihood", "hurst_estimate")],
+        &[0.2],
+        0.05,
+    );
     assert!(mean(&sandbox, "likelihood", "noise_sd_estimate") < 0.2);
     assert!(mean(&sandbox, "likelihood", "coverage_variance") > 0.8);
 }

@@ -42,7 +42,7 @@ fn assert_redrawn_replayed_and_continued(sandbox: &Sandbox, figures: &[&str]) {
 
     assert!(
         !sandbox
-            .succeed("run study.toml --no-figures --out study")
+            .succeed("run study.toml --out study")
             .stderr
             .contains("warning")
     );

@@ -19,6 +19,9 @@ mod inference;
 mod likelihood;
 #[cfg(unix)]
 mod manual;
+#[cfg(unix)]
+mod own_code;
+mod paper;
 mod precision;
 mod questions;
 mod released;
@@ -30,6 +33,7 @@ mod sentences;
 mod slurm;
 mod studies;
 mod support;
+mod sweeps;
 mod tails;
 mod trials;
 #[cfg(unix)]

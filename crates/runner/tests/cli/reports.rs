@@ -14,6 +14,7 @@ fn report_redraws_the_same_figures_from_the_tables_alone() {
         "eigenvalue-boxes",
         "eigenvalue-means",
         "errors",
+        "summary",
         "surfaces-1",
         "surfaces-2",
     ];
@@ -89,4 +90,64 @@ fn a_closed_pipe_is_no_error() {
             .stderr,
         ""
     );
+}
+
+#[test]
+fn a_rerun_keeps_the_figures_that_it_does_not_draw() {
+    let sandbox = Sandbox::with_study(STUDY);
+    sandbox.succeed("run s.toml --out out --svg");
+    let (figures, first) = (
+        sandbox.list("out/figures"),
+        sandbox.read("out/figures/summary.svg"),
+    );
+    let same = sandbox.succeed("run s.toml --out out --no-figures");
+    assert!(!same.stderr.contains("warning"));
+    let more = "run s.toml --out out --replications 5";
+    sandbox
+        .succeed(&format!("{more} --no-figures"))
+        .says("figures/ still shows the earlier ones");
+    assert_eq!(sandbox.list("out/figures"), figures);
+    sandbox.succeed(more);
+    assert_eq!(sandbox.list("out/figures"), figures);
+    assert_ne!(sandbox.read("out/figures/summary.svg"), first);
+}
+
+#[test]
+fn a_large_report_opens_with_its_findings_and_shows_every_process() {
+    let study = edited(
+        STUDY,
+        "n = 30\nr = [4, 8]\nnoise_sd = 0.3",
+        "n = [30, 60]\nr = [4, 8]\nnoise_sd = [0.1, 0.3]",
+    );
+    let sandbox = Sandbox::with_study(&edited(
+        &study,
+        "\"brownian-motion\"",
+        "\"ornstein-uhlenbeck\"\nbeta = [1, 2, 3, 4]",
+    ));
+    sandbox.succeed("run s.toml --out out");
+    let page = sandbox.read("out/report.html");
+    let place = |text| page.find(text).unwrap();
+    assert!(
+        [
+            "Findings",
+            "figures/summary.png",
+            "Contents",
+            "<details>",
+            "<table>"
+        ]
+        .map(place)
+        .is_sorted()
+    );
+    assert!(page.len() < 5_000_000);
+    assert_eq!(
+        page.matches("src=\"data:image/png").count(),
+        sandbox.list("out/figures").len()
+    );
+    assert_eq!(
+        page.matches("<details>").count(),
+        page.matches("href=\"#part-").count()
+    );
+    for beta in 1..=4 {
+        assert!(page.contains(&format!("one data set, ornstein-uhlenbeck(beta={beta})")));
+    }
 }

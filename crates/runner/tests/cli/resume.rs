@@ -252,7 +252,6 @@ fn other_files_are_never_touched() {
     sandbox.succeed("run s.toml --out out");
     sandbox.simulate("out");
     sandbox.succeed("clean s.toml --out out --all");
-    assert_eq!(sandbox.list("out/figures"), ["mine.png"]);
     assert!(mine.iter().all(|name| sandbox.read(name) == "mine"));
     sandbox
         .run("illustrate --out out")

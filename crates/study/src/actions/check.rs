@@ -1,6 +1,7 @@
 use std::path::Path;
 
 use anyhow::Result;
+use roughcov_base::advice::Advice;
 use roughcov_base::{Access, Monitor, TextTable, bad_input};
 
 use super::run::{complete, open_study_folder};
@@ -31,8 +32,9 @@ impl Study {
     ) -> Result<Checked> {
         if !path.exists() {
             return Err(bad_input!(
-                "there is no baseline {}; write one with --bless",
-                path.display()
+                "there is no baseline {}; write one with {}",
+                path.display(),
+                Advice::name("bless")
             ));
         }
         let (old, new) = (Baseline::read(path)?, self.recompute(monitor)?);

@@ -1,18 +1,21 @@
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use itertools::Itertools;
 use roughcov_base::text::rounded;
 use roughcov_base::versioned::REPLAYS;
 use roughcov_base::{Access, Folder, Monitor, TextTable, bad_input};
-use roughcov_estimator::{Censoring, Curve, Fit};
+use roughcov_estimator::{Censoring, Curve};
 use serde_json::json;
 
 use crate::config::{Study, Trial, level};
-use crate::measure::{Answer, Truth};
-use crate::simulation::{Dataset, Fitter, truth_of};
+use crate::measure::Truth;
+use crate::simulation::{Dataset, Fitter, Wire, described, observed, truth_of, with_covariates};
+use crate::store::extra::ExtraColumns;
 use crate::store::manifest::{self, Manifest};
 use crate::store::rows::{FitKey, ReplicationRow};
 use crate::store::table::CsvWriter;
+use crate::summary::failed_metrics;
 
 const DATA: &str = "data.csv";
 const METRICS_FILE: &str = "replications.csv";
@@ -37,8 +40,12 @@ impl Replayed {
 /// Rebuilds the data set `id` of the finished study in `root`, fits it again, and writes both to `out`.
 pub fn replay(root: &Path, id: &str, out: &Path, monitor: &dyn Monitor) -> Result<Replayed> {
     let manifest = Manifest::read(root)?;
-    let origin = format!("the config in {}", root.join(manifest::FILE).display());
-    let study = Study::from_text(&origin, &toml::to_string(&manifest.config)?)?;
+    let (file, config) = (
+        root.join(manifest::FILE),
+        manifest.config_with(|way| root.join(way).is_file()),
+    );
+    let origin = format!("the config in {}", file.display());
+    let study = Study::from_settings(&origin, &config, Some(&file), None)?;
     let dataset = Dataset::find(&study, id).ok_or_else(|| {
         let first = Dataset {
             cell: &study.cells[0],
@@ -69,6 +76,7 @@ pub fn replay(root: &Path, id: &str, out: &Path, monitor: &dyn Monitor) -> Resul
     let truth = truth_of(&study, dataset.cell, &stop)?;
     folder.write(DATA, long_table(&curves, dataset.cell.trial.as_deref())?)?;
     let (errors, succeeded) = refit(&study, &mut fitter, dataset, &curves, &truth, &folder)?;
+    fitter.printed.iter().for_each(|line| monitor.note(line));
     Ok(Replayed {
         errors,
         succeeded,
@@ -117,13 +125,18 @@ fn refit(
     truth: &Truth,
     folder: &Folder,
 ) -> Result<(TextTable, bool)> {
-    let mut rows = CsvWriter::create::<ReplicationRow<'_>>(folder, METRICS_FILE)?;
+    let fits = (0..study.methods.len()).map(|index| fitter.fit(index, dataset, curves, truth));
+    let fits = fits.collect::<Result<Vec<_>>>()?;
+    let measured = fits.iter().filter_map(|(outcome, _)| outcome.result().ok());
+    let own = measured
+        .flat_map(|it| &it.own.values)
+        .map(|(name, _)| name.clone());
+    let extra = ExtraColumns::new(&study.sweeps, own.unique().collect());
+    let mut rows = CsvWriter::create::<ReplicationRow<'_>>(folder, METRICS_FILE, &extra)?;
     let mut table = TextTable::new(["method", "HS error"]);
-    let (id, mut estimates, mut succeeded) = (dataset.id(), serde_json::Map::new(), true);
-    for (index, method) in study.methods.iter().enumerate() {
-        let name = &method.label.name;
-        let (outcome, answer) = fitter.fit(index, dataset, curves, truth)?;
-        let result = outcome.result();
+    let (id, mut estimates) = (dataset.id(), serde_json::Map::new());
+    for (method, (outcome, answer)) in study.methods.iter().zip(&fits) {
+        let (name, result) = (&method.label.name, outcome.result());
         let key = FitKey {
             dataset: &id,
             cell: &dataset.cell.key,
@@ -131,11 +144,12 @@ fn refit(
             replication: dataset.replication,
             method: name,
         };
+        let message = result.map_or_else(|message| Some(message.to_owned()), failed_metrics);
         rows.push(&ReplicationRow {
             key: &key,
-            result: result.map(|measured| &measured.metrics[..]),
+            measured: result.ok(),
+            message: message.as_deref(),
         })?;
-        succeeded &= result.is_ok();
         table.rows.push(vec![
             name.clone(),
             result.map_or_else(
@@ -144,28 +158,21 @@ fn refit(
             ),
         ]);
         if let Some(answer) = answer {
-            estimates.insert(name.clone(), to_json(&answer));
+            estimates.insert(name.clone(), described::fit(answer, Wire::Digits));
         }
     }
     rows.finish()?;
-    let stored = json!({"format_version": REPLAYS.0, "dataset": id, "grid": truth.grid.points(), "methods": estimates});
+    let truth = with_covariates(dataset.cell, truth, curves);
+    let mut known = described::process(&truth, Wire::Digits);
+    described::add_data_set(
+        &mut known,
+        &observed(dataset.cell, &truth, curves),
+        Wire::Digits,
+    );
+    let stored = json!({"format_version": REPLAYS.0, "dataset": id, "grid": truth.grid.points(), "methods": estimates, "truth": known});
     folder.write(ESTIMATES, format!("{stored}\n"))?;
-    Ok((table, succeeded))
-}
-
-fn to_json(answer: &Answer) -> serde_json::Value {
-    let estimate = &answer.estimate;
-    json!({
-        "mean": estimate.mean,
-        "covariance": estimate.covariance.chunks(estimate.grid.size()).collect::<Vec<_>>(),
-        "noise_sd": estimate.noise_sd,
-        "noise_clipped": estimate.smoother().map(Fit::noise_clipped),
-        "bandwidth": estimate.bandwidth(),
-        "mean_bandwidth": estimate.mean_bandwidth(),
-        "fallback_points": estimate.smoother().map(Fit::fallback_points),
-        "converged": answer.converged,
-        "roughness": answer.roughness,
-        "intervals": answer.intervals,
-        "effect": answer.effect,
-    })
+    Ok((
+        table,
+        fits.iter().all(|(outcome, _)| outcome.result().is_ok()),
+    ))
 }

@@ -2,6 +2,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail};
+use itertools::Itertools;
 use roughcov_base::text::count;
 use roughcov_base::{Access, Folder, Monitor, Page, TextTable, versioned};
 use roughcov_chart::Formats;
@@ -12,7 +13,8 @@ use crate::report;
 use crate::simulation::Truths;
 use crate::store::checkpoint::{Index, Reader, Recorder};
 use crate::store::manifest::{self, Manifest, Timings};
-use crate::store::rows::{FailureRow, TABLE_FILES};
+use crate::store::portable;
+use crate::store::rows::{FailureRow, SUMMARY_CSV, TABLE_FILES};
 use crate::summary::{Results, write_tables};
 
 /// A study whose tables and report are written.
@@ -98,6 +100,16 @@ impl Study {
         Ok(Plan { study, done }.tally(shard).missing)
     }
 
+    /// Why fits that are reused might be stale.
+    fn doubts(&self) -> impl Iterator<Item = String> {
+        let all = self
+            .commands()
+            .filter_map(|(name, command)| Some((name, command.doubt()?)));
+        all.unique_by(|(_, line)| *line).map(|(name, line)| {
+            format!("Fits were reused, but “{name}” may load code whose changes cannot be seen, by {line}. List those files in `watch`.")
+        })
+    }
+
     fn finish(
         &self,
         root: &Path,
@@ -106,14 +118,28 @@ impl Study {
         monitor: &dyn Monitor,
     ) -> Result<Finished> {
         let folder = open_study_folder(root, Access::Exclusive, monitor)?;
+        let summary = || std::fs::read(root.join(SUMMARY_CSV)).ok();
+        let summary_before = summary();
         let failed = complete(self, &folder, may_compute, monitor)?;
         let results = Results::read(root)?;
         report::write(&results, &folder, figures)?;
-        let first_failure = results.table::<FailureRow>()?.into_iter().next();
+        let mut warnings = report::warnings(&results);
+        if figures.is_none()
+            && folder.holds(|name| name.starts_with("figures/"))
+            && summary() != summary_before
+        {
+            warnings.push("The results have changed, and figures/ still shows the earlier ones; run with figures to redraw them.".to_owned());
+        }
+        if results.manifest.timings.fits_reused > 0 {
+            warnings.extend(self.doubts());
+        }
+        let failures = results.table::<FailureRow>()?.into_iter();
+        let mut failures = failures.filter(|row| !row.message.starts_with("the metric `"));
+        let first_failure = failures.next();
         Ok(Finished {
             overview: report::overview(&results),
             fits: results.fits(),
-            warnings: report::warnings(&results),
+            warnings,
             computed: results.manifest.timings.fits_computed,
             reused: results.manifest.timings.fits_reused,
             failed,
@@ -168,7 +194,8 @@ pub fn complete(
 
     // The manifest goes first and comes back last, so it never vouches for a mix of old and new.
     folder.remove_old(|name| name == manifest::FILE)?;
-    let failed = write_tables(study, &truths, &index, folder, monitor)?;
+    let (failed, remarks) = write_tables(study, &truths, &index, folder, monitor)?;
+    let files = portable::gather(study, folder)?;
     let timings = Timings {
         threads: rayon::current_num_threads(),
         fits_computed: *fits_computed,
@@ -179,7 +206,7 @@ pub fn complete(
     };
     folder.write(
         manifest::FILE,
-        serde_json::to_string_pretty(&Manifest::new(study, timings))? + "\n",
+        serde_json::to_string_pretty(&Manifest::new(study, timings, files, remarks))? + "\n",
     )?;
     Ok(failed)
 }

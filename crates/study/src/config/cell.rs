@@ -19,11 +19,18 @@ pub struct Cell {
     pub replications: u32,
     /// The time that one data set takes, roughly, in observations.
     pub cost: u64,
+    /// Whether it draws the same random numbers as the other cells.
+    pub is_coupled: bool,
 }
 
 impl Cell {
     /// Everything that its data sets depend on, apart from their seed and replication.
     pub fn identity(&self) -> String {
-        format!("{} {}", self.key.id(), self.process.identity)
+        format!(
+            "{} {} {}",
+            self.key.id(),
+            self.process.identity,
+            self.is_coupled
+        )
     }
 }

@@ -113,6 +113,7 @@ pub fn read(
             design,
             trial: trial.map(Arc::new),
             replications,
+            is_coupled: false,
         });
     }
     match cells.iter().map(|cell| cell.key.id()).duplicates().next() {

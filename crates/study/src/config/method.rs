@@ -12,6 +12,7 @@ use super::cell::Cell;
 use super::command::{self, WorkerCommand};
 use super::reader::{Section, choice, flag, label};
 use super::smoother::{self, Smoother};
+use super::sweeps::{Sweeps, assignment};
 use super::trial::Trial;
 
 const MAX_METHODS: usize = 1000;
@@ -22,6 +23,7 @@ enum Kind {
     Smoother(Region),
     Likelihood,
     Command,
+    Function,
 }
 
 impl Kind {
@@ -30,6 +32,7 @@ impl Kind {
         Self::Smoother(Region::Square),
         Self::Likelihood,
         Self::Command,
+        Self::Function,
     ];
 
     fn name(self) -> &'static str {
@@ -37,6 +40,7 @@ impl Kind {
             Self::Smoother(region) => region.name(),
             Self::Likelihood => "likelihood",
             Self::Command => "command",
+            Self::Function => "function",
         }
     }
 
@@ -48,6 +52,7 @@ impl Kind {
                 &["intervals", "roughness"],
             ),
             Self::Command => (command::KEYS, &["intervals", "roughness"]),
+            Self::Function => (command::FUNCTION_KEYS, &[]),
         };
         [&["name", "estimator"], own, extras].concat()
     }
@@ -142,12 +147,19 @@ impl Modelling {
 }
 
 impl Method {
+    pub fn command(&self) -> Option<&WorkerCommand> {
+        match &self.engine {
+            Engine::Command(command) => Some(command),
+            _ => None,
+        }
+    }
+
     /// Everything about the method that affects its results on `n` curves, and nothing else.
     pub fn identity(&self, n: u64) -> String {
         let engine = match &self.engine {
             Engine::Smoother(smoother) => smoother.identity(n),
             Engine::Likelihood(modelling) => modelling.identity(),
-            Engine::Command(command) => format!("command {}", command.fingerprint),
+            Engine::Command(command) => format!("command {}", command.identity()),
         };
         let Extras {
             intervals,
@@ -164,6 +176,7 @@ pub fn read(
     folder: Option<&Path>,
     cells: &[Cell],
     methods: &mut Vec<Method>,
+    sweeps: &mut Sweeps,
 ) -> Result<()> {
     if !section.has("estimator") {
         section.allow(
@@ -211,9 +224,22 @@ pub fn read(
             variants.into_iter().map(swept).collect()
         }
         Kind::Likelihood => vec![plain(Engine::Likelihood(Modelling::read(section, cells)?))],
-        Kind::Command => {
-            let command = WorkerCommand::read(section, folder)?;
-            vec![plain(Engine::Command(command.into()))]
+        Kind::Command | Kind::Function => {
+            let command = match kind {
+                Kind::Command => WorkerCommand::read(section, folder)?,
+                _ => WorkerCommand::read_function(section, folder)?,
+            };
+            let variants = section.sweep(|section| command.given(section))?.into_iter();
+            let named = variants.map(|(command, settings)| {
+                let mut method = plain(Engine::Command(command.into()));
+                method.label.name = [name.clone()]
+                    .into_iter()
+                    .chain(settings.iter().map(assignment))
+                    .join(" ");
+                sweeps.add_method(&method.label.name, name.clone(), &settings);
+                method
+            });
+            named.collect()
         }
     };
     for method in added {
@@ -226,7 +252,11 @@ pub fn read(
         }
         if methods.len() == MAX_METHODS {
             return Err(section.error(
-                "bandwidth",
+                if section.has("parameters") {
+                    "parameters"
+                } else {
+                    "bandwidth"
+                },
                 format!("takes the study past the limit of {MAX_METHODS} methods"),
             ));
         }

@@ -68,28 +68,40 @@ impl Replications {
         &mut self,
         root: &mut Section<'_>,
         orders: u64,
-        (methods, cells): (&[Method], &[Cell]),
+        (methods, cells, own): (&[Method], &[Cell], &[String]),
         count: Option<u64>,
     ) -> Result<()> {
         if !root.has(TARGETS) {
             return Ok(());
         }
-        let quantities = Quantity::all(orders as usize, orders as usize).collect_vec();
-        let names = quantities
+        let has_programs = methods.iter().any(|method| method.command().is_some());
+        let has_functions = methods
             .iter()
-            .map(|quantity| quantity.name())
-            .collect_vec();
+            .filter_map(Method::command)
+            .any(|it| it.function.is_some());
         root.table(TARGETS, |section| {
+            // Only its replies show which metrics a program has.
+            let asked = section.all()?.into_iter().map(|(name, _)| name);
+            let replied = asked.filter(|name| has_programs && !Quantity::is_built_in(name));
+            let own = own.iter().cloned().chain(replied).unique().collect_vec();
+            let quantities = Quantity::all(orders as usize, orders as usize, &own).collect_vec();
+            let names = quantities.iter().map(Quantity::name).collect_vec();
             section.allow(&names.iter().map(String::as_str).collect_vec())?;
-            for (&quantity, name) in quantities.iter().zip(&names) {
+            for (quantity, name) in quantities.into_iter().zip(&names) {
                 let Some(target) = section.optional(name, number(1e-9..=1e12))? else {
                     continue;
                 };
                 let lacking = match quantity.need() {
-                    Need::Intervals if !methods.iter().any(|method| method.extras.intervals) => {
+                    Need::Intervals
+                        if !has_functions
+                            && !methods.iter().any(|method| method.extras.intervals) =>
+                    {
                         "intervals"
                     }
-                    Need::Roughness if !methods.iter().any(|method| method.extras.roughness) => {
+                    Need::Roughness
+                        if !has_functions
+                            && !methods.iter().any(|method| method.extras.roughness) =>
+                    {
                         "roughness"
                     }
                     Need::Trial if cells.iter().all(|cell| cell.trial.is_none()) => {

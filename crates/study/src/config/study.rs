@@ -10,9 +10,12 @@ use roughcov_base::text::{count, decode, suggestion};
 use roughcov_estimator::Grid;
 use serde_json::Value;
 
-use super::reader::{Section, Source, label, paragraph, whole};
+use super::reader::{Section, Source, flag, label, paragraph, whole};
 use super::replications::Replications;
-use super::{Cell, FigureSettings, Method, builtin, design, method, process};
+use super::{
+    Cell, FigureSettings, Method, OwnMetrics, Paths, Sweeps, WorkerCommand, builtin, design,
+    method, process,
+};
 
 /// The most replications that a study may have.
 const MAX_FITS: u64 = 100_000_000;
@@ -27,11 +30,13 @@ const KEYS: &[&str] = &[
     "target_mc_se",
     "min_replications",
     "max_replications",
+    "common_random_numbers",
     "grid",
     "orders",
     "design",
     "process",
     "method",
+    "metrics",
     "figures",
 ];
 
@@ -51,6 +56,10 @@ pub struct Study {
     pub(crate) orders: usize,
     pub(crate) cells: Vec<Cell>,
     pub(crate) methods: Vec<Method>,
+    pub(crate) metrics: Option<OwnMetrics>,
+    pub(crate) sweeps: Sweeps,
+    /// The paths in `settings` that would differ on another machine.
+    pub(crate) files: Vec<String>,
     /// The study file's keys, with their defaults filled in.
     pub(crate) settings: Value,
 }
@@ -90,6 +99,7 @@ impl Study {
             Source {
                 name: argument,
                 text: &text,
+                is_written: true,
             },
             path,
             replications,
@@ -98,10 +108,22 @@ impl Study {
 
     /// Reads a study that is in no file; `name` stands for it in messages.
     pub fn from_text(name: &str, text: &str) -> Result<Self> {
-        Self::parse(Source { name, text }, None, None)
+        Self::parse(
+            Source {
+                name,
+                text,
+                is_written: true,
+            },
+            None,
+            None,
+        )
     }
 
-    fn parse(source: Source<'_>, path: Option<&Path>, count: Option<u64>) -> Result<Self> {
+    pub(super) fn parse(
+        source: Source<'_>,
+        path: Option<&Path>,
+        count: Option<u64>,
+    ) -> Result<Self> {
         let table = source.parse()?;
         let mut root = Section::root(source, table.get_ref());
         root.allow(KEYS)?;
@@ -125,19 +147,30 @@ impl Study {
         )?;
 
         let folder = path.and_then(Path::parent);
-        let mut processes = Vec::new();
+        let (mut processes, mut sweeps) = (Vec::new(), Sweeps::default());
         root.tables("process", |section| {
-            process::read(section, folder, &mut processes)
+            process::read(section, folder, &mut processes, &mut sweeps)
         })?;
         let mut cells = Vec::new();
         root.table_or_tables("design", |section| {
             design::read(section, &processes, replications.least, &mut cells)
         })?;
+        let is_coupled = root.optional("common_random_numbers", flag)? == Some(true);
+        cells
+            .iter_mut()
+            .for_each(|cell| cell.is_coupled = is_coupled);
         let mut methods = Vec::new();
         root.tables("method", |section| {
-            method::read(section, folder, &cells, &mut methods)
+            method::read(section, folder, &cells, &mut methods, &mut sweeps)
         })?;
-        replications.read_targets(&mut root, orders, (&methods, &cells), count)?;
+        let metrics = root.has("metrics").then(|| {
+            root.table("metrics", |section| {
+                OwnMetrics::read(section, folder, &sweeps)
+            })
+        });
+        let metrics = metrics.transpose()?;
+        let own = metrics.as_ref().map_or(&[][..], |metrics| &metrics.names);
+        replications.read_targets(&mut root, orders, (&methods, &cells, own), count)?;
         root.table("figures", |section| FigureSettings::read(section, orders))?;
 
         let factors = [
@@ -166,8 +199,31 @@ impl Study {
             orders: orders as usize,
             cells,
             methods,
+            metrics,
+            sweeps,
+            files: root.files(),
             settings: root.into_settings(),
         })
+    }
+
+    /// The programs that it runs, each with what it is called.
+    pub(crate) fn commands(&self) -> impl Iterator<Item = (&str, &WorkerCommand)> {
+        let processes = self
+            .cells
+            .iter()
+            .map(|cell| &cell.process)
+            .unique_by(|it| &it.name);
+        let processes = processes.filter_map(|process| match &process.paths {
+            Paths::Program(command) => Some((process.name.as_str(), &**command)),
+            Paths::Exact(_) => None,
+        });
+        let methods = self
+            .methods
+            .iter()
+            .filter_map(|it| Some((it.label.name.as_str(), it.command()?)));
+        processes
+            .chain(methods)
+            .chain(self.metrics.iter().map(|it| ("metrics", &*it.command)))
     }
 
     /// The built-in studies, in the order that they are listed.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use crate::measure::METRICS;
+use crate::store::portable;
 use crate::summary::Results;
 
 #[derive(Deserialize)]
@@ -84,7 +85,7 @@ impl Baseline {
             _version: BASELINES.0,
             likelihood_revision: LIKELIHOOD_REVISION,
             known_metrics: METRICS.iter().map(|it| it.name.to_owned()).collect(),
-            config: results.manifest.config.clone(),
+            config: results.manifest.config_with(portable::is_within),
             rows,
         }
     }

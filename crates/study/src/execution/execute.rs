@@ -14,6 +14,8 @@ use crate::simulation::{Fitter, Truths};
 use crate::store::checkpoint::Recorder;
 
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(2);
+/// More would bury a notebook.
+const MOST_LINES_PRINTED: u64 = 200;
 
 /// Computes a shard's missing fits, and returns how many there were.
 pub fn execute(
@@ -30,10 +32,19 @@ pub fn execute(
     let (done, broken) = (AtomicU64::new(0), AtomicBool::new(false));
     let stop = || broken.load(Ordering::Relaxed) || monitor.is_cancelled();
     let stop_the_rest = |_: &anyhow::Error| broken.store(true, Ordering::Relaxed);
+    let lines_printed = AtomicU64::new(0);
+    let show = |line: String| match lines_printed.fetch_add(1, Ordering::Relaxed) {
+        ..MOST_LINES_PRINTED => monitor.note(&line),
+        MOST_LINES_PRINTED => {
+            monitor.note("The functions print more, which a replay of any data set shows.")
+        }
+        _ => {}
+    };
     let work = || -> Result<()> {
         let mut fitter = Fitter::new(plan.study, &stop);
         while let Some(task) = next_task() {
             perform(&task, &mut fitter, truths, recorder, &stop)?;
+            fitter.printed.drain(..).for_each(show);
             let fits = task.methods.len() as u64;
             stage.reach(done.fetch_add(fits, Ordering::Relaxed) + fits)?;
         }

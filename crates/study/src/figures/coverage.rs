@@ -5,8 +5,8 @@ use itertools::Itertools;
 use roughcov_chart::{Axis, BLUE, Captioned, Figure, Key, Mark, Panel, Plot, Symbol};
 
 use super::layout::{Layout, Series, columns_for};
-use super::share::share_bar;
 use crate::config::CellKey;
+use crate::summary::share_bar;
 
 const CAPTION: &str = "How often the intervals held the truth, with 95% Monte Carlo intervals. \
     For a function that is the average over the grid, but a band counts only if it holds the truth at every point.";

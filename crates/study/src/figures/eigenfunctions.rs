@@ -19,7 +19,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
     let orders = rows.iter().map(|row| row.order).max().unwrap_or(0);
     let curve = |values: &[f64]| along((0.0, 1.0), values);
     Ok(layout.pages(
-        ("eigenfunctions", CAPTION),
+        ("eigenfunctions", &layout.of_examples(CAPTION)),
         &layout.methods,
         (&cells, CELLS_PER_PAGE),
         |series, cells| {

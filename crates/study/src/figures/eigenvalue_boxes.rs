@@ -22,9 +22,9 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
         boxes::CAPTION
     );
     Ok(layout.pages(
-        ("eigenvalue-boxes", &caption),
+        ("eigenvalue-boxes", &layout.of_examples(&caption)),
         &layout.methods,
-        (&layout.results.cells, 3),
+        (&layout.examples, 3),
         |series, cells| {
             let panels = iproduct!(cells, &groups).map(|(cell, orders)| {
                 let marks = boxes.marks(

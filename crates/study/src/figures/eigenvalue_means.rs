@@ -28,9 +28,9 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
             (1..=orders).filter_map(point).collect()
         };
     Ok(layout.pages(
-        ("eigenvalue-means", CAPTION),
+        ("eigenvalue-means", &layout.of_examples(CAPTION)),
         &layout.methods,
-        (&layout.results.cells, 12),
+        (&layout.examples, 12),
         |series, cells| {
             let marks_of = |cell: &CellKey| {
                 let truth = points(cell, series[0].name(), |row| row.truth);

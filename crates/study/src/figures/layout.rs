@@ -13,6 +13,8 @@ const METHODS_PER_PAGE: usize = 6;
 const MOST_PAGES: usize = 12;
 /// Beyond this, the nested loops tell the story, and figures of a few cells are only a sample.
 const MANY_CELLS: usize = 100;
+/// With more cells than this, the figures that need a row for each show only a few for each process.
+const ALL_CELLS_UP_TO: usize = 6;
 /// Where more fields vary, a title names only the settings that are in use.
 const FIELDS_IN_A_TITLE: usize = 5;
 const MARKERS: [Marker; METHODS_PER_PAGE] = [
@@ -92,6 +94,8 @@ pub fn legend(
 pub struct Layout<'a> {
     pub results: &'a Results,
     pub methods: Vec<Vec<Series<'a>>>,
+    /// The cells that are shown in detail.
+    pub examples: Vec<CellKey>,
 }
 
 impl<'a> Layout<'a> {
@@ -111,6 +115,7 @@ impl<'a> Layout<'a> {
         Self {
             results,
             methods: styled(&shown),
+            examples: examples(&results.cells),
         }
     }
 
@@ -182,7 +187,7 @@ impl<'a> Layout<'a> {
             .collect()
     }
 
-    /// The cells of a large table, and only those of its rows that [`Self::pages`] will draw for
+    /// The examples in a large table, and only those of its rows that [`Self::pages`] will draw for
     /// them, with the first row of each cell that is drawn. `key` gives a row's cell and method.
     pub fn drawn_rows<T: Table + FromColumns>(
         &self,
@@ -193,6 +198,9 @@ impl<'a> Layout<'a> {
         let (mut cells, mut rows) = (Vec::new(), Vec::new());
         self.results.visit(|row: T| {
             let (cell, method) = key(&row);
+            if !self.examples.contains(cell) {
+                return;
+            }
             let is_first = cells.last() != Some(cell);
             cells.extend(is_first.then(|| cell.clone()));
             let pages_before = (cells.len() - 1) / cells_per_page * methods.len();
@@ -202,6 +210,16 @@ impl<'a> Layout<'a> {
             }
         })?;
         Ok((cells, rows))
+    }
+
+    /// Says so, if only some cells are shown in detail.
+    pub fn of_examples(&self, caption: &str) -> String {
+        match (self.examples.len(), self.results.cells.len()) {
+            (shown, all) if shown == all => caption.to_owned(),
+            (shown, all) => format!(
+                "{caption} Of the {all} cells, {shown} are drawn; the tables hold the rest."
+            ),
+        }
     }
 
     /// One figure for each group of methods and each `per_page` of `items`.
@@ -217,7 +235,9 @@ impl<'a> Layout<'a> {
             .cartesian_product(methods)
             .collect_vec();
         let mut caption = caption.to_owned();
-        let sampled = self.results.cells.len() > MANY_CELLS && per_page < MANY_CELLS;
+        let sampled = self.results.cells.len() > MANY_CELLS
+            && per_page < MANY_CELLS
+            && items.len() > self.examples.len();
         let most = if sampled {
             methods.len().min(MOST_PAGES)
         } else {
@@ -241,6 +261,22 @@ impl<'a> Layout<'a> {
         };
         pages.iter().take(most).enumerate().map(page).collect()
     }
+}
+
+/// The last cell of each process, and with few processes the first too.
+fn examples(cells: &[CellKey]) -> Vec<CellKey> {
+    let processes = cells
+        .iter()
+        .map(|cell| &cell.process)
+        .unique()
+        .collect_vec();
+    let is_example = |cell: &&CellKey| {
+        let mut own = cells.iter().filter(|other| other.process == cell.process);
+        cells.len() <= ALL_CELLS_UP_TO
+            || own.clone().next_back() == Some(cell)
+            || 2 * processes.len() <= ALL_CELLS_UP_TO && own.next() == Some(cell)
+    };
+    cells.iter().filter(is_example).cloned().collect()
 }
 
 /// Joins the parts that are not empty.

@@ -9,10 +9,10 @@ mod eigenvalue_means;
 mod errors;
 pub mod illustrations;
 mod layout;
+mod means;
 mod nested_loop;
 mod power;
 mod rates;
-mod share;
 mod surfaces;
 mod zip;
 
@@ -20,11 +20,13 @@ use anyhow::Result;
 use roughcov_chart::Captioned;
 
 use self::layout::Layout;
+pub use self::means::SUMMARY;
 use crate::summary::Results;
 
 type Maker = fn(&Layout<'_>) -> Result<Vec<Captioned>>;
 
 const FIGURES: &[Maker] = &[
+    means::figures,
     power::of_effects,
     coverage::figures,
     zip::figures,

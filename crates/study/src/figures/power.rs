@@ -7,9 +7,9 @@ use roughcov_chart::{
 };
 
 use super::layout::{Layout, PALETTE, Series, columns_for, joined};
-use super::share::share_bar;
 use crate::config::CellKey;
 use crate::measure::TEST_LEVEL;
+use crate::summary::share_bar;
 
 /// How far each line is from the next, as a share of the axis.
 const DODGE: f64 = 0.014;

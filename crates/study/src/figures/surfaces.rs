@@ -20,7 +20,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
     let (cells, rows) =
         layout.drawn_rows(&methods, 1, |row: &SurfaceRow| (&row.cell, &row.method))?;
     Ok(layout.pages(
-        ("surfaces", CAPTION),
+        ("surfaces", &layout.of_examples(CAPTION)),
         &methods,
         (&cells, 1),
         |series, cells| {

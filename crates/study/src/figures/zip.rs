@@ -18,7 +18,8 @@ const CAPTION: &str = "Zip plots. Each line is one data set's interval, less the
     Misses on one side show bias, and on both sides intervals that are too short. Functions are taken at the middle of the grid.";
 
 pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
-    let rows = layout.results.optional_table::<IntervalRow>()?;
+    let mut rows = layout.results.optional_table::<IntervalRow>()?;
+    rows.retain(|row| layout.examples.contains(&row.cell));
     let estimands = rows.iter().map(|row| &row.estimand).unique().collect_vec();
     let groups = rows
         .chunk_by(|a, b| (&a.cell, &a.method) == (&b.cell, &b.method))
@@ -35,7 +36,7 @@ pub fn figures(layout: &Layout<'_>) -> Result<Vec<Captioned>> {
         panel.with_row_heading(joined(&group[0].method, &layout.title(&group[0].cell, "")))
     };
     Ok(layout.pages(
-        ("zip", CAPTION),
+        ("zip", &layout.of_examples(CAPTION)),
         &[Vec::new()],
         (&groups, ROWS_PER_PAGE),
         |_, groups| Figure {

@@ -3,6 +3,8 @@
 use roughcov_estimator::{self as estimator, Estimate, Interval, Verdict};
 use serde::{Deserialize, Serialize};
 
+use super::own::Own;
+
 /// That of an effect's intervals, unless a method states another.
 pub const INTERVAL_LEVEL: f64 = 0.95;
 
@@ -17,6 +19,9 @@ pub struct Answer {
     /// How many values the likelihood took for wrong.
     pub wrong_values: Option<usize>,
     pub effect: Option<Effect>,
+    pub own: Own,
+    /// How long it took, if the method says.
+    pub seconds: Option<f64>,
 }
 
 /// That of the term which a trial tests. A method may give any of these.
@@ -63,6 +68,8 @@ impl From<Estimate> for Answer {
             misfit: None,
             wrong_values: None,
             effect: None,
+            own: Own::default(),
+            seconds: None,
             estimate,
         }
     }

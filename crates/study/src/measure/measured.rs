@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::answer::Answer;
 use super::coverage::{Claim, ZIPPED};
 use super::metrics::METRICS;
+use super::own::Own;
 use super::truth::Actual;
 
 /// Eigenfunctions are kept for this many replications, which is plenty for their envelopes.
@@ -27,16 +28,22 @@ pub struct Measured {
     pub zipped: Vec<Option<[f64; 3]>>,
     /// For the first replication only.
     pub surface: Option<Vec<f64>>,
+    pub own: Own,
+    pub seconds: f64,
 }
 
 impl Measured {
-    pub fn new(answer: &Answer, actual: &Actual<'_>, replication: u32) -> Result<Self, Error> {
+    pub fn new(
+        answer: &Answer,
+        spectrum: &Spectrum,
+        actual: &Actual<'_>,
+        replication: u32,
+    ) -> Result<Self, Error> {
         let (fit, truth) = (&answer.estimate, actual.truth);
         let orders = truth.eigenvalues.len();
         let zipped = ZIPPED
             .iter()
             .filter(|_| answer.intervals.is_some() && replication <= ZIP_REPLICATIONS);
-        let spectrum = Spectrum::new(&truth.grid, &fit.covariance)?;
         let mut measured = Self {
             metrics: METRICS
                 .iter()
@@ -49,6 +56,8 @@ impl Measured {
                 .map(|&(_, estimand)| Some(Claim::of(estimand, answer, actual)?.middle()))
                 .collect(),
             surface: (replication == 1).then(|| fit.covariance.clone()),
+            own: answer.own.clone(),
+            seconds: answer.seconds.unwrap_or_default(),
         };
         if measured
             .metrics
@@ -111,7 +120,8 @@ mod tests {
             visit_lines: None,
             effect: None,
         };
-        let measured = Measured::new(&fit.into(), &actual, 1).unwrap();
+        let spectrum = Spectrum::new(&grid, &fit.covariance).unwrap();
+        let measured = Measured::new(&fit.into(), &spectrum, &actual, 1).unwrap();
         let expected = [
             ("hs_error", 0.1),
             ("sup_error", 0.2),

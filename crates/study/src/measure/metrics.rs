@@ -217,7 +217,7 @@ pub const METRICS: &[Metric] = &[
         fit.estimate.roughness?.short_share_upper
     }),
     Need::Roughness.metric(
-        "hurst",
+        "hurst_estimate",
         Role::EstimateOf(|actual| actual.truth.dynamics.hurst),
         |fit, _| Some(fit.estimate.roughness?.hurst?.estimate),
     ),

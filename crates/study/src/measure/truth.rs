@@ -28,6 +28,10 @@ pub struct Truth {
     /// Whether the paths have no derivative, if that is known.
     pub rough: Option<bool>,
     pub dynamics: Dynamics,
+    /// How many paths it was estimated from, if a generator does not know it.
+    pub estimated_from: Option<u64>,
+    /// The keys of a generator's reply that mean nothing here.
+    pub unused: Vec<String>,
 }
 
 /// A process's truth, with that of the noise in one cell or data set.
@@ -132,6 +136,8 @@ impl Truth {
                 .map(|values| values.iter().any(|&value| value > 0.0)),
             diffusion,
             dynamics: Dynamics::default(),
+            estimated_from: None,
+            unused: Vec::new(),
         }
     }
 

@@ -11,8 +11,7 @@ use crate::summary::Results;
 /// Lists that are longer than this are cut short.
 const MOST_LISTED: usize = 20;
 
-pub fn describe(page: &mut Page, results: &Results) {
-    let config = &results.manifest.config;
+pub fn describe(page: &mut Page, results: &Results, config: &Value) {
     let default_aims = || {
         let methods = results.manifest.methods.iter();
         let methods = methods.map(|method| format!("“{}”", method.name));
@@ -214,9 +213,16 @@ fn process(table: &Value) -> String {
             "the Gaussian process with the mean and covariance of the fit in {}, its domain mapped onto [0, 1]",
             plain(&table["path"])
         ),
-        "command" => format!(
-            "paths from the program `{}`, which states their true mean and covariance",
-            items(&table["command"]).join(" ")
+        "command" => {
+            format!(
+                "paths from the program `{}`, which states their true mean and covariance",
+                items(&table["command"]).join(" ")
+            ) + &parameters(table)
+        }
+        "function" => format!(
+            "paths from the function in {}{}",
+            plain(&table["function"]),
+            parameters(table)
         ),
         _ => {
             let numbers = table.as_object().into_iter().flatten().filter(|(key, _)| {
@@ -224,7 +230,7 @@ fn process(table: &Value) -> String {
             });
             let about = about_kind(kind).unwrap_or(kind);
             match listed(
-                numbers.map(|(key, value)| format!("{key} = {value}")),
+                numbers.map(|(key, value)| format!("{key} = {}", plain(value))),
                 "and",
             )
             .as_str()
@@ -273,8 +279,14 @@ fn replications(results: &Results) -> String {
         (fewest, most) => format!("from {fewest} to {most} data sets"),
     };
     let seeds = items(&config["seed"]);
+    let streams = match config["common_random_numbers"] == true {
+        true => {
+            "The cells share their random numbers, from ChaCha8 streams that are set by the subject, the replication"
+        }
+        false => "Each has a ChaCha8 stream of its own, set by its cell, its number",
+    };
     let mut text = format!(
-        "Each cell has {sizes}, and every method fits the same ones. Each has a ChaCha8 stream of its own, set by its cell, its number and the seed ({}).",
+        "Each cell has {sizes}, and every method fits the same ones. {streams} and the seed ({}).",
         listed(seeds, "or")
     );
     if let Some(targets) = config["target_mc_se"].as_object() {
@@ -345,7 +357,8 @@ fn method(table: &Value) -> String {
         "triangle" => smoother("on one side of the diagonal (Mohammadi and Panaretos)"),
         "square" => smoother("on both sides of the diagonal at once"),
         "likelihood" => "roughcov's Gaussian model with smooth and rough parts, fitted by penalised likelihood with no tuning".to_owned(),
-        _ => format!("the program `{}`", items(&table["command"]).join(" ")),
+        "function" => format!("the function in {}{}", plain(&table["function"]), parameters(table)),
+        _ => format!("the program `{}`{}", items(&table["command"]).join(" "), parameters(table)),
     };
     for (key, what) in [
         ("same_start", "one mean at the first time for all levels"),
@@ -414,6 +427,12 @@ fn measures(results: &Results) -> String {
         .join(" ")
 }
 
+fn parameters(table: &Value) -> String {
+    let all = table["parameters"].as_object().into_iter().flatten();
+    all.map(|(key, value)| format!(", with {key} = {}", listed(items(value), "or")))
+        .join("")
+}
+
 fn tables(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
 }
@@ -427,13 +446,19 @@ fn items(value: &Value) -> Vec<String> {
 }
 
 fn plain(value: &Value) -> String {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string(), str::to_owned)
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(all) => listed(
+            all.iter()
+                .map(|it| it.as_str().map_or(it.to_string(), str::to_owned)),
+            "or",
+        ),
+        other => other.to_string(),
+    }
 }
 
 /// "a, b and c".
-fn listed(items: impl IntoIterator<Item = impl ToString>, joint: &str) -> String {
+pub fn listed(items: impl IntoIterator<Item = impl ToString>, joint: &str) -> String {
     let mut items = items.into_iter().map(|item| item.to_string()).collect_vec();
     if items.len() > MOST_LISTED {
         let more = items.drain(MOST_LISTED - 1..).count();

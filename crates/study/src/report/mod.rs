@@ -1,8 +1,12 @@
 //! The report of a finished study, written from its folder alone.
 
 mod ademp;
+mod findings;
+mod pictures;
 mod tables;
 mod trouble;
+
+use std::path::Path;
 
 use anyhow::Result;
 use roughcov_base::{Build, Folder, Page, TextTable};
@@ -45,20 +49,34 @@ pub fn overview(results: &Results) -> TextTable {
         metrics.push(SUMMARISED[0]);
         metrics.extend(extras.into_iter().filter(measured));
     }
-    results.overview(&metrics)
+    let own = results.own_metrics().into_iter().take(3);
+    results.overview(
+        &metrics
+            .into_iter()
+            .chain(own.map(|name| (name, name)))
+            .collect::<Vec<_>>(),
+    )
 }
 
 /// Writes the figures and the report of a finished study.
 pub fn write(results: &Results, folder: &Folder, formats: Option<Formats>) -> Result<()> {
     let manifest = &results.manifest;
+    let config = manifest.config_with(|path| Path::new(path).is_relative());
     // Gone before the figures change, so that it never describes other tables.
     folder.remove_old(|name| name == Page::FILE)?;
-    let saved = roughcov_chart::save(folder, formats, || figures::all(results))?;
+    let mut saved = roughcov_chart::save(folder, formats, || figures::all(results))?;
     let mut page = Page::new(manifest.text("name"));
     if manifest.text("description") != manifest.text("name") {
         page.paragraph(manifest.text("description"));
     }
-    ademp::describe(&mut page, results);
+    page.heading("Findings");
+    page.list(&findings::findings(results)?);
+    warnings(results).iter().for_each(|text| page.warning(text));
+    if let Some(summary) = pictures::take_summary(&mut saved) {
+        page.linked_figure(&summary, false);
+    }
+    page.contents();
+    ademp::describe(&mut page, results, &config);
     tables::effects(&mut page, results);
     tables::worst_cells(&mut page, results);
     page.heading("Summary");
@@ -69,19 +87,19 @@ pub fn write(results: &Results, folder: &Folder, formats: Option<Formats>) -> Re
     let summarised: Vec<_> = SUMMARISED.iter().copied().filter(given).collect();
     page.table(&results.overview(&summarised));
     trouble::smoothers(&mut page, results);
-    warnings(results).iter().for_each(|text| page.warning(text));
+    tables::own_metrics(&mut page, results);
     tables::intervals(&mut page, results);
     tables::verdicts(&mut page, results);
     tables::dynamics(&mut page, results);
     tables::comparisons(&mut page, results)?;
     tables::rates(&mut page, results)?;
-    page.figures(&saved);
+    pictures::add(&mut page, saved)?;
     trouble::failures(&mut page, results)?;
 
-    let settings = toml::to_string(&manifest.config)?;
+    let settings = toml::to_string(&config)?;
     page.heading("Settings, and how to reproduce this");
     page.paragraph(&format!(
-        "Save these settings as {STUDY_FILE}, or take that file from the study's folder, and run:"
+        "These settings are in {STUDY_FILE}, in the study's folder. Any file that they name is found from there. To compute them again:"
     ));
     page.code(&format!("roughcov run {STUDY_FILE} --out reproduced"));
     page.code(&settings);

@@ -105,7 +105,7 @@ pub fn effects(page: &mut Page, results: &Results) {
 }
 
 pub fn dynamics(page: &mut Page, results: &Results) {
-    let metrics = ["drift_error", "diffusion_error", "hurst"];
+    let metrics = ["drift_error", "diffusion_error", "hurst_estimate"];
     let of = |row: &SummaryRow, metric| results.summary(&row.cell, &row.method, metric);
     let has_any = |row: &&SummaryRow| metrics.iter().any(|metric| of(row, metric).is_some());
     let headings = [
@@ -122,6 +122,19 @@ pub fn dynamics(page: &mut Page, results: &Results) {
         page.heading("The drift, the diffusion and the Hurst index");
         page.paragraph("Means over the data sets, with Monte Carlo standard errors. An error is the root mean square from 0.1 to 0.9.");
         page.table(&table);
+    }
+}
+
+pub fn own_metrics(page: &mut Page, results: &Results) {
+    let own = results
+        .own_metrics()
+        .into_iter()
+        .map(|name| (name, name))
+        .collect_vec();
+    if !own.is_empty() {
+        page.heading("The study's own metrics");
+        own.chunks(5)
+            .for_each(|some| page.table(&results.overview(some)));
     }
 }
 

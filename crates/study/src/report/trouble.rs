@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::Page;
 use roughcov_base::text::count;
-use roughcov_base::{Page, TextTable};
 
 use crate::store::rows::FailureRow;
 use crate::summary::Results;
@@ -16,7 +16,7 @@ pub fn warnings(results: &Results) -> Vec<String> {
             .iter()
             .filter(move |row| row.metric == metric)
     };
-    let mut warnings = Vec::new();
+    let mut warnings = results.manifest.remarks.clone();
     let stalled: f64 = rows("not_converged")
         .filter_map(|row| Some(row.mean? * row.used as f64))
         .sum();
@@ -72,22 +72,30 @@ pub fn smoothers(page: &mut Page, results: &Results) {
 pub fn failures(page: &mut Page, results: &Results) -> Result<()> {
     page.heading("Failures");
     let failed: u64 = results.counts().map(|row| row.failed).sum();
-    if failed == 0 {
-        page.paragraph("No fit failed.");
-        return Ok(());
+    let rows = results.table::<FailureRow>()?;
+    match failed {
+        0 => page.paragraph("No fit failed."),
+        _ => page.warning(&format!(
+            "{} failed; the summaries leave them out.",
+            count(failed, "fit")
+        )),
     }
-    let mut table = TextTable::new(["data set", "method", "message"]);
-    table.rows.extend(
-        results
-            .table::<FailureRow>()?
-            .into_iter()
-            .map(|row| vec![row.dataset, row.method, row.message]),
-    );
-    page.warning(&format!(
-        "{} failed; the summaries leave them out. Listed here: {}.",
-        count(failed, "fit"),
-        table.rows.len()
-    ));
-    page.table(&table);
+    // The message of each ends with its own data set.
+    let cause = |row: &&FailureRow| {
+        (
+            row.method.clone(),
+            row.message.split("To repeat it").next().map(str::to_owned),
+        )
+    };
+    let counts = rows.iter().counts_by(|row| cause(&row));
+    for row in rows.iter().unique_by(cause) {
+        page.paragraph(&format!(
+            "“{}”, in {} of the first {}:",
+            row.method,
+            counts[&cause(&row)],
+            count(rows.len(), "failure")
+        ));
+        page.code(&row.message);
+    }
     Ok(())
 }

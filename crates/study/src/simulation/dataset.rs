@@ -1,10 +1,9 @@
 use std::cmp::Ordering;
 
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
 use roughcov_estimator::{Censoring, Curve, Error};
 use roughcov_process::Process;
 
+use super::draws::Draws;
 use crate::config::{Cell, FIT, Member, Study};
 
 /// Names one simulated data set. Its content depends on nothing else.
@@ -44,25 +43,15 @@ impl<'a> Dataset<'a> {
     }
 
     /// The source of all its times and values.
-    pub fn stream(&self) -> ChaCha8Rng {
-        self.stream_of("")
+    pub fn draws(&self) -> Draws {
+        let cell = (!self.cell.is_coupled).then(|| self.cell.key.id());
+        Draws::new(cell, self.seed, self.replication)
     }
 
     /// One for each subject, if it is a trial.
     pub fn members(&self) -> Option<Vec<Member<'a>>> {
-        Some(
-            self.cell
-                .trial
-                .as_ref()?
-                .members(&mut self.stream_of("/covariates")),
-        )
-    }
-
-    fn stream_of(&self, part: &str) -> ChaCha8Rng {
-        let name = format!("{}/seed={}{part}", self.cell.key.id(), self.seed);
-        let mut rng = ChaCha8Rng::from_seed(blake3::hash(name.as_bytes()).into());
-        rng.set_stream(self.replication.into());
-        rng
+        let trial = self.cell.trial.as_ref()?;
+        Some(trial.members(&mut self.draws().for_covariates(trial.arm_count())))
     }
 
     /// For a method's own draws, which must not repeat those that made the data.
@@ -72,17 +61,19 @@ impl<'a> Dataset<'a> {
     }
 
     pub fn draw(&self, process: &dyn Process) -> Result<Vec<Curve>, Error> {
-        let mut rng = self.stream();
+        let mut draws = self.draws();
         if let Some(members) = self.members() {
             let (design, fitted) = (&self.cell.design, self.cell.key.times == FIT);
             let curve = |member: Member<'_>| {
-                let observed = member.observe(design, fitted, process, &mut rng);
+                let observed = member.observe(design, fitted, process, |design, process| {
+                    draws.observe(member.place, design, process)
+                });
                 member.attach(self.curve(&observed.times, &observed.values)?)
             };
             return members.into_iter().map(curve).collect();
         }
-        let curve = |_| {
-            let observed = self.cell.design.observe(process, &mut rng);
+        let curve = |number| {
+            let observed = draws.observe((0, number), &self.cell.design, process);
             self.curve(&observed.times, &observed.values)
         };
         (0..self.cell.key.n).map(curve).collect()

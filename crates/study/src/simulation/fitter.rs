@@ -1,12 +1,13 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::time::Instant;
 
 use anyhow::Result;
 use roughcov_base::{Interrupted, catch_panic};
-use roughcov_estimator::{Curve, Error};
+use roughcov_estimator::{Curve, Error, Spectrum};
 
 use super::truths::{observed, with_covariates};
-use super::worker::{Worker, generator, protocol};
+use super::worker::{Worker, generator, metrics, protocol};
 use super::{Dataset, Outcome, likelihood};
 use crate::config::{Engine, Paths, Study, WorkerCommand};
 use crate::measure::{Answer, Measured, Truth};
@@ -16,6 +17,7 @@ use crate::measure::{Answer, Measured, Truth};
 enum Owner {
     Method(usize),
     Process(String),
+    Metrics,
 }
 
 /// Draws a study's data sets and applies its methods, keeping one worker alive for each command.
@@ -25,6 +27,10 @@ pub struct Fitter<'a> {
     study: &'a Study,
     stop: &'a (dyn Fn() -> bool + Sync),
     workers: HashMap<Owner, Worker>,
+    /// What the user's functions have printed, and nobody has taken yet.
+    pub printed: Vec<String>,
+    /// The keys that were not used of the last data set, if a program gave it.
+    unused: Vec<String>,
 }
 
 impl<'a> Fitter<'a> {
@@ -34,19 +40,27 @@ impl<'a> Fitter<'a> {
             study,
             stop,
             workers: HashMap::new(),
+            printed: Vec::new(),
+            unused: Vec::new(),
         }
     }
 
     pub fn simulate(&mut self, dataset: Dataset<'_>) -> Result<Result<Vec<Curve>, Outcome>> {
         let (process, stop) = (&dataset.cell.process, self.stop);
         let curves = match &process.paths {
-            Paths::Exact(process) => contained(|| dataset.draw(process.as_ref()))?,
+            Paths::Exact(process) => {
+                contained(|| Ok((dataset.draw(process.as_ref())?, Vec::new())))?
+            }
             Paths::Program(command) => {
                 self.with_worker(Owner::Process(process.name.clone()), command, |worker| {
-                    generator::curves(worker, command, dataset, stop)
+                    generator::curves(worker, dataset, stop)
                 })?
             }
         };
+        let curves = curves.map(|(curves, unused)| {
+            self.unused = unused;
+            curves
+        });
         Ok(curves.map_err(|mut failure| {
             if let Outcome::Failed(message) | Outcome::Broken(message) = &mut failure {
                 message.insert_str(0, "the data set could not be simulated: ");
@@ -63,7 +77,8 @@ impl<'a> Fitter<'a> {
         curves: &[Curve],
         truth: &Truth,
     ) -> Result<(Outcome, Option<Answer>)> {
-        let (method, stop) = (&self.study.methods[index], self.stop);
+        let (study, stop, started) = (self.study, self.stop, Instant::now());
+        let method = &study.methods[index];
         let (extras, proceed) = (method.extras, |_: f64| !stop());
         let answer = match &method.engine {
             Engine::Smoother(smoother) => {
@@ -81,26 +96,66 @@ impl<'a> Fitter<'a> {
             })?,
             Engine::Command(command) => {
                 self.with_worker(Owner::Method(index), command, |worker| {
-                    let request = protocol::request(dataset, curves, &truth.grid, extras);
+                    let request =
+                        protocol::request(dataset, curves, &truth.grid, (command, extras));
                     let trial = dataset.cell.trial.as_deref();
-                    let check = |reply| protocol::answer(reply, &truth.grid, extras, trial);
-                    worker.ask(&request, check, command.timeout, stop)
+                    let is_taken = |name: &str| {
+                        let mut own = study.metrics.iter().flat_map(|own| &own.names);
+                        study.sweeps.is_taken(name) || own.any(|known| known == name)
+                    };
+                    let check =
+                        |reply: &_| protocol::answer(reply, &truth.grid, extras, trial, &is_taken);
+                    worker.ask(request, check, stop)
                 })?
             }
         };
-        Ok(match answer {
-            Ok(answer) => {
-                let truth = with_covariates(dataset.cell, truth, curves);
-                let actual = observed(dataset.cell, &truth, curves);
-                let measured = contained(|| Measured::new(&answer, &actual, dataset.replication))?;
-                (
-                    measured
-                        .map_or_else(|failure| failure, |measured| Outcome::Done(measured.into())),
-                    Some(answer),
+        let mut answer = match answer {
+            Ok(answer) => answer,
+            Err(failure) => return Ok((failure, None)),
+        };
+        answer
+            .seconds
+            .get_or_insert(started.elapsed().as_secs_f64());
+        let outcome = self.measure(&answer, dataset, curves, truth)?;
+        Ok((outcome, Some(answer)))
+    }
+
+    fn measure(
+        &mut self,
+        answer: &Answer,
+        dataset: Dataset<'_>,
+        curves: &[Curve],
+        truth: &Truth,
+    ) -> Result<Outcome> {
+        let (truth, stop) = (with_covariates(dataset.cell, truth, curves), self.stop);
+        let actual = observed(dataset.cell, &truth, curves);
+        let measured = contained(|| {
+            let spectrum = Spectrum::new(&truth.grid, &answer.estimate.covariance)?;
+            Ok((
+                Measured::new(answer, &spectrum, &actual, dataset.replication)?,
+                spectrum,
+            ))
+        })?;
+        let (mut measured, spectrum) = match measured {
+            Ok(both) => both,
+            Err(failure) => return Ok(failure),
+        };
+        measured.own.unused_by_generator.clone_from(&self.unused);
+        if let Some(own) = &self.study.metrics {
+            let ask = |worker: &mut _| {
+                metrics::measure(
+                    worker,
+                    dataset,
+                    (answer, &spectrum, &actual),
+                    &mut measured,
+                    stop,
                 )
+            };
+            if let Err(failure) = self.with_worker(Owner::Metrics, &own.command, ask)? {
+                return Ok(failure);
             }
-            Err(failure) => (failure, None),
-        })
+        }
+        Ok(Outcome::Done(measured.into()))
     }
 
     fn with_worker<T>(
@@ -114,7 +169,8 @@ impl<'a> Fitter<'a> {
             vacant => vacant.insert_entry(Worker::start(command)?),
         };
         let reply = ask(entry.get_mut())?;
-        if matches!(reply, Err(Outcome::Broken(_))) {
+        self.printed.append(&mut entry.get_mut().printed);
+        if entry.get().is_broken {
             entry.remove();
         }
         Ok(reply)

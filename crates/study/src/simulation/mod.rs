@@ -1,6 +1,7 @@
 //! From a study to outcomes: data sets, and the fits of its methods.
 
 mod dataset;
+mod draws;
 mod fitter;
 mod likelihood;
 mod outcome;
@@ -10,4 +11,5 @@ mod worker;
 pub use dataset::Dataset;
 pub use fitter::Fitter;
 pub use outcome::Outcome;
-pub use truths::{Truths, expected, truth_of};
+pub use truths::{Truths, expected, observed, truth, truth_of, with_covariates};
+pub use worker::{Wire, described};

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use itertools::Itertools;
@@ -10,9 +11,10 @@ use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 use roughcov_base::Monitor;
 use roughcov_estimator::{Curve, Grid};
-use roughcov_process::Design;
+use roughcov_process::{Design, Process};
+use serde_json::Value;
 
-use super::worker::generator;
+use super::worker::{Wire, described, generator};
 use crate::config::{Cell, Paths, Study, Trial};
 use crate::measure::{Actual, TrueEffect, Truth, lines_through_visits};
 
@@ -135,14 +137,10 @@ pub fn expected<'a>(cell: &Cell, truth: &'a Truth) -> Actual<'a> {
 fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -> Actual<'a> {
     let design = pooled_design(cell);
     let at = |time: f64| design.noise_sd_at(time);
-    let noise_sd = if cell.key.noise_scale == "1" {
+    let noise_sd = if design.has_even_noise() {
         at(1.0)
     } else {
-        let times = times.filter(|&time| !cell.design.is_common(time));
-        let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| {
-            (sum + at(time).powi(2), count + 1.0)
-        });
-        f64::sqrt(sum / count)
+        root_mean_noise(&design, times)
     };
     Actual {
         truth,
@@ -159,4 +157,36 @@ fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -
             }
         }),
     }
+}
+
+/// What a metric's function would be told of a process, as a design records it.
+pub fn truth(process: Arc<dyn Process>, design: &Design) -> Result<Value> {
+    let truth = Truth::of(
+        design.recorded(process).as_ref(),
+        Grid::new(0.0, 1.0, 101)?,
+        20,
+    )?;
+    let mut told = described::process(&truth, Wire::Digits);
+    told["noise_sd_curve"] = truth
+        .grid
+        .points()
+        .into_iter()
+        .map(|time| design.noise_sd_at(time))
+        .collect();
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let times = std::iter::repeat_with(|| design.draw_times(&mut rng)).flatten();
+    told["noise_sd"] = match design.has_even_noise() {
+        true => design.noise_sd_at(1.0),
+        false => root_mean_noise(design, times.take(TIMES_AVERAGED)),
+    }
+    .into();
+    Ok(told)
+}
+
+fn root_mean_noise(design: &Design, times: impl Iterator<Item = f64>) -> f64 {
+    let times = times.filter(|&time| !design.is_common(time));
+    let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| {
+        (sum + design.noise_sd_at(time).powi(2), count + 1.0)
+    });
+    f64::sqrt(sum / count)
 }

@@ -9,7 +9,8 @@ use roughcov_base::{Build, bad_input};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::config::{FigureSettings, MethodLabel, Study};
+use super::portable::{self, Ways};
+use crate::config::{FigureSettings, MethodLabel, Study, Sweeps};
 
 pub const FILE: &str = "manifest.json";
 /// Covers every crate that can change a study's results.
@@ -30,6 +31,14 @@ pub struct Manifest {
     pub build: Build,
     pub platform: String,
     pub timings: Timings,
+    // Release 0.2 has none of these.
+    #[serde(default)]
+    pub sweeps: Sweeps,
+    #[serde(default)]
+    pub files: Ways,
+    /// What the user's own code did that its author should hear of.
+    #[serde(default)]
+    pub remarks: Vec<String>,
 }
 
 /// Of the run that wrote the tables.
@@ -43,10 +52,15 @@ pub struct Timings {
 }
 
 impl Manifest {
-    pub fn new(study: &Study, timings: Timings) -> Self {
+    pub fn new(study: &Study, timings: Timings, files: Ways, remarks: Vec<String>) -> Self {
+        let is_newer = study.cells.iter().any(|cell| cell.is_coupled)
+            || !study.sweeps.columns().is_empty()
+            || study
+                .commands()
+                .any(|(_, it)| it.function.is_some() || !it.parameters.is_empty());
         let versions = study.cells.iter().map(|cell| cell.key.format_version());
         Self {
-            format_version: versions.max().unwrap_or(STUDIES.0),
+            format_version: versions.max().filter(|_| !is_newer).unwrap_or(STUDIES.0),
             config: study.settings.clone(),
             methods: study
                 .methods
@@ -56,7 +70,15 @@ impl Manifest {
             build: BUILD.clone(),
             platform: format!("{}-{}", std::env::consts::ARCH, std::env::consts::OS),
             timings,
+            sweeps: study.sweeps.clone(),
+            files,
+            remarks,
         }
+    }
+
+    /// The config, with each way from the folder that `suits` in place of its full path.
+    pub fn config_with(&self, suits: impl Fn(&str) -> bool) -> Value {
+        portable::settings(&self.config, &self.files, &suits)
     }
 
     pub fn read(root: &Path) -> Result<Self> {

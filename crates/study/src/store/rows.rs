@@ -1,9 +1,10 @@
 //! The tables of a study's folder. docs/results.md describes their columns.
 
 use super::columns::{Columns, FromColumns, Kind, Value, columns, row};
-use super::table::{Batch, Table, schema};
+use super::extra::Owned;
+use super::table::{Batch, Rows, Table, schema};
 use crate::config::CellKey;
-use crate::measure::{METRICS, Role};
+use crate::measure::{METRICS, Measured, Own, Role};
 
 pub const SUMMARY_CSV: &str = "summary.csv";
 
@@ -66,8 +67,48 @@ impl Columns for FitKey<'_> {
 
 pub struct ReplicationRow<'a> {
     pub key: &'a FitKey<'a>,
-    /// The values of [`METRICS`], or why there are none.
-    pub result: Result<&'a [Option<f64>], &'a str>,
+    pub measured: Option<&'a Measured>,
+    /// Why the fit failed, or a metric of it.
+    pub message: Option<&'a str>,
+}
+
+impl Owned for ReplicationRow<'_> {
+    const IS_MEASURED: bool = true;
+
+    fn owners(&self) -> (&str, &str) {
+        (&self.key.cell.process, self.key.method)
+    }
+
+    fn own(&self) -> Option<&Own> {
+        Some(&self.measured?.own)
+    }
+}
+
+/// How long a fit took, which no two runs agree on.
+pub struct TimingRow<'a> {
+    pub key: &'a FitKey<'a>,
+    pub seconds: f64,
+}
+
+impl Columns for TimingRow<'_> {
+    fn schema(_: &'static str, schema: &mut Vec<(&'static str, Kind)>) {
+        FitKey::schema("", schema);
+        schema.push(("seconds", Kind::Real));
+    }
+
+    fn values(&self, emit: &mut impl FnMut(Value<'_>)) {
+        self.key.values(emit);
+        emit(Value::Real(Some(self.seconds)));
+    }
+}
+
+row! {
+    /// What is read back of a [`TimingRow`].
+    pub struct Timing {
+        pub cell: CellKey,
+        pub method: String,
+        pub seconds: f64,
+    }
 }
 
 impl Columns for ReplicationRow<'_> {
@@ -90,14 +131,14 @@ impl Columns for ReplicationRow<'_> {
 
     fn values(&self, emit: &mut impl FnMut(Value<'_>)) {
         self.key.values(emit);
-        emit(Value::Text(Some(if self.result.is_ok() {
+        emit(Value::Text(Some(if self.measured.is_some() {
             "ok"
         } else {
             "failed"
         })));
-        emit(Value::Text(self.result.err()));
+        emit(Value::Text(self.message));
         for (index, metric) in METRICS.iter().enumerate() {
-            let value = self.result.ok().and_then(|values| values[index]);
+            let value = self.measured.and_then(|it| it.metrics[index]);
             emit(match metric.role {
                 Role::Count => Value::Whole(value.map(|count| count as u64)),
                 _ => Value::Real(value),
@@ -125,17 +166,19 @@ impl Table for EigenvalueRows<'_> {
         columns
     }
 
-    fn add_to(&self, batch: &mut Batch) {
+    fn start<'a>(&self, batch: &'a mut Batch) -> Rows<'a> {
         let mut rows = batch.rows(self.estimates.len());
         self.key.values(&mut |value| rows.all(value));
         rows.each(|order| Value::Whole(Some(order as u64 + 1)));
         for values in [self.estimates, self.truths, self.eigenfunction_errors] {
             rows.each(|order| Value::Real(values.get(order).copied()));
         }
+        rows
     }
 }
 
 row! {
+    #[derive(Clone)]
     pub struct SummaryRow {
         pub cell: CellKey,
         pub method: String,
@@ -231,13 +274,20 @@ row! {
     }
 }
 
-row! {
-    pub struct FailureRow {
-        pub dataset: String,
-        pub method: String,
-        pub message: String,
-    }
+pub struct FailureRow {
+    pub dataset: String,
+    pub method: String,
+    pub message: String,
+    pub process: String,
 }
+
+columns!(FailureRow {
+    dataset: String,
+    method: String,
+    message: String,
+    // Release 0.2 has none.
+    process: String = String::new(),
+});
 
 macro_rules! tables {
     ($($row:ty => $file:literal,)+) => {
@@ -248,9 +298,10 @@ macro_rules! tables {
                 schema::<Self>()
             }
 
-            fn add_to(&self, batch: &mut Batch) {
+            fn start<'a>(&self, batch: &'a mut Batch) -> Rows<'a> {
                 let mut row = batch.rows(1);
                 self.values(&mut |value| row.all(value));
+                row
             }
         })+
 
@@ -268,4 +319,22 @@ tables! {
     SurfaceRow => "surfaces.parquet",
     RateRow => "rates.parquet",
     FailureRow => "failures.parquet",
+    TimingRow<'_> => "timings/fits.parquet",
+    Timing => "timings/fits.parquet",
 }
+
+macro_rules! owned {
+    ($($row:ty),+ => |$it:ident| $owners:expr) => {$(
+        impl Owned for $row {
+            fn owners(&self) -> (&str, &str) {
+                let $it = self;
+                $owners
+            }
+        }
+    )+};
+}
+
+owned!(EigenvalueRows<'_>, TimingRow<'_> => |row| (&row.key.cell.process, row.key.method));
+owned!(SummaryRow, ComparisonRow, OutlierRow, EnvelopeRow, IntervalRow, SurfaceRow, RateRow, Timing
+    => |row| (&row.cell.process, &row.method));
+owned!(FailureRow => |row| (&row.process, &row.method));

@@ -9,22 +9,29 @@ use roughcov_base::text::spreadsheet_safe;
 use roughcov_base::{Folder, PendingFile, catch_panic};
 
 use super::columns::{Columns, FromColumns, Kind, Value};
-pub use super::parquet::{Batch, Encoded};
+use super::extra::{ExtraColumns, Owned};
+pub use super::parquet::{Batch, Encoded, Rows};
 use super::parquet::{Frames, Writer};
 
 /// The size of a row group, which bounds the memory that writing and reading need.
 const BATCH_BYTES: usize = 4 << 20;
 
 /// A kind of row, with the file that holds it.
-pub trait Table {
+pub trait Table: Owned + Sized {
     const FILE: &'static str;
 
     fn columns() -> Vec<(&'static str, Kind)>;
 
-    fn add_to(&self, batch: &mut Batch);
+    /// Starts its rows, and fills its own columns.
+    fn start<'a>(&self, batch: &'a mut Batch) -> Rows<'a>;
 
-    fn batch() -> Result<Batch> {
-        Batch::new(&Self::columns())
+    fn add_to(&self, batch: &mut Batch, extra: &ExtraColumns) {
+        let mut rows = self.start(batch);
+        extra.values(self, &mut |value| rows.all(value));
+    }
+
+    fn batch(extra: &ExtraColumns) -> Result<Batch> {
+        Batch::new(&extra.after::<Self>(Self::columns()))
     }
 }
 
@@ -34,20 +41,22 @@ pub fn schema<T: Columns>() -> Vec<(&'static str, Kind)> {
     schema
 }
 
-pub struct TableWriter<T> {
+pub struct TableWriter<'a, T> {
+    extra: &'a ExtraColumns,
     file: PendingFile,
     writer: Writer,
     batch: Batch,
     rows: PhantomData<fn(T)>,
 }
 
-impl<T: Table> TableWriter<T> {
-    pub fn create(folder: &Folder) -> Result<Self> {
+impl<'e, T: Table> TableWriter<'e, T> {
+    pub fn create(folder: &Folder, extra: &'e ExtraColumns) -> Result<Self> {
         let file = folder.create(T::FILE)?;
         Ok(Self {
-            writer: Writer::new(file.handle()?, &T::columns())?,
+            writer: Writer::new(file.handle()?, &extra.after::<T>(T::columns()))?,
             file,
-            batch: T::batch()?,
+            extra,
+            batch: T::batch(extra)?,
             rows: PhantomData,
         })
     }
@@ -57,7 +66,7 @@ impl<T: Table> TableWriter<T> {
         T: 'a,
     {
         for row in rows {
-            row.add_to(&mut self.batch);
+            row.add_to(&mut self.batch, self.extra);
             if self.batch.bytes() >= BATCH_BYTES {
                 self.flush()?;
             }
@@ -71,7 +80,7 @@ impl<T: Table> TableWriter<T> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let full = std::mem::replace(&mut self.batch, T::batch()?);
+        let full = std::mem::replace(&mut self.batch, T::batch(self.extra)?);
         self.append(full.encode()?)
     }
 
@@ -121,24 +130,38 @@ pub fn rows_as_text(file: File) -> Vec<String> {
     frames.flat_map(rows).collect()
 }
 
-pub struct CsvWriter {
+pub struct CsvWriter<'a> {
+    extra: &'a ExtraColumns,
     file: PendingFile,
     writer: csv::Writer<File>,
 }
 
-impl CsvWriter {
-    pub fn create<T: Columns>(folder: &Folder, name: &str) -> Result<Self> {
+impl<'a> CsvWriter<'a> {
+    pub fn create<T: Columns + Owned>(
+        folder: &Folder,
+        name: &str,
+        extra: &'a ExtraColumns,
+    ) -> Result<Self> {
         let file = folder.create(name)?;
         let mut writer = csv::Writer::from_writer(file.handle()?);
         writer
-            .write_record(schema::<T>().iter().map(|(name, _)| name))
+            .write_record(
+                extra
+                    .after::<T>(schema::<T>())
+                    .iter()
+                    .map(|(name, _)| spreadsheet_safe(name).into_owned()),
+            )
             .with_context(|| file.failure())?;
-        Ok(Self { file, writer })
+        Ok(Self {
+            extra,
+            file,
+            writer,
+        })
     }
 
-    pub fn push(&mut self, row: &impl Columns) -> Result<()> {
+    pub fn push(&mut self, row: &(impl Columns + Owned)) -> Result<()> {
         let mut cells = Vec::new();
-        row.values(&mut |value| {
+        let mut emit = |value: Value<'_>| {
             cells.push(match value {
                 Value::Text(text) => spreadsheet_safe(text.unwrap_or_default()).into_owned(),
                 Value::Whole(number) => number.map(|number| number.to_string()).unwrap_or_default(),
@@ -147,7 +170,9 @@ impl CsvWriter {
                     .unwrap_or_default(),
                 Value::Reals(numbers) => format!("{numbers:?}"),
             });
-        });
+        };
+        row.values(&mut emit);
+        self.extra.values(row, &mut emit);
         self.writer
             .write_record(cells)
             .with_context(|| self.file.failure())

@@ -5,26 +5,28 @@ use rayon::prelude::*;
 use roughcov_base::{Folder, Monitor, Stage};
 
 use super::numbers::Overflow;
+use super::own;
 use super::stretch::stretches;
 use super::tables::Tables;
 use super::tabulate::tabulate;
 use crate::config::Study;
 use crate::simulation::Truths;
 use crate::store::checkpoint::Index;
+use crate::store::extra::ExtraColumns;
 
 /// The size of a stretch, from which the other limits on memory follow.
 const STRETCH_BYTES: usize = 10 << 20;
 /// Each takes a few times its size while it is encoded.
 const STRETCHES_AT_ONCE: usize = 4;
 
-/// Returns the number of failed fits.
+/// Returns the number of failed fits, and remarks on the user's own code.
 pub fn write_tables(
     study: &Study,
     truths: &Truths,
     index: &Index,
     folder: &Folder,
     monitor: &dyn Monitor,
-) -> Result<u64> {
+) -> Result<(u64, Vec<String>)> {
     write_in_stretches(study, truths, index, folder, STRETCH_BYTES, monitor)
 }
 
@@ -35,19 +37,21 @@ fn write_in_stretches(
     folder: &Folder,
     bytes: usize,
     monitor: &dyn Monitor,
-) -> Result<u64> {
+) -> Result<(u64, Vec<String>)> {
     let stage = Stage::begin(monitor, study.fits(), "rows");
+    let (own, remarks) = own::gather(study, truths, index)?;
+    let extra = &ExtraColumns::new(&study.sweeps, own);
     let overflow = Overflow {
         folder: folder.root(),
         in_memory: bytes / 32,
     };
-    let mut tables = Tables::create(folder, overflow)?;
+    let mut tables = Tables::create(folder, overflow, extra)?;
     let at_once = rayon::current_num_threads().min(STRETCHES_AT_ONCE);
     let mut ready = Vec::new();
     for group in stretches(study, bytes).chunks(at_once) {
         let rows = group
             .par_iter()
-            .map(|stretch| tabulate(study, truths, index, stretch));
+            .map(|stretch| tabulate(study, truths, index, stretch, extra));
         // One group is written while the next is read and encoded.
         let (written, next) = rayon::join(|| tables.append(ready), || rows.collect::<Result<_>>());
         ready = written.and(next)?;
@@ -56,7 +60,7 @@ fn write_in_stretches(
     tables.append(ready)?;
     let failed = tables.failed;
     tables.finish(study, truths)?;
-    stage.finish().map(|()| failed)
+    stage.finish().map(|()| (failed, remarks))
 }
 
 #[cfg(test)]
@@ -98,7 +102,7 @@ mod tests {
         let truths = Truths::new(&study, &Silent).unwrap();
         let folder = Folder::open(cut, "study", Access::Exclusive, &Silent).unwrap();
         let written = write_in_stretches(&study, &truths, &index, &folder, 3000, &Silent);
-        assert_eq!(written.unwrap(), failed);
+        assert_eq!(written.unwrap().0, failed);
 
         for &name in TABLE_FILES.iter().filter(|name| whole.join(name).exists()) {
             let rows = |root: &Path| match name {

@@ -42,8 +42,8 @@ pub struct CellOutcomes<'a> {
 type Rows = (Vec<(SummaryRow, OutlierRow)>, Vec<ComparisonRow>);
 
 impl<'a> CellOutcomes<'a> {
-    pub fn new(study: &'a Study, cell: &'a Cell, truth: &'a Truth) -> Self {
-        let quantities = Quantity::all(study.orders, truth.eigenfunctions.len()).collect_vec();
+    pub fn new(study: &'a Study, cell: &'a Cell, truth: &'a Truth, own: &[String]) -> Self {
+        let quantities = Quantity::all(study.orders, truth.eigenfunctions.len(), own).collect_vec();
         let empty = MethodOutcomes {
             values: vec![Numbers::default(); quantities.len()],
             fits: 0,
@@ -180,8 +180,11 @@ impl<'a> CellOutcomes<'a> {
 
     fn comparisons(&self, truths: &[Option<f64>]) -> Result<Vec<ComparisonRow>> {
         let count = self.methods.len();
-        let ranking = (0..truths.len())
-            .filter(|&quantity| truths[quantity].is_some() || self.quantities[quantity].is_error());
+        let ranking = (0..truths.len()).filter(|&quantity| {
+            truths[quantity].is_some()
+                || self.quantities[quantity].is_error()
+                || matches!(self.quantities[quantity], Quantity::Own(_))
+        });
         let compared = (0..count)
             .tuple_combinations()
             .filter(move |&(first, _)| first == 0 || count <= ALL_PAIRS_UP_TO)

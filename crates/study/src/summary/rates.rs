@@ -48,7 +48,7 @@ pub fn rates(study: &Study, truths: &Truths, summaries: &[SummaryRow]) -> Vec<Ra
             method: largest.method.clone(),
             metric: largest.metric.clone(),
             slope,
-            se,
+            se: se.filter(|_| !cell.is_coupled),
             theory: theory(&method.label, &largest.cell),
             fully_observed: (cell.process.gaussian && largest.metric == "hs_error")
                 .then(|| truths.of(cell).fully_observed_error(cell.key.n)),

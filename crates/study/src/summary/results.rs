@@ -8,7 +8,7 @@ use roughcov_base::TextTable;
 use roughcov_base::text::{rounded, significant};
 
 use crate::config::CellKey;
-use crate::measure::METRICS;
+use crate::measure::{METRICS, Quantity};
 use crate::store::columns::FromColumns;
 use crate::store::manifest::Manifest;
 use crate::store::rows::SummaryRow;
@@ -80,6 +80,24 @@ impl Results {
         ["p_any", "p_changes", "effect_error"]
             .iter()
             .any(|metric| self.has(metric))
+    }
+
+    /// The metric that says most of the study.
+    pub fn headline(&self) -> &'static str {
+        let first = ["rejected_any", "rejected_changes", "effect_error"]
+            .into_iter()
+            .find(|it| self.has(it));
+        first.unwrap_or("hs_error")
+    }
+
+    /// The user's own metrics.
+    pub fn own_metrics(&self) -> Vec<&str> {
+        let names = self
+            .summaries
+            .iter()
+            .map(|row| row.metric.as_str())
+            .unique();
+        names.filter(|name| !Quantity::is_built_in(name)).collect()
     }
 
     /// The estimands that some method gave intervals for.

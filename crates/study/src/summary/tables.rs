@@ -9,27 +9,31 @@ use super::rates;
 use super::tabulate::{CellPart, FAILURES_LISTED, Tabulated};
 use crate::config::Study;
 use crate::simulation::Truths;
+use crate::store::extra::ExtraColumns;
 use crate::store::rows::*;
 use crate::store::table::{CsvWriter, Table, TableWriter};
 
 pub struct Tables<'a> {
     folder: &'a Folder,
+    extra: &'a ExtraColumns,
     overflow: Overflow<'a>,
-    replications: TableWriter<ReplicationRow<'static>>,
-    eigenvalues: TableWriter<EigenvalueRows<'static>>,
-    surfaces: TableWriter<SurfaceRow>,
-    failures: TableWriter<FailureRow>,
-    summaries: TableWriter<SummaryRow>,
-    summaries_csv: CsvWriter,
-    outliers: TableWriter<OutlierRow>,
-    comparisons: TableWriter<ComparisonRow>,
-    envelopes: TableWriter<EnvelopeRow>,
+    replications: TableWriter<'a, ReplicationRow<'static>>,
+    eigenvalues: TableWriter<'a, EigenvalueRows<'static>>,
+    surfaces: TableWriter<'a, SurfaceRow>,
+    failures: TableWriter<'a, FailureRow>,
+    summaries: TableWriter<'a, SummaryRow>,
+    summaries_csv: CsvWriter<'a>,
+    timings: TableWriter<'a, TimingRow<'static>>,
+    outliers: TableWriter<'a, OutlierRow>,
+    comparisons: TableWriter<'a, ComparisonRow>,
+    envelopes: TableWriter<'a, EnvelopeRow>,
     /// Only some studies have this one.
-    intervals: Option<TableWriter<IntervalRow>>,
+    intervals: Option<TableWriter<'a, IntervalRow>>,
     /// The cell that the last stretch ended in the middle of.
     unfinished: Option<CellPart<'a>>,
     /// The summaries that rates are fitted to.
     errors: Vec<SummaryRow>,
+    failures_listed: usize,
     pub fits: u64,
     pub failed: u64,
 }
@@ -43,19 +47,26 @@ struct CellRows {
 }
 
 impl<'a> Tables<'a> {
-    pub fn create(folder: &'a Folder, overflow: Overflow<'a>) -> Result<Self> {
+    pub fn create(
+        folder: &'a Folder,
+        overflow: Overflow<'a>,
+        extra: &'a ExtraColumns,
+    ) -> Result<Self> {
         Ok(Self {
             folder,
+            extra,
+            failures_listed: 0,
+            timings: TableWriter::create(folder, extra)?,
             overflow,
-            replications: TableWriter::create(folder)?,
-            eigenvalues: TableWriter::create(folder)?,
-            surfaces: TableWriter::create(folder)?,
-            failures: TableWriter::create(folder)?,
-            summaries: TableWriter::create(folder)?,
-            summaries_csv: CsvWriter::create::<SummaryRow>(folder, SUMMARY_CSV)?,
-            outliers: TableWriter::create(folder)?,
-            comparisons: TableWriter::create(folder)?,
-            envelopes: TableWriter::create(folder)?,
+            replications: TableWriter::create(folder, extra)?,
+            eigenvalues: TableWriter::create(folder, extra)?,
+            surfaces: TableWriter::create(folder, extra)?,
+            failures: TableWriter::create(folder, extra)?,
+            summaries: TableWriter::create(folder, extra)?,
+            summaries_csv: CsvWriter::create::<SummaryRow>(folder, SUMMARY_CSV, extra)?,
+            outliers: TableWriter::create(folder, extra)?,
+            comparisons: TableWriter::create(folder, extra)?,
+            envelopes: TableWriter::create(folder, extra)?,
             intervals: None,
             unfinished: None,
             errors: Vec::new(),
@@ -72,7 +83,9 @@ impl<'a> Tables<'a> {
             self.replications.append(stretch.replications)?;
             self.eigenvalues.append(stretch.eigenvalues)?;
             self.surfaces.append(stretch.surfaces)?;
-            let room = FAILURES_LISTED.saturating_sub(self.failed as usize);
+            let room = FAILURES_LISTED.saturating_sub(self.failures_listed);
+            self.failures_listed += stretch.failures.len();
+            self.timings.append(stretch.timings)?;
             self.failures.extend(stretch.failures.iter().take(room))?;
             self.failed += stretch.failed;
             self.fits += stretch.fits;
@@ -117,18 +130,19 @@ impl<'a> Tables<'a> {
         self.comparisons.extend(&cell.comparisons)?;
         self.envelopes.extend(&cell.envelopes)?;
         if self.intervals.is_none() && !cell.intervals.is_empty() {
-            self.intervals = Some(TableWriter::create(self.folder)?);
+            self.intervals = Some(TableWriter::create(self.folder, self.extra)?);
         }
         let mut intervals = self.intervals.iter_mut();
         intervals.try_for_each(|table| table.extend(&cell.intervals))
     }
 
     pub fn finish(self, study: &Study, truths: &Truths) -> Result<()> {
-        let mut slopes = TableWriter::<RateRow>::create(self.folder)?;
+        let mut slopes = TableWriter::<RateRow>::create(self.folder, self.extra)?;
         slopes.extend(&rates::rates(study, truths, &self.errors))?;
         self.replications.finish()?;
         self.eigenvalues.finish()?;
         self.surfaces.finish()?;
+        self.timings.finish()?;
         self.failures.finish()?;
         self.summaries.finish()?;
         self.summaries_csv.finish()?;

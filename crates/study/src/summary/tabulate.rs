@@ -10,7 +10,10 @@ use crate::config::Study;
 use crate::measure::{Measured, Truth};
 use crate::simulation::{Dataset, Outcome, Truths};
 use crate::store::checkpoint::{Index, Key};
-use crate::store::rows::{EigenvalueRows, FailureRow, FitKey, ReplicationRow, SurfaceRow};
+use crate::store::extra::ExtraColumns;
+use crate::store::rows::{
+    EigenvalueRows, FailureRow, FitKey, ReplicationRow, SurfaceRow, TimingRow,
+};
 use crate::store::table::{Batch, Encoded, Table};
 
 /// The report lists this many failures; `replications.parquet` has them all.
@@ -29,6 +32,7 @@ pub struct Tabulated<'a> {
     pub replications: Encoded,
     pub eigenvalues: Encoded,
     pub surfaces: Encoded,
+    pub timings: Encoded,
     /// The first few.
     pub failures: Vec<FailureRow>,
     pub failed: u64,
@@ -36,7 +40,9 @@ pub struct Tabulated<'a> {
     pub parts: Vec<CellPart<'a>>,
 }
 
-struct Rows {
+struct Rows<'a> {
+    extra: &'a ExtraColumns,
+    timings: Batch,
     replications: Batch,
     eigenvalues: Batch,
     surfaces: Batch,
@@ -49,11 +55,14 @@ pub fn tabulate<'a>(
     truths: &'a Truths,
     index: &Index,
     stretch: &[Segment<'a>],
+    extra: &ExtraColumns,
 ) -> Result<Tabulated<'a>> {
     let mut rows = Rows {
-        replications: ReplicationRow::batch()?,
-        eigenvalues: EigenvalueRows::batch()?,
-        surfaces: SurfaceRow::batch()?,
+        extra,
+        timings: TimingRow::batch(extra)?,
+        replications: ReplicationRow::batch(extra)?,
+        eigenvalues: EigenvalueRows::batch(extra)?,
+        surfaces: SurfaceRow::batch(extra)?,
         failures: Vec::new(),
         failed: 0,
     };
@@ -64,6 +73,7 @@ pub fn tabulate<'a>(
         replications: rows.replications.encode()?,
         eigenvalues: rows.eigenvalues.encode()?,
         surfaces: rows.surfaces.encode()?,
+        timings: rows.timings.encode()?,
         failures: rows.failures,
         failed: rows.failed,
         fits: (datasets * study.methods.len()) as u64,
@@ -71,7 +81,7 @@ pub fn tabulate<'a>(
     })
 }
 
-impl Rows {
+impl Rows<'_> {
     fn add<'a>(
         &mut self,
         study: &'a Study,
@@ -80,7 +90,7 @@ impl Rows {
         segment: &Segment<'a>,
     ) -> Result<CellPart<'a>> {
         let Segment { cell, seed, .. } = *segment;
-        let mut outcomes = CellOutcomes::new(study, cell, truth);
+        let mut outcomes = CellOutcomes::new(study, cell, truth, &self.extra.own);
         let mut sample = CellSample::new(study, &cell.key, truth);
         let mut methods = Key::of_methods(study, cell, seed)
             .iter()
@@ -109,7 +119,8 @@ impl Rows {
                         sample.push(method, *measured);
                     }
                     Outcome::Failed(message) | Outcome::Broken(message) => {
-                        self.add_failed(&key, &message);
+                        self.add_fit(&key, None, Some(message));
+                        self.failed += 1;
                         outcomes.push(method, None);
                     }
                 }
@@ -123,15 +134,19 @@ impl Rows {
     }
 
     fn add_done(&mut self, key: &FitKey<'_>, measured: &Measured, truth: &Truth) {
-        let result = Ok(&measured.metrics[..]);
-        ReplicationRow { key, result }.add_to(&mut self.replications);
+        self.add_fit(key, Some(measured), failed_metrics(measured));
+        TimingRow {
+            key,
+            seconds: measured.seconds,
+        }
+        .add_to(&mut self.timings, self.extra);
         EigenvalueRows {
             key,
             estimates: &measured.eigenvalues,
             truths: &truth.eigenvalues,
             eigenfunction_errors: &measured.eigenfunction_errors,
         }
-        .add_to(&mut self.eigenvalues);
+        .add_to(&mut self.eigenvalues, self.extra);
         if let Some(surface) = &measured.surface {
             SurfaceRow {
                 cell: key.cell.clone(),
@@ -140,25 +155,39 @@ impl Rows {
                 estimate: surface.clone(),
                 truth: truth.covariance.clone(),
             }
-            .add_to(&mut self.surfaces);
+            .add_to(&mut self.surfaces, self.extra);
         }
     }
 
-    fn add_failed(&mut self, key: &FitKey<'_>, cause: &str) {
+    fn add_fit(&mut self, key: &FitKey<'_>, measured: Option<&Measured>, failure: Option<String>) {
         // The folder's own path would make equal runs give different tables.
-        let message = format!(
-            "{cause}. To repeat it, in the study's folder: roughcov replay . {} --out replay",
-            key.dataset
-        );
-        let result = Err(message.as_str());
-        ReplicationRow { key, result }.add_to(&mut self.replications);
-        self.failed += 1;
-        if self.failures.len() < FAILURES_LISTED {
+        let message = failure.map(|cause| {
+            let end = if cause.contains('\n') { "\n" } else { ". " };
+            format!(
+                "{cause}{end}To repeat it, in the study's folder: roughcov replay . {} --out replay",
+                key.dataset
+            )
+        });
+        ReplicationRow {
+            key,
+            measured,
+            message: message.as_deref(),
+        }
+        .add_to(&mut self.replications, self.extra);
+        if let Some(message) = message.filter(|_| self.failures.len() < FAILURES_LISTED) {
             self.failures.push(FailureRow {
                 dataset: key.dataset.to_owned(),
                 method: key.method.to_owned(),
                 message,
+                process: key.cell.process.clone(),
             });
         }
     }
+}
+
+/// Why some of the user's metrics have no value for a fit.
+pub fn failed_metrics(measured: &Measured) -> Option<String> {
+    let failures = measured.own.failures.iter();
+    let mut each = failures.map(|(name, cause)| format!("the metric `{name}` failed: {cause}"));
+    Some(each.join("\n")).filter(|all| !all.is_empty())
 }

@@ -8,6 +8,7 @@ use serde_json::Value;
 
 use crate::config::reader::{Checked, Section, number, profile};
 
+pub const KEYS: &[&str] = &["name", "share", "effect"];
 const MOST: usize = 20;
 /// The other columns of a replayed data set.
 const TAKEN: [&str; 4] = ["id", "time", "value", "arm"];
@@ -37,7 +38,7 @@ impl Covariate {
 pub fn read(section: &mut Section<'_>) -> Result<Vec<Covariate>> {
     let mut all = Vec::<Covariate>::new();
     section.tables("covariate", |section| {
-        section.allow(&["name", "share", "effect"])?;
+        section.allow(KEYS)?;
         let name = section.one("name", None, word)?;
         if TAKEN.contains(&name.as_str()) || all.iter().any(|earlier| earlier.name == name) {
             let taken = TAKEN.iter().join(", ");

@@ -16,7 +16,8 @@ pub use self::cohort::{Cohort, Group, columns, level, level_of};
 use self::covariates::Covariate;
 pub use self::fit::FitDesign;
 use super::command::{self, WorkerCommand, find_file};
-use super::reader::{Section, choice, label, list, number, paragraph, profile};
+use super::reader::{Section, Setting, choice, label, list, number, paragraph, profile};
+use super::sweeps::{Sweeps, assignment};
 
 type Reader = fn(&mut Section<'_>, Option<&Path>) -> Result<NamedProcess>;
 
@@ -30,13 +31,22 @@ const OTHER_KINDS: &[(&str, &[&str], Reader)] = &[
     ),
     ("sum", &["part"], read_sum),
     ("fit", &["path", "term"], read_fit),
-    ("command", command::KEYS, read_command),
+    ("command", command::KEYS, |section, folder| {
+        program("command", WorkerCommand::read(section, folder)?, section)
+    }),
+    ("function", command::FUNCTION_KEYS, |section, folder| {
+        program(
+            "function",
+            WorkerCommand::read_function(section, folder)?,
+            section,
+        )
+    }),
 ];
 
 /// Where a process's paths come from.
 pub enum Paths {
     Exact(Arc<dyn Process>),
-    Program(WorkerCommand),
+    Program(Box<WorkerCommand>),
 }
 
 pub struct NamedProcess {
@@ -89,10 +99,7 @@ impl NamedProcess {
             return Err(section.error(key, "does not apply to a command; let the program do it"));
         };
         for text in [&mut self.name, &mut self.identity] {
-            *text = match text.strip_suffix(')') {
-                Some(open) => format!("{open}, {key}={function})"),
-                None => format!("{text}({key}={function})"),
-            };
+            *text = with_setting(text, &format!("{key}={function}"));
         }
         let groups = self.cohort.iter_mut().flat_map(|cohort| &mut cohort.groups);
         for process in groups.map(|group| &mut group.process).chain([process]) {
@@ -110,13 +117,68 @@ pub fn about_kind(name: &str) -> Option<&'static str> {
         .map(|kind| kind.about)
 }
 
-/// Reads one `[[process]]`, and appends it.
+/// Reads one `[[process]]`, and appends a process for each combination of its lists.
 pub fn read(
     section: &mut Section<'_>,
     folder: Option<&Path>,
     processes: &mut Vec<Arc<NamedProcess>>,
+    sweeps: &mut Sweeps,
 ) -> Result<()> {
     let name = section.optional("name", label)?;
+    for (mut process, settings) in section.sweep(|section| read_one(section, folder))? {
+        let is_program = matches!(process.paths, Paths::Program(_));
+        // The name of a kind shows the settings of its paths already.
+        let is_unshown = |(key, _): &&Setting| {
+            name.is_some() || is_program || covariates::KEYS.contains(&&**key)
+        };
+        let start = name.clone().unwrap_or(process.name);
+        let family = match name.is_some() || is_program {
+            true => start.clone(),
+            false => without_settings(&start, &settings),
+        };
+        let unshown = settings.iter().filter(is_unshown).map(assignment);
+        process.name = unshown.fold(start, |name, setting| with_setting(&name, &setting));
+        if processes.iter().any(|earlier| earlier.name == process.name) {
+            let message = format!(
+                "repeats {}; give each process once, with a `name` of its own if need be",
+                process.name
+            );
+            return Err(section.error("kind", message));
+        }
+        sweeps.add_process(&process.name, family, &settings);
+        processes.push(process.into());
+    }
+    Ok(())
+}
+
+fn with_setting(name: &str, setting: &str) -> String {
+    match name.strip_suffix(')') {
+        Some(open) => format!("{open}, {setting})"),
+        None => format!("{name}({setting})"),
+    }
+}
+
+fn without_settings(name: &str, settings: &[Setting]) -> String {
+    settings.iter().fold(name.to_owned(), |name, setting| {
+        // A name holds a formula without its spaces.
+        let text = assignment(setting).replace(' ', "");
+        let places = [
+            ("(", ")", ""),
+            ("(", ", ", "("),
+            (", ", ", ", ", "),
+            (", ", ")", ")"),
+        ];
+        let mut places = places
+            .iter()
+            .map(|(before, after, left)| (format!("{before}{text}{after}"), left));
+        match places.find(|(whole, _)| name.contains(whole)) {
+            Some((whole, left)) => name.replacen(&whole, left, 1),
+            None => name,
+        }
+    })
+}
+
+fn read_one(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedProcess> {
     let mut process = read_unnamed(section, folder, &["name", "covariate"])?;
     if section.has("covariate") {
         if process.cohort.is_some() {
@@ -130,16 +192,7 @@ pub fn read(
             .identity
             .extend(process.covariates.iter().map(Covariate::identity));
     }
-    process.name = name.unwrap_or(process.name);
-    if processes.iter().any(|earlier| earlier.name == process.name) {
-        let message = format!(
-            "repeats {}; give each process once, with a `name` of its own if need be",
-            process.name
-        );
-        return Err(section.error("kind", message));
-    }
-    processes.push(process.into());
-    Ok(())
+    Ok(process)
 }
 
 fn read_unnamed(
@@ -292,6 +345,7 @@ fn read_fit(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
         )
     })?;
     section.record("path", file.as_str());
+    section.name_file(&file);
     let path = Path::new(&file);
     let mut fitted = fit::read(path)
         .map_err(|error| section.error("path", format!("cannot be used: {error:#}")))?;
@@ -328,12 +382,12 @@ fn read_fit(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedPro
     })
 }
 
-fn read_command(section: &mut Section<'_>, folder: Option<&Path>) -> Result<NamedProcess> {
-    let command = WorkerCommand::read(section, folder)?;
+fn program(kind: &str, command: WorkerCommand, section: &mut Section<'_>) -> Result<NamedProcess> {
+    let command = command.given(section)?;
     Ok(NamedProcess {
-        name: "command".to_owned(),
-        identity: format!("command({})", command.fingerprint),
-        paths: Paths::Program(command),
+        name: kind.to_owned(),
+        identity: format!("command({})", command.identity()),
+        paths: Paths::Program(command.into()),
         gaussian: false,
         factored: false,
         gridded: false,

@@ -4,7 +4,9 @@
 mod checks;
 mod section;
 mod source;
+mod sweep;
 
 pub use checks::*;
 pub use section::Section;
 pub use source::Source;
+pub use sweep::Setting;

@@ -1,7 +1,9 @@
 //! One table of a TOML file.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::Range;
+use std::rc::Rc;
 
 use anyhow::{Error, Result};
 use itertools::Itertools;
@@ -12,8 +14,19 @@ use toml::de::{DeTable, DeValue};
 
 use super::checks::Checked;
 use super::source::Source;
+use super::sweep::{Setting, Sweep};
 
 const LONGEST_LIST: usize = 10_000;
+/// These say what a thing is, so a list of them is no sweep.
+const NEVER_SWEPT: [&str; 7] = [
+    "kind",
+    "name",
+    "path",
+    "term",
+    "timeout",
+    "function",
+    "interpreter",
+];
 
 pub struct Section<'a> {
     source: Source<'a>,
@@ -22,6 +35,9 @@ pub struct Section<'a> {
     table: Option<&'a DeTable<'a>>,
     span: Range<usize>,
     settings: Map<String, Value>,
+    sweep: Option<Rc<RefCell<Sweep>>>,
+    /// The files that the whole study names.
+    files: Rc<RefCell<Vec<String>>>,
 }
 
 impl<'a> Section<'a> {
@@ -32,6 +48,8 @@ impl<'a> Section<'a> {
             table: Some(table),
             span: 0..0,
             settings: Map::new(),
+            sweep: None,
+            files: Rc::default(),
         }
     }
 
@@ -70,8 +88,67 @@ impl<'a> Section<'a> {
         default: Option<Value>,
         check: impl Fn(&Value) -> Checked<T>,
     ) -> Result<T> {
-        let value = self.value(key, default, &check)?;
+        let mut value = self.value(key, default, &check)?;
+        let is_swept = |items: &&Vec<Value>| {
+            !NEVER_SWEPT.contains(&key) && items.iter().any(|item| check(item).is_ok())
+        };
+        if let Some((sweep, items)) = self.sweep.as_ref().zip(value.as_array().filter(is_swept)) {
+            value = sweep.borrow_mut().pick(key, items);
+        }
         check(&value).map_err(|valid| self.invalid(key, &valid, &value))
+    }
+
+    /// Reads once for each combination of the lists that stand where [`Self::one`] wants a value.
+    pub fn sweep<T>(
+        &mut self,
+        mut read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<(T, Vec<Setting>)>> {
+        let (sweep, mut all) = (self.sweep.insert(Rc::default()).clone(), Vec::new());
+        loop {
+            let found = read(self)?;
+            let (settings, has_more) = sweep.borrow_mut().advance();
+            if let Some((key, _)) = settings.first().filter(|_| all.len() == LONGEST_LIST) {
+                let message =
+                    format!("and the other lists make more than {LONGEST_LIST} combinations");
+                return Err(self.error(key, message));
+            }
+            all.push((found, settings));
+            if !has_more {
+                self.sweep = None;
+                return Ok(all);
+            }
+        }
+    }
+
+    /// Every key with its value, or within a sweep with one of its list.
+    pub fn all(&mut self) -> Result<Map<String, Value>> {
+        let keys = self.table.into_iter().flat_map(|table| table.keys());
+        let mut all = Map::new();
+        for key in keys
+            .sorted_by_key(|key| key.span().start)
+            .map(Spanned::get_ref)
+        {
+            let items = self.many(key, None, |value| match value {
+                Value::Null => Err("a finite number, a text, true or false, or a list".to_owned()),
+                value => Ok(value.clone()),
+            })?;
+            let sweep = self
+                .sweep
+                .as_ref()
+                .filter(|_| self.settings[&**key].is_array());
+            let value = sweep.map_or(items[0].clone(), |it| it.borrow_mut().pick(key, &items));
+            all.insert(key.to_string(), value);
+        }
+        Ok(all)
+    }
+
+    /// Notes a recorded path that would differ on another machine.
+    pub fn name_file(&self, path: &str) {
+        self.files.borrow_mut().push(path.to_owned());
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        self.files.borrow().iter().unique().cloned().collect()
     }
 
     /// One value, if the key is there. Its absence is not recorded, so that a key which is new leaves
@@ -213,6 +290,8 @@ impl<'a> Section<'a> {
             table: entry.and_then(|entry| entry.get_ref().as_table()),
             span: entry.map_or(0..0, Spanned::span),
             settings: Map::new(),
+            sweep: self.sweep.clone(),
+            files: self.files.clone(),
         }
     }
 

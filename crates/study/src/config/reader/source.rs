@@ -11,6 +11,8 @@ use toml::de::DeTable;
 pub struct Source<'a> {
     pub name: &'a str,
     pub text: &'a str,
+    /// Whether the user wrote this very text, and so can look its lines up.
+    pub is_written: bool,
 }
 
 impl<'a> Source<'a> {
@@ -40,6 +42,9 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn error(self, offset: usize, message: impl Display) -> Error {
-        bad_input!("{}, line {}: {message}", self.name, self.line_of(offset))
+        match self.is_written {
+            true => bad_input!("{}, line {}: {message}", self.name, self.line_of(offset)),
+            false => bad_input!("{}: {message}", self.name),
+        }
     }
 }

@@ -11,6 +11,8 @@ use super::processes::{Personal, Pooled};
 use crate::config::process::{Cohort, Group};
 
 pub struct Member<'a> {
+    /// Its arm, and its number within that.
+    pub place: (usize, u64),
     trial: &'a Trial,
     sd: f64,
     covariates: Covariates<'a>,
@@ -23,11 +25,16 @@ enum Covariates<'a> {
 }
 
 impl Trial {
-    /// Arm by arm.
-    pub fn members(&self, rng: &mut dyn Rng) -> Vec<Member<'_>> {
+    pub fn arm_count(&self) -> usize {
+        self.arms.len()
+    }
+
+    /// Arm by arm, each from the next of `streams`.
+    pub fn members(&self, streams: &mut [impl Rng]) -> Vec<Member<'_>> {
         let mut members = Vec::new();
         for (index, arm) in self.arms.iter().enumerate() {
-            for _ in 0..arm.size {
+            let rng = &mut streams[index % streams.len()];
+            for number in 0..arm.size {
                 let covariates = match &self.process.cohort {
                     Some(cohort) => {
                         Covariates::Copied(cohort, arm.pool[rng.random_range(0..arm.pool.len())])
@@ -39,6 +46,7 @@ impl Trial {
                     }
                 };
                 members.push(Member {
+                    place: (index, number),
                     trial: self,
                     sd: arm.sd,
                     covariates,
@@ -107,7 +115,7 @@ impl Member<'_> {
         design: &Design,
         fitted: bool,
         process: &dyn Process,
-        rng: &mut dyn Rng,
+        observe: impl FnOnce(&Design, &dyn Process) -> Observed,
     ) -> Observed {
         let (copied, group) = match self.covariates {
             Covariates::Copied(cohort, subject) => (
@@ -122,7 +130,7 @@ impl Member<'_> {
             shift: |time| self.shift(time),
         };
         let louder = self.sd * group.map_or(1.0, |group| group.louder);
-        design.of_subject(louder, copied).observe(&personal, rng)
+        observe(&design.of_subject(louder, copied), &personal)
     }
 
     /// What its covariates add to the mean.

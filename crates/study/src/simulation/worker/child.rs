@@ -8,11 +8,10 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use itertools::Itertools;
-
 /// More than a covariance on the largest grid needs; a longer line is cut, and so malformed.
 const LONGEST_LINE: u64 = 64 << 20;
-const STDERR_KEPT: usize = 400;
+/// Enough for a deep traceback.
+const STDERR_KEPT: usize = 16 << 10;
 /// How long a child that has lost its input or output may take to exit by itself.
 const GRACE: Duration = Duration::from_millis(500);
 
@@ -39,6 +38,8 @@ impl Child {
         for variable in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"] {
             command.env(variable, std::env::var_os(variable).unwrap_or("1".into()));
         }
+        // Python would take an edit within a second of its last import for no edit.
+        command.env("PYTHONDONTWRITEBYTECODE", "1");
         let watchdog = start_watchdog(&mut command)?;
         let mut process = command.spawn()?;
         let (Some(mut stdin), Some(stdout), Some(stderr_pipe)) = (
@@ -57,7 +58,7 @@ impl Child {
         });
         let (finished, lines) = mpsc::sync_channel(1);
         thread::spawn(move || {
-            let mut stdout = BufReader::new(stdout);
+            let mut stdout = BufReader::with_capacity(1 << 16, stdout);
             let mut line = Vec::new();
             while (&mut stdout)
                 .take(LONGEST_LINE)
@@ -93,14 +94,14 @@ impl Child {
         }
     }
 
-    /// The end of what it wrote to standard error, on one line.
+    /// The end of what it wrote to standard error.
     pub fn last_words(&self) -> String {
         let tail = self
             .stderr
             .lock()
             .map(|tail| tail.clone())
             .unwrap_or_default();
-        String::from_utf8_lossy(&tail).split_whitespace().join(" ")
+        String::from_utf8_lossy(&tail).trim().to_owned()
     }
 
     /// Closes its input, kills it and anything that it started, and says how it ended.

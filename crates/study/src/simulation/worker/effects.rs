@@ -5,7 +5,7 @@ use roughcov_analysis::outline::TermOutline;
 use roughcov_estimator::Curve;
 use serde_json::{Map, Value, json};
 
-use super::reply::numbers;
+use super::wire::numbers;
 use crate::config::Trial;
 use crate::measure::{Answer, Bounds, Effect};
 

@@ -1,33 +1,19 @@
-//! A generator's messages, as docs/other-generators.md describes them.
+//! A generator's messages, as docs/other-estimators.md describes them.
 
 use anyhow::Result;
 use itertools::Itertools;
-use rand::RngExt;
 use roughcov_base::bad_input;
 use roughcov_estimator::{Curve, Grid};
-use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::Worker;
-use super::reply::{function, numbers, surface};
+use super::wire::{function, numbers, surface};
 use crate::config::WorkerCommand;
 use crate::measure::Truth;
 use crate::simulation::{Dataset, Outcome};
 
 /// The true spectrum is computed on this many steps or more, however coarse the study's grid.
 const FEWEST_STEPS: usize = 300;
-
-#[derive(Deserialize)]
-struct TruthReply {
-    mean: Option<Vec<f64>>,
-    covariance: Option<Vec<Vec<f64>>>,
-    diffusion: Option<Vec<f64>>,
-}
-
-#[derive(Deserialize)]
-struct CurvesReply {
-    curves: Vec<Value>,
-}
 
 pub fn truth(
     command: &WorkerCommand,
@@ -38,24 +24,30 @@ pub fn truth(
     let steps = grid.size() - 1;
     let size = FEWEST_STEPS.next_multiple_of(steps) + 1;
     let fine = Grid::new(0.0, 1.0, size)?;
-    let check = |reply: TruthReply| {
-        let mean = function("mean", reply.mean, size)?;
-        let covariance = surface(reply.covariance, size)?;
-        let diffusion = reply
-            .diffusion
-            .map(|values| function("diffusion", Some(values), size))
+    let check = |reply: &Value| {
+        let mean = function("mean", &reply["mean"], size)?;
+        let covariance = surface(&reply["covariance"], size)?;
+        let diffusion = Some(&reply["diffusion"]).filter(|values| !values.is_null());
+        let diffusion = diffusion
+            .map(|values| function("diffusion", values, size))
             .transpose()?;
-        Truth::thinned(
+        let truth = Truth::thinned(
             (fine, grid),
             &mean,
             &covariance,
             diffusion.as_deref(),
             orders,
-        )
-        .map_err(|error| error.to_string())
+        );
+        let mut truth = truth.map_err(|error| error.to_string())?;
+        truth.estimated_from = reply["estimated_from"].as_u64();
+        truth.unused = unused(
+            reply,
+            &["mean", "covariance", "diffusion", "estimated_from"],
+        );
+        Ok(truth)
     };
     let request = json!({"protocol": 1, "ask": "truth", "grid": fine.points()});
-    let reply = Worker::start(command)?.ask(&request, check, command.timeout, stop)?;
+    let reply = Worker::start(command)?.ask(request, check, stop)?;
     reply.map_err(|failure| {
         bad_input!(
             "its program gave no truth: {}",
@@ -64,56 +56,88 @@ pub fn truth(
     })
 }
 
-/// The design draws the times and the noise, and the program the paths.
+fn unused(reply: &Value, known: &[&str]) -> Vec<String> {
+    let keys = reply.as_object().into_iter().flat_map(|all| all.keys());
+    keys.filter(|key| {
+        !known.contains(&key.as_str()) && !["dataset", "error"].contains(&key.as_str())
+    })
+    .cloned()
+    .collect()
+}
+
+/// The design draws the times and the noise, and the program the paths. With them come the keys of
+/// its reply that were not used.
 pub fn curves(
     worker: &mut Worker,
-    command: &WorkerCommand,
     dataset: Dataset<'_>,
     stop: &dyn Fn() -> bool,
-) -> Result<Result<Vec<Curve>, Outcome>> {
-    let (design, mut rng) = (&dataset.cell.design, dataset.stream());
-    // R's seeds have 31 bits.
-    let seed = rng.random::<u32>() >> 1;
-    let planned = (0..dataset.cell.key.n)
-        .map(|_| design.draw_times(&mut rng))
+) -> Result<Result<(Vec<Curve>, Vec<String>), Outcome>> {
+    let (design, mut draws) = (&dataset.cell.design, dataset.draws());
+    let (seed, members) = (draws.seed(), dataset.members().unwrap_or_default());
+    let place = |index: usize| members.get(index).map_or((0, index as u64), |it| it.place);
+    let planned = (0..dataset.cell.key.n as usize)
+        .map(|index| draws.visits(place(index), design))
         .collect_vec();
     let listed = planned
         .iter()
-        .map(|times| json!({"times": times}))
+        .map(|(times, _)| json!({"times": times}))
         .collect_vec();
     let request = json!({"protocol": 1, "ask": "curves", "dataset": dataset.id(), "seed": seed, "curves": listed});
-    let members = dataset.members().unwrap_or_default();
-    let check = |reply: CurvesReply| {
-        if reply.curves.len() != planned.len() {
-            return Err(format!("`curves` must be a list of {}", planned.len()));
-        }
-        let observe = |(index, (curve, planned)): (usize, (&Value, Vec<f64>))| {
-            let own = curve.get("times").map_or(Some(planned), numbers);
-            let times = own.filter(|times| times.iter().all(|time| (0.0..=1.0).contains(time)));
-            let times = times.ok_or("a curve's `times` must be numbers from 0 to 1")?;
-            let values = numbers(&curve["values"]).filter(|values| values.len() == times.len());
-            let mut values =
-                values.ok_or("a curve's `values` must have a number for each of its times")?;
-            let member = members.get(index);
-            if let Some(member) = member {
-                values
-                    .iter_mut()
-                    .zip(&times)
-                    .for_each(|(value, &time)| *value += member.shift(time));
-            }
-            design.add_noise(&times, &mut values, &mut rng);
-            design.record(&times, &mut values, &mut rng);
-            dataset
-                .curve(&times, &values)
-                .and_then(|curve| match member {
-                    Some(member) => member.attach(curve),
-                    None => Ok(curve),
-                })
-                .map_err(|error| error.to_string())
-        };
+    let check = |reply: &Value| {
+        let given = reply["curves"]
+            .as_array()
+            .filter(|all| all.len() == planned.len());
+        let given = given.ok_or(format!("`curves` must be a list of {}", planned.len()))?;
+        let observe =
+            |(index, (curve, (planned, attended))): (usize, (&Value, (Vec<f64>, usize)))| {
+                let first_missed = planned.get(attended).copied().unwrap_or(f64::INFINITY);
+                let own = curve.get("times").map_or(Some(planned), numbers);
+                let times = own.filter(|times| times.iter().all(|time| (0.0..=1.0).contains(time)));
+                let times = times.ok_or("a curve's `times` must be numbers from 0 to 1")?;
+                let values = numbers(&curve["values"]).filter(|values| values.len() == times.len());
+                let mut values =
+                    values.ok_or("a curve's `values` must have a number for each of its times")?;
+                let member = members.get(index);
+                if let Some(member) = member {
+                    values
+                        .iter_mut()
+                        .zip(&times)
+                        .for_each(|(value, &time)| *value += member.shift(time));
+                }
+                draws.with(place(index), "noise", |rng| {
+                    design.add_noise(&times, &mut values, rng)
+                });
+                draws.with(place(index), "wrong", |rng| {
+                    design.record(&times, &mut values, rng)
+                });
+                let seen = times
+                    .into_iter()
+                    .zip(values)
+                    .filter(|(time, _)| *time < first_missed);
+                let (times, values): (Vec<_>, Vec<_>) = seen.unzip();
+                dataset
+                    .curve(&times, &values)
+                    .and_then(|curve| match member {
+                        Some(member) => member.attach(curve),
+                        None => Ok(curve),
+                    })
+                    .map_err(|error| error.to_string())
+            };
         // A subject who is never seen is no curve.
-        let curves = reply.curves.iter().zip(planned).enumerate().map(observe);
-        curves.filter_ok(|curve| !curve.is_empty()).collect()
+        let curves = given.iter().zip(planned).enumerate().map(observe);
+        let curves = curves
+            .filter_ok(|curve| !curve.is_empty())
+            .collect::<Result<_, String>>()?;
+        let of_curves = given
+            .iter()
+            .flat_map(|curve| unused(curve, &["times", "values"]));
+        Ok((
+            curves,
+            of_curves
+                .chain(unused(reply, &["curves"]))
+                .unique()
+                .collect(),
+        ))
     };
-    worker.ask(&request, check, command.timeout, stop)
+    worker.ask(request, check, stop)
 }

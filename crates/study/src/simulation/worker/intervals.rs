@@ -4,8 +4,11 @@ use std::ops::RangeInclusive;
 
 use serde_json::Value;
 
-use super::reply::numbers;
+use super::wire::numbers;
 use crate::measure::{Bounds, Intervals};
+
+pub const KEYS: &str = "level mean mean_band variance variance_band covariance diffusion drift hurst \
+    noise_sd noise_sd_curve eigenvalues eigenfunctions_band";
 
 /// For a grid of `size` points.
 pub fn read(value: &Value, size: usize) -> Result<Intervals, String> {

@@ -11,11 +11,12 @@ impl Key {
     /// The key of each method for one cell and seed.
     pub fn of_methods(study: &Study, cell: &Cell, seed: u64) -> Vec<Self> {
         let shared = format!(
-            "{} {} {seed} {} {}",
+            "{} {} {seed} {} {} {:?}",
             BUILD.code,
             cell.identity(),
             study.grid,
-            study.orders
+            study.orders,
+            study.metrics.as_ref().map(|own| own.command.identity())
         );
         let key = |identity: String| {
             let hash = blake3::hash(format!("{shared} {identity}").as_bytes());

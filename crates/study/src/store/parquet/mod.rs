@@ -6,7 +6,7 @@ mod frame;
 mod value;
 mod writer;
 
-pub use batch::{Batch, Encoded};
+pub use batch::{Batch, Encoded, Rows};
 pub use frame::{Frame, Frames};
 pub use value::{Kind, Value};
 pub use writer::Writer;
