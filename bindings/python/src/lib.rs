@@ -56,9 +56,8 @@ fn fill(module: &Bound<'_, PyModule>) -> PyResult<()> {
         source::widened(singles),
         source::wall_clocks(texts),
         study::simulate(arguments),
-        study::built_in_studies(caller),
-        study::run_study(study, is_text, replications, folder, figures, caller),
-        study::read_table(path),
+        study::true_process(arguments),
+        study::study(task, path, arguments, caller),
         program::command(program, arguments),
     }
     let results = RESULTS.iter().map(|result| (result.name, result.about));

@@ -1,11 +1,15 @@
 """Studies, and their tables as frames."""
 
+import math
+import subprocess
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 import polars as pl
 import pytest
+from matplotlib import pyplot
 
 import roughcov
 
@@ -55,3 +59,39 @@ def test_failed_fits_are_counted_and_warned_of(tmp_path: Path) -> None:
         results = roughcov.run_study(broken, tmp_path, figures=False)
     assert "3 of 6 fits failed" in str(caught[-1].message)
     assert results.failed == len(results["failures"]) == 3
+
+
+def test_tables_and_figures_are_those_of_the_command(command, tmp_path: Path) -> None:
+    study = STUDY.replace("n = 30, r = 5", "n = [30, 60, 120], r = [4, 8]")
+    results = roughcov.run_study(study, tmp_path, figures=False)
+    table = results.table("sup_error", rows="n", where={"r": 8})
+    flags = ("sup_error", "--rows", "n", "--where", "r=8", "--format", "latex")
+    assert table.to_latex() == command("table", tmp_path, *flags)
+
+    figure = results.plot("hs_error", x="n", facet="r", size=(5, 2))
+    left, right = figure.axes
+    assert tuple(figure.get_size_inches()) == (5, 2) and left.get_ylim() == right.get_ylim()
+    rows = results["summary"].query("metric == 'hs_error' and r == 8 and method == 'square'")
+    (triangle, *_), (square, _, (bars,)) = right.containers
+    assert list(square.get_ydata()) == list(rows["mean"])
+    reach = [(high - low) / 2 for (_, low), (_, high) in bars.get_segments()]
+    assert reach == pytest.approx(list(4.302653 * rows["mc_se"]))
+    assert square.get_linestyle() != triangle.get_linestyle()
+    assert square.get_marker() != triangle.get_marker()
+    pyplot.close(figure)
+
+
+def test_simulated_curves_come_with_their_truth() -> None:
+    curves, truth = roughcov.simulate("brownian-motion", mean="2 * t", seed=1, truth=True)
+    assert curves.equals(roughcov.simulate("brownian-motion", mean="2 * t", seed=1))
+    assert (truth.mean[-1], truth.covariance[25, 50], truth.noise_sd) == (2, 0.25, 0.3)
+    assert truth.eigenvalues[0] == pytest.approx(4 / math.pi**2)
+
+
+def test_the_manuals_script_ends_in_a_table_and_a_figure(tmp_path: Path) -> None:
+    root = Path(__file__).parents[3]
+    script = root / "examples/study.py"
+    assert script.read_text() in (root / "docs/functions.md").read_text(encoding="utf-8")
+    subprocess.run([sys.executable, "-W", "error", script], cwd=tmp_path, check=True)
+    assert (tmp_path / "errors.tex").read_text().count(r"\textbf") == 6
+    assert (tmp_path / "errors.pdf").read_bytes().startswith(b"%PDF")

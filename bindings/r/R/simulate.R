@@ -1,10 +1,13 @@
 simulate_curves <- function(process = "brownian-motion", n = 100, r = NULL, ...,
-                            noise_sd = 0.3, seed = NULL) {
+                            noise_sd = 0.3, seed = NULL, truth = FALSE) {
+  checked_flags(truth = truth)
   if (is.null(seed)) seed <- sample.int(.Machine$integer.max, 1)
   arguments <- list(process = process, n = n, r = r, noise_sd = noise_sd, seed = seed)
-  columns <- run("simulate", arguments = c(arguments, named_arguments(...)), threads = 1)$value
+  arguments <- c(arguments, named_arguments(...))
+  columns <- run("simulate", arguments = arguments, threads = 1)$value
   columns$id <- as.integer(columns$id)
-  new_frame(columns)
+  known <- if (truth) run("true_process", arguments = arguments, threads = 1)$value
+  structure(new_frame(columns), truth = known)
 }
 
 simulate.roughcov <- function(object, nsim = 1, seed = NULL, ..., newdata = NULL,

@@ -26,12 +26,13 @@ package)
     cp "$repository/Cargo.lock" roughcov/src/rust
     cargo clippy --release --manifest-path roughcov/src/rust/Cargo.toml -- -D warnings
     (cd "$package" && Rscript -e '
-        lints <- c(lintr::lint_package(), lintr::lint_dir("checks"))
+        lints <- c(lintr::lint_package(), lintr::lint_dir("checks"), lintr::lint_dir("../../examples"))
         for (lint in lints) print(lint)
         quit(status = length(lints) > 0)')
     R CMD build "$package"
     _R_CHECK_TESTS_NLINES_=0 R CMD check --no-manual roughcov_*.tar.gz
     grep --quiet --extended-regexp '^Status: (OK|[0-9]+ NOTEs?)$' roughcov.Rcheck/00check.log
+    Rscript "$package/checks/manual.R" "$repository"
     Rscript "$package/checks/across.R" "${ROUGHCOV_PROGRAM:-$CARGO_TARGET_DIR/release/roughcov}"
     ;;
 git)

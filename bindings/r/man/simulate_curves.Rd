@@ -6,7 +6,7 @@ Draws paths of a process on \eqn{[0, 1]}, exactly, and observes each a few times
 }
 \usage{
 simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
-                noise_sd = 0.3, seed = NULL)
+                noise_sd = 0.3, seed = NULL, truth = FALSE)
 }
 \arguments{
   \item{process}{a name from the table below.}
@@ -40,6 +40,7 @@ simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
   \item{noise_sd}{the standard deviation of the noise.}
   \item{seed}{a whole number, which gives the same curves as in the Python package. By default one
     is drawn from \R's generator, so \code{\link{set.seed}} applies.}
+  \item{truth}{whether to attach the truth.}
 }
 \details{
 \tabular{lll}{
@@ -56,7 +57,10 @@ simulate_curves(process = "brownian-motion", n = 100, r = NULL, ...,
   \code{"sum"} \tab as its parts \tab \code{parts}: names, or lists of arguments
 }
 }
-\value{A data frame of \code{id}, \code{time} and \code{value}.}
+\value{A data frame of \code{id}, \code{time} and \code{value}. Its attribute \code{"truth"}, if
+asked for, is a list of \code{grid}, \code{mean}, \code{covariance}, \code{variance},
+\code{eigenvalues}, \code{eigenfunctions}, \code{diffusion}, \code{hurst}, \code{noise_sd} and
+\code{noise_sd_curve}, on the grid of a fit with \code{domain = c(0, 1)}.}
 \examples{
 head(simulate_curves(seed = 1))
 

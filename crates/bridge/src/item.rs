@@ -1,5 +1,6 @@
 //! Trees of plain values, which each language turns into its own.
 
+use itertools::Itertools;
 use serde::Serialize;
 use serde_json::Value;
 
@@ -56,7 +57,8 @@ pub fn plain(value: impl Serialize) -> Item {
     from_json(serde_json::to_value(value).unwrap_or_default())
 }
 
-fn from_json(value: Value) -> Item {
+/// As [`plain`]. Lists of one length become a matrix.
+pub fn from_json(value: Value) -> Item {
     let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
     match value {
         Value::Null => Item::Nothing,
@@ -74,6 +76,21 @@ fn from_json(value: Value) -> Item {
                 .zip(all)
                 .map(|(place, one)| (format!("{place}"), from_json(one))),
         ),
+        Value::Array(all)
+            if all.iter().all(Value::is_array)
+                && all
+                    .iter()
+                    .filter_map(Value::as_array)
+                    .map(Vec::len)
+                    .all_equal() =>
+        {
+            matrix(
+                &all.iter()
+                    .filter_map(Value::as_array)
+                    .map(|row| row.iter().map(number).collect())
+                    .collect_vec(),
+            )
+        }
         Value::Array(all) => Item::Numbers(all.iter().map(number).collect()),
         Value::Object(all) => record(all.into_iter().map(|(name, one)| (name, from_json(one)))),
     }

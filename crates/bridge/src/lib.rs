@@ -26,7 +26,9 @@ mod figures;
 mod fitting;
 mod frames;
 mod item;
+mod paper;
 mod simulate;
+mod studies;
 
 #[doc(hidden)]
 pub use answers::{inquire, rates};
@@ -40,6 +42,12 @@ pub use fitting::{
 };
 #[doc(hidden)]
 pub use frames::{at_frame, roles, target_roles};
+#[doc(hidden)]
+pub use item::from_json;
 pub use item::{Item, record};
 pub use roughcov_data::Language;
+#[doc(hidden)]
+pub use simulate::true_process;
 pub use simulate::{Simulated, simulate};
+#[doc(hidden)]
+pub use studies::study;

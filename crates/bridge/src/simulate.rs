@@ -12,6 +12,7 @@ use roughcov_process::{
 use serde_json::Value;
 
 use crate::arguments::{Arguments, Checked, described, list, number, one_of, whole};
+use crate::item::{Item, from_json};
 
 const MOST_OBSERVATIONS: u64 = 50_000_000;
 const LONGEST_CURVE: u64 = 100_000;
@@ -32,20 +33,12 @@ pub struct Simulated {
 /// Draws `n` curves of `r` points from `process`, which is a `kind` of a study file. The other
 /// arguments are `seed`, and the keys of that process and of a design.
 pub fn simulate(arguments: Value, monitor: &dyn Monitor) -> Result<Simulated> {
-    let mut arguments = Arguments::new(arguments)?;
-    let (process, longest) = process(&mut arguments).map_err(as_bad_input)?;
-    let n = arguments.take("n", whole(1..=MOST_OBSERVATIONS))?;
-    let r = arguments.take("r", whole(1..=longest))?;
-    let n = n.unwrap_or(100);
-    let (design, r) = design(&mut arguments, r, longest).map_err(as_bad_input)?;
-    let seed = arguments.take("seed", whole(0..=u64::MAX))?.unwrap_or(0);
-    arguments.finish()?;
-    if n * r > MOST_OBSERVATIONS {
-        return Err(bad_input!(
-            "`n` times `r` must be at most {MOST_OBSERVATIONS} observations, but is {n} × {r}"
-        ));
-    }
-
+    let Asked {
+        process,
+        design,
+        n,
+        seed,
+    } = Asked::new(arguments)?;
     let (mut rng, mut all) = (ChaCha8Rng::seed_from_u64(seed), Simulated::default());
     let stage = Stage::begin(monitor, n, "curves");
     for id in 1..=n as u32 {
@@ -56,6 +49,45 @@ pub fn simulate(arguments: Value, monitor: &dyn Monitor) -> Result<Simulated> {
         stage.reach(id.into())?;
     }
     Ok(all)
+}
+
+/// The truth of the curves that [`simulate`] draws, on the grid that a fit has by default.
+pub fn true_process(arguments: Value) -> Result<Item> {
+    let Asked {
+        process, design, ..
+    } = Asked::new(arguments)?;
+    Ok(from_json(roughcov_study::truth(process, &design)?))
+}
+
+struct Asked {
+    process: Arc<dyn Process>,
+    design: Design,
+    n: u64,
+    seed: u64,
+}
+
+impl Asked {
+    fn new(arguments: Value) -> Result<Self> {
+        let mut arguments = Arguments::new(arguments)?;
+        let (process, longest) = process(&mut arguments).map_err(as_bad_input)?;
+        let n = arguments.take("n", whole(1..=MOST_OBSERVATIONS))?;
+        let r = arguments.take("r", whole(1..=longest))?;
+        let n = n.unwrap_or(100);
+        let (design, r) = design(&mut arguments, r, longest).map_err(as_bad_input)?;
+        let seed = arguments.take("seed", whole(0..=u64::MAX))?.unwrap_or(0);
+        arguments.finish()?;
+        if n * r > MOST_OBSERVATIONS {
+            return Err(bad_input!(
+                "`n` times `r` must be at most {MOST_OBSERVATIONS} observations, but is {n} × {r}"
+            ));
+        }
+        Ok(Self {
+            process,
+            design,
+            n,
+            seed,
+        })
+    }
 }
 
 fn as_bad_input(error: anyhow::Error) -> anyhow::Error {

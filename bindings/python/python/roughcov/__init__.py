@@ -14,9 +14,19 @@ from ._effects import Effect, TermTest, VarianceGroup
 from ._estimates import Checks, Convergence, Dropout, Hurst, Interval, Intervals, Roughness, Tails
 from ._fit import Fit, load
 from ._fitting import fit
+from ._functions import Generator, Method
 from ._lib import VERSION
+from ._paper import StudyTable
 from ._simulate import simulate
-from ._study import StudyResults, built_in_studies, run_study
+from ._study import (
+    StudyCheck,
+    StudyReplay,
+    StudyResults,
+    built_in_studies,
+    check_study,
+    replay_study,
+    run_study,
+)
 
 __version__: str = VERSION
 
@@ -26,18 +36,25 @@ __all__ = [
     "Dropout",
     "Effect",
     "Fit",
+    "Generator",
     "Hurst",
     "Interval",
     "Intervals",
+    "Method",
     "RoughcovWarning",
     "Roughness",
+    "StudyCheck",
+    "StudyReplay",
     "StudyResults",
+    "StudyTable",
     "Tails",
     "TermTest",
     "VarianceGroup",
     "built_in_studies",
+    "check_study",
     "fit",
     "load",
+    "replay_study",
     "run_study",
     "simulate",
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from types import SimpleNamespace
 from typing import Any
 
 from . import _lib
@@ -17,6 +18,7 @@ def simulate(
     *,
     noise_sd: float = 0.3,
     seed: int | None = None,
+    truth: bool = False,
     library: Library | None = None,
     **keys: Any,
 ) -> Frame:
@@ -38,6 +40,10 @@ def simulate(
         By default 5, or as many as `times` lists.
     seed
         The same seed gives the same curves, also in R. Without one, each call gives new curves.
+    truth
+        Whether to return the truth too, which has the attributes `grid`, `mean`, `covariance`,
+        `variance`, `eigenvalues`, `eigenfunctions`, `diffusion`, `hurst`, `noise_sd` and
+        `noise_sd_curve`. Its grid is that of a fit with ``domain=(0, 1)``.
     library
         Whose frame to return: by default the first of "pandas", "polars" and "numpy" that is
         installed. NumPy's is a dictionary of arrays.
@@ -58,7 +64,8 @@ def simulate(
     Returns
     -------
     frame
-        The columns ``id``, which counts from 1, ``time`` and ``value``.
+        The columns ``id``, which counts from 1, ``time`` and ``value``. With `truth`, a pair of
+        that frame and the truth.
 
     Examples
     --------
@@ -70,4 +77,5 @@ def simulate(
     seed = secrets.randbits(64) if seed is None else seed
     arguments = {"process": process, "n": n, "r": r, "noise_sd": noise_sd, "seed": seed, **keys}
     ids, times, values = _lib.simulate(encode(arguments))
-    return frame({"id": ids, "time": times, "value": values}, library)
+    curves = frame({"id": ids, "time": times, "value": values}, library)
+    return (curves, SimpleNamespace(**_lib.true_process(encode(arguments)))) if truth else curves

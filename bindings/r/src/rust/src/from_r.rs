@@ -29,7 +29,7 @@ pub struct Request {
     /// Whom predictions are for and how they are given; and which rates are wanted.
     pub asking: Value,
     pub rates: Value,
-    /// Texts that may be dates.
+    /// Texts that may be dates, a line of JSON, or the task of a study.
     pub texts: Option<Vec<String>>,
     pub path: Option<PathBuf>,
     pub arguments: Value,

@@ -7,8 +7,8 @@ use anyhow::{Context, Result, bail};
 use roughcov_analysis::{Analysis, Drawing};
 use roughcov_base::{Monitor, bad_input};
 use roughcov_bridge::{
-    FitArguments, Item, Language, curve_columns, estimates, inquire, panel, record, roles,
-    simulate, target_roles,
+    FitArguments, Item, Language, curve_columns, estimates, from_json, inquire, panel, record,
+    roles, simulate, study, target_roles, true_process,
 };
 use roughcov_data::parse_wall_clock;
 
@@ -35,6 +35,15 @@ pub fn run(mut request: Request, monitor: &dyn Monitor) -> Result<Answer> {
         "roles" | "target_roles" => column_roles(request)?,
         "wall_clocks" => wall_clocks(&request.texts.unwrap_or_default()),
         "load" => return whole_fit(Analysis::open(&path?)?, &[], Instant::now()),
+        "true_process" => true_process(request.arguments)?,
+        "from_json" => from_json(serde_json::from_str(
+            &request.texts.unwrap_or_default().concat(),
+        )?),
+        "to_json" => Item::Text(request.arguments.to_string()),
+        "study" => {
+            let task = request.texts.unwrap_or_default().concat();
+            study(&task, path.ok(), request.arguments, monitor)?
+        }
         "simulate" => {
             let drawn = simulate(request.arguments, monitor)?;
             record([
