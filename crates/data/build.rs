@@ -1,1 +1,5 @@
-../base/build.rs
+//! Fingerprints this crate.
+
+fn main() -> std::io::Result<()> {
+    roughcov_fingerprint::emit()
+}

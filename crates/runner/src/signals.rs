@@ -20,8 +20,8 @@ static FLAGS: LazyLock<Flags> = LazyLock::new(|| {
     let flags = Flags::default();
     #[cfg(unix)]
     let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGHUP];
-    #[cfg(not(unix))]
-    let signals = [SIGINT, SIGTERM];
+    #[cfg(windows)]
+    let signals = [SIGINT, SIGTERM, signal_hook::consts::SIGBREAK];
     for signal in signals.into_iter().filter(|&signal| !is_ignored(signal)) {
         // Without these handlers a signal loses only the last seconds of work.
         let _ =

@@ -181,9 +181,10 @@ fn a_cycle_is_found_through_groups_folders_and_re_exports() {
 fn only_the_runner_owns_the_process() {
     let forbidden = "println!|eprintln!|print!|eprint!|dbg!|io→stdout|io→stderr|process→exit|\
                      panic→set_hook|build_global(|current_exe(|env→args|env→args_os|env→set_var";
+    // A build script speaks to Cargo by printing.
     for (module, tokens) in workspace()
         .iter()
-        .filter(|(module, _)| module[0] != "runner")
+        .filter(|(module, _)| !["runner", "fingerprint"].contains(&module[0].as_str()))
     {
         for call in forbidden.split('|').map(self::tokens) {
             let calls = tokens.windows(call.len()).any(|window| window == call);

@@ -215,12 +215,8 @@ impl Folder {
             .collect::<Vec<_>>()
         {
             let path = self.root.join(&name);
-            match fs::remove_file(&path) {
-                Err(error) if error.kind() != ErrorKind::NotFound => {
-                    return Err(error).with_context(|| format!("cannot remove {}", path.display()));
-                }
-                _ => owned.remove(&name),
-            };
+            pending::remove(&path).with_context(|| format!("cannot remove {}", path.display()))?;
+            owned.remove(&name);
         }
         let text = owned
             .iter()

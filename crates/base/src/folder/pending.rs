@@ -42,6 +42,34 @@ pub fn sync_folder(folder: &Path) {
     let _ = File::open(or_here(folder)).and_then(|folder| folder.sync_all());
 }
 
+/// Windows will not remove or replace a file that is open, as a virus scanner has each new one for a
+/// moment, and a spreadsheet for as long as it shows it.
+pub fn patiently(mut change: impl FnMut() -> io::Result<()>) -> io::Result<()> {
+    const DENIED_OR_IN_USE: [Option<i32>; 2] = [Some(5), Some(32)];
+    let mut pause = Duration::from_millis(10);
+    loop {
+        match change() {
+            Err(error) if cfg!(windows) && DENIED_OR_IN_USE.contains(&error.raw_os_error()) => {
+                if pause > Duration::from_secs(1) {
+                    let advice = format!("{error}; close it in any other program");
+                    return Err(io::Error::new(error.kind(), advice));
+                }
+                std::thread::sleep(pause);
+                pause *= 2;
+            }
+            other => return other,
+        }
+    }
+}
+
+/// It is no failure that the file has gone.
+pub fn remove(path: &Path) -> io::Result<()> {
+    match patiently(|| fs::remove_file(path)) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        other => other,
+    }
+}
+
 fn or_here(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() {
         Path::new(".")
@@ -114,10 +142,10 @@ impl PendingFile {
     /// Writes `content`, and commits.
     pub fn commit_with(self, content: &[u8]) -> Result<()> {
         self.finish_with(content)?;
-        let failure = self.failure();
-        let placed = self.temporary.persist(&self.path);
-        placed.map_err(|error| error.error).context(failure)?;
+        patiently(|| fs::rename(self.temporary.path(), &self.path))
+            .with_context(|| self.failure())?;
         self.path.parent().into_iter().for_each(sync_folder);
+        self.keep();
         Ok(())
     }
 

@@ -5,7 +5,7 @@
 //! finish. Every old file goes before a new one comes, so the two are never seen together.
 
 use std::fs;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -77,7 +77,7 @@ impl Replacement {
         };
         (self.steps_left(root).iter().try_for_each(Step::take)).with_context(failure)?;
         self.sync(root);
-        fs::remove_file(root.join(LIST)).with_context(failure)?;
+        pending::remove(&root.join(LIST)).with_context(failure)?;
         pending::sync_folder(root);
         Ok(())
     }
@@ -108,11 +108,8 @@ impl Replacement {
 impl Step {
     fn take(&self) -> io::Result<()> {
         match self {
-            Self::Rename(from, to) => fs::rename(from, to),
-            Self::Remove(path) => match fs::remove_file(path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-                other => other,
-            },
+            Self::Rename(from, to) => pending::patiently(|| fs::rename(from, to)),
+            Self::Remove(path) => pending::remove(path),
         }
     }
 }

@@ -4,18 +4,17 @@ use itertools::Itertools;
 
 macro_rules! embedded {
     ($folder:literal, $extension:literal: $($name:literal),+ $(,)?) => {
-        &[$(($name, include_str!(concat!("../../", $folder, "/", $name, $extension)))),+]
+        &[$(($name, include_str!(concat!(env!($folder), "/", $name, $extension)))),+]
     };
 }
 
 /// Each study's name and text.
-pub const STUDIES: &[(&str, &str)] = embedded!("configs", ".toml":
+pub const STUDIES: &[(&str, &str)] = embedded!("ROUGHCOV_CONFIGS", ".toml":
     "example1", "example2", "example2-scaled", "diffusions", "bandwidth", "rates", "peers",
     "estimators", "coverage", "roughness", "hurst", "dynamics", "designs", "tails", "trials", "trial-peers",
     "likelihood",
 );
-const ADAPTERS: &[(&str, &str)] =
-    embedded!("adapters", "": "fdapace.R", "face.R", "covBM.R", "mixed.R", "binned.py");
+const ADAPTERS: &[(&str, &str)] = embedded!("ROUGHCOV_ADAPTERS", "": "fdapace.R", "face.R", "covBM.R", "mixed.R", "binned.py", "gpboost_fit.py");
 
 pub fn study(name: &str) -> Option<&'static str> {
     find(STUDIES, name)

@@ -8,6 +8,8 @@ use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::family::Family;
+
 /// More than a covariance on the largest grid needs; a longer line is cut, and so malformed.
 const LONGEST_LINE: u64 = 64 << 20;
 /// Enough for a deep traceback.
@@ -17,7 +19,7 @@ const GRACE: Duration = Duration::from_millis(500);
 
 pub struct Child {
     process: process::Child,
-    watchdog: Option<process::Child>,
+    family: Option<Family>,
     requests: Option<Sender<String>>,
     /// The lines of its standard output that are not blank.
     pub lines: Receiver<Vec<u8>>,
@@ -40,8 +42,7 @@ impl Child {
         }
         // Python would take an edit within a second of its last import for no edit.
         command.env("PYTHONDONTWRITEBYTECODE", "1");
-        let watchdog = start_watchdog(&mut command)?;
-        let mut process = command.spawn()?;
+        let (mut process, family) = Family::spawn(&mut command)?;
         let (Some(mut stdin), Some(stdout), Some(stderr_pipe)) = (
             process.stdin.take(),
             process.stdout.take(),
@@ -78,7 +79,7 @@ impl Child {
         });
         Ok(Self {
             process,
-            watchdog,
+            family: Some(family),
             requests: Some(requests),
             lines,
             stderr,
@@ -112,8 +113,8 @@ impl Child {
             while !self.stderr_reader.is_finished() && started.elapsed() < GRACE {
                 thread::sleep(Duration::from_millis(2));
             }
-            // Waiting closes the watchdog's input. Neither call fails unless the process has gone.
-            let _ = self.watchdog.as_mut().map(process::Child::wait);
+            self.family = None;
+            // This fails only if the process has gone.
             let _ = self.process.kill();
             self.process
                 .wait()
@@ -136,25 +137,4 @@ fn keep_tail(mut pipe: impl Read, tail: &Mutex<Vec<u8>>) {
         let excess = tail.len().saturating_sub(STDERR_KEPT);
         tail.drain(..excess);
     }
-}
-
-/// Leads a process group, and kills all of it when its input closes. That happens however this
-/// program ends, even by `kill -9`.
-#[cfg(unix)]
-fn start_watchdog(watched: &mut Command) -> io::Result<Option<process::Child>> {
-    use std::os::unix::process::CommandExt;
-    let watchdog = Command::new("/bin/sh")
-        .args(["-c", "read -r _; kill -s KILL 0"])
-        .process_group(0)
-        .stdin(Stdio::piped())
-        .stdout(Stdio::null())
-        .stderr(Stdio::null())
-        .spawn()?;
-    watched.process_group(watchdog.id() as i32);
-    Ok(Some(watchdog))
-}
-
-#[cfg(not(unix))]
-fn start_watchdog(_: &mut Command) -> io::Result<Option<process::Child>> {
-    Ok(None)
 }

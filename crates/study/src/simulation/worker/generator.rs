@@ -65,13 +65,15 @@ fn unused(reply: &Value, known: &[&str]) -> Vec<String> {
     .collect()
 }
 
-/// The design draws the times and the noise, and the program the paths. With them come the keys of
-/// its reply that were not used.
+/// With the keys of the reply that were not used.
+type Drawn = (Vec<Curve>, Vec<String>);
+
+/// The design draws the times and the noise, and the program the paths.
 pub fn curves(
     worker: &mut Worker,
     dataset: Dataset<'_>,
     stop: &dyn Fn() -> bool,
-) -> Result<Result<(Vec<Curve>, Vec<String>), Outcome>> {
+) -> Result<Result<Drawn, Outcome>> {
     let (design, mut draws) = (&dataset.cell.design, dataset.draws());
     let (seed, members) = (draws.seed(), dataset.members().unwrap_or_default());
     let place = |index: usize| members.get(index).map_or((0, index as u64), |it| it.place);

@@ -4,6 +4,7 @@ mod child;
 pub mod described;
 mod echo;
 mod effects;
+mod family;
 pub mod generator;
 mod intervals;
 pub mod metrics;
