@@ -18,6 +18,7 @@ use crate::model::state::{Batch, LANES, Visit};
 
 use crate::model::{Member, Stored};
 use crate::numerics::lanes::Four;
+use crate::numerics::spare::Spare;
 use crate::numerics::spline::evaluate;
 
 use crate::predict::Site;
@@ -181,6 +182,7 @@ pub(super) struct Panel<'a> {
     pub extent: Extent,
     /// If these curves are one group of several, what the others say of the mean.
     pub others: Option<MeanProblem>,
+    pub spare: Spare,
     chunks: Vec<Chunk>,
 }
 
@@ -205,6 +207,7 @@ impl<'a> Panel<'a> {
         let panel = Self {
             data,
             others: None,
+            spare: Spare::default(),
             chunks: Vec::new(),
             curves: curves.len(),
             extent: Extent {
@@ -238,6 +241,7 @@ impl<'a> Panel<'a> {
             data,
             curves: data.curves.len(),
             others: self.others.clone(),
+            spare: Spare::default(),
             bases: self.bases.clone(),
             blocks: self.blocks.clone(),
             pilot: self.pilot.clone(),

@@ -52,7 +52,7 @@ impl Path {
             .chunks_exact_mut(size.max(1))
             .enumerate()
         {
-            self.moves[now].advance_rows(traces.as_mut_slice(), size, now);
+            self.moves[now].apply_down(traces.as_mut_slice(), size, now, 1.0);
             let states = traces.as_mut_slice().chunks_exact_mut(size);
             for ((trace, loading), carried) in states.zip(self.loading(now)).zip(self.carried(now))
             {
@@ -85,15 +85,25 @@ impl Transition {
         self.apply(state, -1.0);
     }
 
-    /// Advances many states at once: the first `count` entries of a row for each state.
-    pub fn advance_rows(&self, rows: &mut [f64], width: usize, count: usize) {
+    /// T M T' for a square matrix M, or T' M T if `sign` is -1.
+    #[inline(always)]
+    pub fn transform(&self, matrix: &mut [f64], states: usize, sign: f64) {
+        self.apply_down(matrix, states, states, sign);
+        for row in matrix.chunks_exact_mut(states.max(1)) {
+            self.apply(row, sign);
+        }
+    }
+
+    /// To many states at once: the first `count` entries of a row for each state.
+    #[inline(always)]
+    fn apply_down(&self, rows: &mut [f64], width: usize, count: usize, sign: f64) {
         let (local, rough) = self.numbers.split_at(2 * self.locals);
         let mut rows = rows.chunks_exact_mut(width.max(1));
         for [decay, lag] in local.as_chunks().0 {
             if let (Some(values), Some(slopes)) = (rows.next(), rows.next()) {
                 for (value, slope) in values[..count].iter_mut().zip(slopes) {
-                    let push = lag * (*value + *slope);
-                    (*value, *slope) = (decay * (*value + push), decay * (*slope - push));
+                    let push = lag * (*value + sign * *slope);
+                    (*value, *slope) = (decay * (*value + push), decay * (*slope - sign * push));
                 }
             }
         }
@@ -102,6 +112,7 @@ impl Transition {
         }
     }
 
+    #[inline(always)]
     fn apply(&self, state: &mut [f64], sign: f64) {
         let (local, rough) = self.numbers.split_at(2 * self.locals);
         let (pairs, singles) = state.split_at_mut(local.len());

@@ -74,9 +74,11 @@ impl Process {
             .reversions
             .iter()
             .map(|reversion| (-reversion * gap).exp());
+        let mut numbers = Vec::with_capacity(2 * self.locals.len() + self.reversions.len());
+        local.chain(rough).for_each(|number| numbers.push(number));
         Transition {
             locals: self.locals.len(),
-            numbers: local.chain(rough).collect(),
+            numbers,
         }
     }
 

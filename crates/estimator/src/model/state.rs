@@ -91,6 +91,13 @@ impl Step {
         ]
     }
 
+    /// Sets the precision, given the curve's variance at this visit after the earlier ones.
+    #[inline(always)]
+    pub fn observe(&mut self, variance: Four) {
+        let variance = variance.map(|it| if it < 0.0 { 0.0 } else { it }) + self.noise;
+        self.precision = Four([1.0; LANES]) / variance.map(f64::sqrt);
+    }
+
     /// The transpose of [`Self::advance`].
     #[inline(always)]
     pub fn retreat(&self, [value, slope, rough]: [Four; MOVING]) -> [Four; MOVING] {

@@ -79,8 +79,18 @@ pub(crate) struct Spread {
 
 impl Spread {
     pub fn block(&self, range: Range<usize>) -> DMatrix<f64> {
-        let columns = self.root.columns_range(range);
-        columns.tr_mul(&columns)
+        let (size, columns) = (self.root.nrows(), self.root.as_slice());
+        let mut block = DMatrix::zeros(range.len(), range.len());
+        for (row, later) in range.clone().enumerate() {
+            // The root is lower triangular.
+            let tail = |column: usize| &columns[column * size..][later..size];
+            for (column, earlier) in (range.start..=later).enumerate() {
+                let terms = tail(later).iter().zip(tail(earlier));
+                let sum = terms.map(|(a, b)| a * b).sum();
+                (block[(row, column)], block[(column, row)]) = (sum, sum);
+            }
+        }
+        block
     }
 
     pub fn times(&self, vector: &DVector<f64>) -> DVector<f64> {
@@ -103,6 +113,11 @@ fn subtract_multiple(sum: &mut [f64], factor: f64, term: &[f64]) {
 /// The eigenvalues of a symmetric matrix, unsorted, and their unit eigenvectors as rows.
 pub(crate) fn eigenpairs(matrix: &DMatrix<f64>) -> Option<(Vec<f64>, DMatrix<f64>)> {
     let size = matrix.nrows();
+    if let &[only] = matrix.as_slice() {
+        return only
+            .is_finite()
+            .then(|| (vec![only], DMatrix::identity(1, 1)));
+    }
     let lower = |row: usize, column: usize| matrix[(row.max(column), row.min(column))];
     let (values, vectors) =
         crate::numerics::eigen::decompose(crate::numerics::eigen::Matrix::from_fn(size, lower))?;

@@ -1,12 +1,23 @@
 //! Short fixed arrays with elementwise arithmetic, which the compiler turns into vector code.
 
-use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
+use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Sub, SubAssign};
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 pub(crate) trait Lanes: Copy + AddAssign + Mul<Output = Self> {
     fn splat(value: f64) -> Self;
+}
+
+/// Keeps the compiler from vectorising the loop around it, whose values are vectors already. It would
+/// take them apart, and spend most of its time on putting them together again.
+#[inline(always)]
+fn keep_lanes() {
+    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+    // SAFETY: there are no instructions.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
 }
 
 macro_rules! lanes {
@@ -79,6 +90,7 @@ macro_rules! lanes {
         impl $trait for $name {
             #[inline(always)]
             fn $method(&mut self, other: Self) {
+                keep_lanes();
                 *self = self.zip(other, |a, b| a $operator b);
             }
         }
@@ -86,6 +98,7 @@ macro_rules! lanes {
 }
 
 lanes!(Four, 4, 32);
+lanes!(@assign Four: MulAssign mul_assign *);
 lanes!(Eight, 8, 64);
 
 impl Four {
@@ -134,6 +147,70 @@ pub(crate) fn entry(vectors: &[Eight], index: usize) -> f64 {
 #[inline(always)]
 pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
     pulp::Arch::new().dispatch(work)
+}
+
+/// As [`vectorised`], for sums of many products.
+#[inline(always)]
+pub(crate) fn multiplying<T>(work: impl FnOnce(Processor) -> T) -> T {
+    struct Work<F>(F);
+    impl<T, F: FnOnce(Processor) -> T> pulp::WithSimd for Work<F> {
+        type Output = T;
+
+        #[inline(always)]
+        fn with_simd<S: Simd>(self, _: S) -> T {
+            self.0(Processor {
+                lanes: S::F64_LANES,
+            })
+        }
+    }
+    pulp::Arch::new().dispatch(Work(work))
+}
+
+/// What the code is being compiled for.
+#[derive(Clone, Copy)]
+pub(crate) struct Processor {
+    pub lanes: usize,
+}
+
+impl Processor {
+    /// Every processor with vectors fuses the two operations. On any other that would be a slow call.
+    #[inline(always)]
+    pub fn add_product(self, sum: &mut Four, first: Four, second: Four) {
+        for lane in 0..4 {
+            let (a, b, sum) = (first.0[lane], second.0[lane], &mut sum.0[lane]);
+            *sum = if self.lanes > 1 {
+                a.mul_add(b, *sum)
+            } else {
+                a * b + *sum
+            };
+        }
+    }
+}
+
+/// The lanes, in a loop that stays one. Many processors are slow to gather a vector from a table.
+#[inline(always)]
+pub(crate) fn one_by_one() -> std::ops::Range<usize> {
+    0..std::hint::black_box(4).min(4)
+}
+
+/// Starts to fetch the entry so far after the start of `values`, wherever that is.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub(crate) fn prefetch<T>(values: &[T], offset: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: it is a hint, which may be given of any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let entry: *const i8 = values.as_ptr().wrapping_add(offset).cast();
+        for line in 0..size_of::<T>().div_ceil(64) {
+            _mm_prefetch::<_MM_HINT_T0>(entry.wrapping_add(64 * line));
+        }
+    }
+}
+
+/// Quicker than `resize`, which writes them in the narrowest vectors.
+pub(crate) fn extend_with_zeros<T: bytemuck::Pod>(values: &mut Vec<T>, count: usize) {
+    values.extend((0..count).map(|_| T::zeroed()));
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@
 use std::sync::Arc;
 
 use crate::model::path::{Path, dot};
+use crate::numerics::lanes::vectorised;
 use crate::{Curve, Error, Model};
 
 /// A normal observation that stands in for one that is not. It is in the data's units.
@@ -123,38 +124,35 @@ impl Posterior {
         let (seen, states, unit) = (&self.seen, self.seen.states.max(1), self.model.stored.scale);
         // The information that later observations hold on the state.
         let (mut later, mut pull) = (vec![0.0; states * states], vec![0.0; states]);
-        let cavity = |index: usize| {
-            let (gain, loading, precision) = (
-                self.gain(index),
-                seen.loading(index),
-                self.precisions[index],
-            );
-            for (pull, row) in pull.iter_mut().zip(later.chunks_exact(states)) {
-                *pull = dot(row, gain) * precision;
-            }
-            let own = precision * (precision + dot(&pull, gain));
-            add_multiple(&mut pull, -own / 2.0, loading);
-            for ((row, &weight), &pulled) in later.chunks_exact_mut(states).zip(loading).zip(&pull)
-            {
-                add_multiple(row, -weight, &pull);
-                add_multiple(row, -pulled, loading);
-            }
-            // Both sides of a symmetric matrix: its rows, and then those of its transpose.
-            for _ in 0..2 {
-                later
-                    .chunks_exact_mut(states)
-                    .for_each(|row| seen.move_to(index).retreat(row));
-                (0..states)
-                    .for_each(|j| (0..j).for_each(|k| later.swap(j * states + k, k * states + j)));
-            }
-            Cavity {
-                expected: self.sites[index].value - unit * self.solved[index] / own,
-                curve: unit * unit * (own.recip() - self.site_noise(index)).max(0.0),
-                noise: unit * unit * seen.noise[index],
-                standardised: self.solved[index] / own.sqrt(),
-            }
-        };
-        let mut cavities: Vec<Cavity> = (0..seen.len()).rev().map(cavity).collect();
+        let mut cavities = Vec::with_capacity(seen.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for index in (0..seen.len()).rev() {
+                    let (gain, loading) = (self.gain(index), seen.loading(index));
+                    let precision = self.precisions[index];
+                    pull.fill(0.0);
+                    for (row, gain) in later.chunks_exact(states).zip(gain) {
+                        add_multiple(&mut pull, gain * precision, row);
+                    }
+                    let own = precision * (precision + dot(&pull, gain));
+                    add_multiple(&mut pull, -own / 2.0, loading);
+                    let rows = later.chunks_exact_mut(states).zip(loading).zip(&pull);
+                    for ((row, &weight), &pulled) in rows {
+                        for ((entry, pull), loading) in row.iter_mut().zip(&pull).zip(loading) {
+                            *entry -= weight * pull + pulled * loading;
+                        }
+                    }
+                    seen.move_to(index).transform(&mut later, states, -1.0);
+                    cavities.push(Cavity {
+                        expected: self.sites[index].value - unit * self.solved[index] / own,
+                        curve: unit * unit * (own.recip() - self.site_noise(index)).max(0.0),
+                        noise: unit * unit * seen.noise[index],
+                        standardised: self.solved[index] / own.sqrt(),
+                    });
+                }
+            },
+        );
         cavities.reverse();
         cavities
     }
@@ -291,25 +289,30 @@ fn filter(seen: &Path, noise: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
     let (mut gains, mut precisions) = (Vec::with_capacity(seen.len() * states), Vec::new());
     // The states' covariance given the observations so far, less their prior one.
     let mut learned = vec![0.0; states * states];
-    for index in 0..seen.len() {
-        let (transition, loading) = (seen.move_to(index), seen.loading(index));
-        transition.advance_rows(&mut learned, states, states);
-        let rows = learned.chunks_exact_mut(states.max(1));
-        gains.extend(rows.zip(seen.carried(index)).map(|(row, prior)| {
-            transition.advance(row);
-            prior + dot(row, loading)
-        }));
-        let gain = &mut gains[index * states..];
-        let precision = (dot(gain, loading).max(0.0) + noise(index)).sqrt().recip();
-        gain.iter_mut().for_each(|gain| *gain *= precision);
-        for (row, &weight) in learned.chunks_exact_mut(states.max(1)).zip(&*gain) {
-            add_multiple(row, -weight, gain);
-        }
-        precisions.push(precision);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for index in 0..seen.len() {
+                seen.move_to(index).transform(&mut learned, states, 1.0);
+                gains.extend_from_slice(seen.carried(index));
+                let (gain, loading) = (&mut gains[index * states..], seen.loading(index));
+                // The matrix is symmetric, and a sum of its rows is quicker than their products.
+                for (row, &weight) in learned.chunks_exact(states.max(1)).zip(loading) {
+                    add_multiple(gain, weight, row);
+                }
+                let precision = (dot(gain, loading).max(0.0) + noise(index)).sqrt().recip();
+                gain.iter_mut().for_each(|gain| *gain *= precision);
+                for (row, &weight) in learned.chunks_exact_mut(states.max(1)).zip(&*gain) {
+                    add_multiple(row, -weight, gain);
+                }
+                precisions.push(precision);
+            }
+        },
+    );
     (gains, precisions)
 }
 
+#[inline(always)]
 fn add_multiple(sum: &mut [f64], factor: f64, term: &[f64]) {
     sum.iter_mut()
         .zip(term)

@@ -107,3 +107,20 @@ fn a_level_changes_the_means_interval_as_students_quantile_does() {
     assert!((width(0.8).unwrap() / width(0.95).unwrap() - 1.290_161 / 1.984_217).abs() < 1e-5);
     assert!(width(95.0).is_err());
 }
+
+#[test]
+fn a_level_moves_the_most_diffusion_that_smooth_curves_allow() {
+    let all = curves(&|_, _| 1.0);
+    let [low, usual, high] = [0.8, 0.95, 0.99].map(|level| {
+        let fit = Likelihood::new()
+            .grid_size(5)
+            .level(level)
+            .fit(&all)
+            .unwrap();
+        fit.intervals().unwrap().diffusion.as_ref().unwrap().upper[2]
+    });
+    assert!(
+        1.05 * low < usual && 1.05 * usual < high,
+        "{low} {usual} {high}"
+    );
+}

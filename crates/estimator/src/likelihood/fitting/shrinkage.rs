@@ -10,6 +10,7 @@ use std::ops::Range;
 use nalgebra::{DMatrix, DVectorView};
 
 use crate::numerics::cholesky::{Cholesky, eigenpairs};
+use crate::numerics::lanes::{Four, Lanes, vectorised};
 use crate::tuning::Hyperprior;
 
 /// The step in log s between rungs.
@@ -83,28 +84,18 @@ impl Hyperprior {
             .collect();
 
         let count = ((4.0 * usual / least).ln() / RUNG) as usize;
-        let (mut trial, narrowing) = (least.powi(-2), (-2.0 * RUNG).exp());
-        let (mut rungs, mut prior_mass) = (Vec::with_capacity(count), 0.0);
-        for _ in 0..count {
-            let (mut fit, mut volume) = (0.0, 0.0);
-            for some in axes.chunks(8) {
-                let mut product = 1.0;
-                for [information, share, square] in some {
-                    let variance = (trial + information).recip();
-                    fit += square * (precision - trial) * variance;
-                    product *= trial * variance / share;
-                }
-                volume += product.ln();
-            }
-            let prior = -0.5 / (trial * usual * usual);
-            prior_mass += prior.exp();
-            rungs.push((trial, prior + (fit + volume) / 2.0));
-            trial *= narrowing;
-        }
+        let (mut rungs, prior_mass) = vectorised(
+            #[inline(always)]
+            || ladder(&axes, precision, (least, usual), count),
+        );
         let best = rungs.iter().fold(f64::MIN, |best, rung| rung.1.max(best));
         let (mut mass, mut height) = (0.0, 0.0);
         for (index, (_, weight)) in rungs.iter_mut().enumerate() {
-            *weight = (*weight - best).exp();
+            *weight = if *weight > best - 40.0 {
+                (*weight - best).exp()
+            } else {
+                0.0
+            };
             mass += *weight;
             height += *weight * index as f64;
         }
@@ -118,4 +109,37 @@ impl Hyperprior {
         })
         .filter(|marginal| marginal.precision.is_finite())
     }
+}
+
+/// Each rung's precision and log posterior, and the sum of their priors.
+#[inline(always)]
+fn ladder(
+    axes: &[Axis],
+    precision: f64,
+    (least, usual): (f64, f64),
+    count: usize,
+) -> (Vec<(f64, f64)>, f64) {
+    let narrowing = (-2.0 * RUNG).exp();
+    let mut trials = Four([0, 1, 2, 3].map(|k| least.powi(-2) * narrowing.powi(k)));
+    let (mut rungs, mut prior_mass) = (Vec::with_capacity(count), 0.0);
+    while rungs.len() < count {
+        let (mut fit, mut volume) = (Four::ZERO, Four::ZERO);
+        for some in axes.chunks(8) {
+            let mut product = Four::splat(1.0);
+            for &[information, share, square] in some {
+                let variance = Four::splat(1.0) / (trials + Four::splat(information));
+                fit += Four::splat(square) * (Four::splat(precision) - trials) * variance;
+                product *= trials * variance * Four::splat(share.recip());
+            }
+            volume += product.map(f64::ln);
+        }
+        let prior = Four::splat(-0.5 / (usual * usual)) / trials;
+        let (height, mass) = (prior + (fit + volume) * Four::splat(0.5), prior.exp());
+        for lane in 0..(count - rungs.len()).min(4) {
+            prior_mass += mass.0[lane];
+            rungs.push((trials.0[lane], height.0[lane]));
+        }
+        trials *= Four::splat(narrowing.powi(4));
+    }
+    (rungs, prior_mass)
 }

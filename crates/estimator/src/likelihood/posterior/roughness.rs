@@ -104,7 +104,7 @@ impl Roughness {
 fn with_bound(mixture: &Mixture, measure: fn(&Process) -> f64) -> (f64, f64) {
     let bounds = mixture.groups().flat_map(|(_, average, _)| {
         let panel = average.panel;
-        largest_rough_parts(average.ensemble, 1.0).map(move |(candidate, headroom)| {
+        largest_rough_parts(average.ensemble, BOUND_DEVIANCE).map(move |(candidate, headroom)| {
             let member = candidate.member(panel, &candidate.parameters);
             headroom
                 * measure(&Process::new(
@@ -160,25 +160,27 @@ fn share_of(process: &Process) -> f64 {
     (rough / path.variances().iter().sum::<f64>().max(f64::MIN_POSITIVE)).min(1.0)
 }
 
-/// The plausible models with a rough part, each with the factor by which sigma^2 could be larger in one
-/// of so many `stretches` of time.
+/// The plausible models with a rough part, each with the factor by which sigma^2 could be larger.
 pub(super) fn largest_rough_parts(
     ensemble: &Ensemble,
-    stretches: f64,
+    deviance: f64,
 ) -> impl Iterator<Item = (&Candidate, f64)> {
     plausible(ensemble).filter_map(move |candidate| {
         Some((
             candidate,
-            room(candidate, candidate.layout.diffusion()?, stretches).1,
+            room(candidate, candidate.layout.diffusion()?, deviance).1,
         ))
     })
 }
 
 /// Those with a free Hurst index, each with the factor by which the noise variance could be smaller.
 /// Very rough paths pass for noise at all but the shortest lags.
-pub(super) fn least_noises(ensemble: &Ensemble) -> impl Iterator<Item = (&Candidate, f64)> {
+pub(super) fn least_noises(
+    ensemble: &Ensemble,
+    deviance: f64,
+) -> impl Iterator<Item = (&Candidate, f64)> {
     let free = plausible(ensemble).filter(|it| it.layout.fractional.is_some());
-    free.map(|it| (it, room(it, it.layout.noise.log_variance.start, 1.0).0))
+    free.map(move |it| (it, room(it, it.layout.noise.log_variance.start, deviance).0))
 }
 
 fn plausible(ensemble: &Ensemble) -> impl Iterator<Item = &Candidate> {
@@ -186,14 +188,14 @@ fn plausible(ensemble: &Ensemble) -> impl Iterator<Item = &Candidate> {
     family(ensemble, true).filter(move |candidate| candidate.merit() > best - PLAUSIBLE)
 }
 
-/// By what factors a variance could be smaller and larger before the likelihood falls too far.
+/// By what factors a variance could be smaller and larger before the deviance rises by so much.
 ///
 /// The likelihood is taken as quadratic in the variance itself, which unlike its logarithm still holds
 /// near zero, and the prior on its level is left out.
-fn room(candidate: &Candidate, level: usize, stretches: f64) -> (f64, f64) {
+fn room(candidate: &Candidate, level: usize, deviance: f64) -> (f64, f64) {
     let (slope, information) = candidate.likelihood_along(level);
     let variance = information.max(1e-12).recip();
     let top = 1.0 + slope * variance;
-    let reach = (top.min(0.0).powi(2) + BOUND_DEVIANCE * variance * stretches).sqrt();
+    let reach = (top.min(0.0).powi(2) + deviance * variance).sqrt();
     ((top - reach).max(0.0), top + reach)
 }

@@ -77,7 +77,7 @@ pub(in crate::likelihood) fn intervals(
         chi_squared: true,
     };
     let mut intervals = errors.intervals(bounds, rng);
-    widen(&mut intervals, mixture, roughness)?;
+    widen(&mut intervals, mixture, roughness, level)?;
     Ok(intervals)
 }
 

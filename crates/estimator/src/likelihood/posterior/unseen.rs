@@ -4,6 +4,7 @@
 use super::average::Average;
 use super::mixture::Mixture;
 use super::roughness::{Roughness, largest_rough_parts, least_noises};
+use crate::inference::Level;
 use crate::observations::Hole;
 use crate::tuning::OPEN_VARIANCE;
 use crate::{Error, Interval, Intervals, Model};
@@ -15,6 +16,7 @@ pub(super) fn widen(
     intervals: &mut Intervals,
     mixture: &Mixture,
     roughness: &Roughness,
+    level: Level,
 ) -> Result<(), Error> {
     let (data, points) = (mixture.data, mixture.data.grid.unit_points());
     let (Some(diffusion), Some(noise)) = (&mut intervals.diffusion, &mut intervals.noise_sd_curve)
@@ -25,7 +27,9 @@ pub(super) fn widen(
     let mut largest = vec![0.0; points.len()];
     for (share, average, _) in mixture.groups() {
         let mut own = vec![0.0_f64; points.len()];
-        for (candidate, headroom) in largest_rough_parts(average.ensemble, STRETCHES) {
+        for (candidate, headroom) in
+            largest_rough_parts(average.ensemble, STRETCHES * level.z.powi(2))
+        {
             let model = average.alone(
                 candidate,
                 &mixture.joint.mean.coefficients,
@@ -39,7 +43,7 @@ pub(super) fn widen(
     }
     (diffusion.upper.iter_mut().zip(largest))
         .for_each(|(upper, square)| *upper = upper.max(square.sqrt()));
-    let least = least_noise(mixture)?.sqrt();
+    let least = least_noise(mixture, level)?.sqrt();
     let sds = mixture
         .variances
         .noise_curve
@@ -102,11 +106,11 @@ pub(super) fn widen(
 }
 
 /// The least noise variance that a plausible model allows, as a share of the estimate.
-fn least_noise(mixture: &Mixture) -> Result<f64, Error> {
+fn least_noise(mixture: &Mixture, level: Level) -> Result<f64, Error> {
     let mut sum = 0.0;
     for (share, average, model) in mixture.groups() {
         let mut least = average.noise(model);
-        for (candidate, factor) in least_noises(average.ensemble) {
+        for (candidate, factor) in least_noises(average.ensemble, level.z.powi(2)) {
             let alone = average.alone(
                 candidate,
                 &mixture.joint.mean.coefficients,

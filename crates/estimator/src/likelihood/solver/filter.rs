@@ -2,44 +2,72 @@
 //! V = L L'. With innovations v and their variances F, L^-1 y = v / sqrt(F) and log |V| = the sum of
 //! log F.
 
+use std::array::from_fn;
+
 use super::wide::Wide;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::Part;
 use crate::model::state::{Batch, MOST_STATES, MOVING, State, Step, dot};
 use crate::numerics::gram::{BLOCK, Block};
-use crate::numerics::lanes::{Four, Lanes, vectorised};
+use crate::numerics::lanes::{
+    Four, Lanes, Processor, extend_with_zeros, multiplying, prefetch, vectorised,
+};
 
 /// So many precisions can be multiplied without overflow.
 const PRODUCT_LENGTH: usize = 16;
 
+const VISITS_AHEAD: usize = 8;
+
+/// Vectorises `$work` for the usual numbers of `$states`, whose loops then vanish, and for any.
+macro_rules! unrolled {
+    ($states:ident, $work:expr) => {
+        unrolled!($states, $work, 4 5)
+    };
+    ($states:ident, $work:expr, $($count:literal)+) => {
+        match $states {
+            $($count => vectorised(#[inline(always)] || { let $states: usize = $count; $work }),)+
+            _ => vectorised(#[inline(always)] || $work),
+        }
+    };
+}
+pub(super) use unrolled;
+
 #[derive(Default)]
 pub(super) struct Filter {
     pub steps: Vec<Step>,
+    /// Whether a backward pass will follow.
+    keeps_history: bool,
     pub states: usize,
     /// After each visit, the states' covariance less their prior one: `states` rows of `states`.
     pub learned: Vec<Four>,
     /// It takes over if the model has a fractional part.
     pub wide: Wide,
     carried: Vec<Block>,
+    /// That of L, once it has been worked out.
     inverse: Vec<Block>,
 }
 
 impl Filter {
+    /// For a new model, since each part writes only its own entries of a step.
+    pub fn begin(&mut self, keeps_history: bool) {
+        self.steps.clear();
+        self.keeps_history = keeps_history;
+    }
+
     pub fn run(&mut self, layout: &Layout, parameters: &[f64], batch: Batch) {
         let (states, length) = (layout.states(), batch.visits.len());
         self.states = states;
-        if self.is_wide() != layout.fractional.is_some() {
-            // The rough state of one is idle in the other.
-            self.steps.clear();
-        }
         self.wide.steps.clear();
+        self.inverse.clear();
         self.steps.resize(length, bytemuck::Zeroable::zeroed());
-        self.learned.resize(length * states * states, Four::ZERO);
         vectorised(
             #[inline(always)]
             || {
                 let width = batch.shapes.len() / length;
                 for (index, (step, visit)) in self.steps.iter_mut().zip(batch.visits).enumerate() {
+                    // These may belong to the next batch. Lines use only the first two shapes.
+                    prefetch(batch.visits, index + VISITS_AHEAD);
+                    (0..2).for_each(|k| prefetch(batch.shapes, (index + VISITS_AHEAD) * width + k));
                     each_part!(part in [&layout] {
                      part.describe(parameters, visit, &batch.shapes[index * width..], step);
                     });
@@ -48,19 +76,16 @@ impl Filter {
                     for visit in batch.visits {
                         self.wide.steps.push(part.describe(parameters, visit));
                     }
-                    return self.wide.learn(&mut self.steps, states);
                 }
-                macro_rules! unrolled {
-                    ($($count:literal)+) => {
-                        match states {
-                            $($count => self.learn($count),)+
-                            _ => self.learn(states),
-                        }
-                    };
-                }
-                unrolled!(3 4 5);
             },
         );
+        if self.is_wide() {
+            return (self.wide).learn(&mut self.steps, states, self.keeps_history);
+        }
+        if self.keeps_history {
+            self.learned.resize(length * states * states, Four::ZERO);
+        }
+        unrolled!(states, self.learn(states));
     }
 
     pub fn is_wide(&self) -> bool {
@@ -71,8 +96,7 @@ impl Filter {
     fn learn(&mut self, states: usize) {
         assert!((MOVING..=MOST_STATES).contains(&states));
         let mut learned = [[Four::ZERO; MOST_STATES]; MOST_STATES];
-        let history = self.learned.chunks_exact_mut(states * states);
-        for (step, history) in self.steps.iter_mut().zip(history) {
+        for (index, step) in self.steps.iter_mut().enumerate() {
             transform(&mut learned, states, |moving| step.advance(moving));
             let mut variance = Four::ZERO;
             for (state, row) in learned[..states].iter().enumerate() {
@@ -80,15 +104,17 @@ impl Filter {
                 step.gain[state] = prior + dot(&row[..states], &step.loading);
                 variance += step.gain[state] * step.loading[state];
             }
-            let variance = variance.zip(Four::ZERO, |a, b| if a < b { b } else { a }) + step.noise;
-            step.precision = Four::splat(1.0) / variance.zip(variance, |a, _| a.sqrt());
+            step.observe(variance);
             for gain in &mut step.gain[..states] {
-                *gain = *gain * step.precision;
+                *gain *= step.precision;
             }
-            for row in 0..states {
-                for column in 0..states {
-                    learned[row][column] -= step.gain[row] * step.gain[column];
-                    history[row * states + column] = learned[row][column];
+            for (row, &weight) in learned[..states].iter_mut().zip(&step.gain) {
+                (0..states).for_each(|column| row[column] -= weight * step.gain[column]);
+            }
+            if self.keeps_history {
+                let history = &mut self.learned[index * states * states..][..states * states];
+                for (kept, row) in history.chunks_exact_mut(states).zip(&learned) {
+                    kept.copy_from_slice(&row[..states]);
                 }
             }
         }
@@ -110,40 +136,56 @@ impl Filter {
     /// Multiplies columns by the inverse of L. `rows` has a row for each visit.
     pub fn whiten(&mut self, rows: &mut [Block]) {
         let length = self.steps.len();
-        let inverse_width = length.div_ceil(BLOCK);
-        if 2 * inverse_width > rows.len() / length || length > 24 {
-            return self.whiten_recursively(rows);
+        let (width, inverse_width) = (rows.len() / length, length.div_ceil(BLOCK));
+        // For short curves it is quicker to whiten the identity, and multiply by that. For one block
+        // and visit, the product costs about `length`.
+        let recursion = 10 * self.all_states();
+        let setting_up = usize::from(self.inverse.is_empty()) * inverse_width.div_ceil(2);
+        if setting_up * recursion + width * length >= width * recursion {
+            return self.whiten_recursively(rows, false);
         }
-        // For short curves it is quicker to whiten the identity, and multiply by that.
-        let mut inverse = std::mem::take(&mut self.inverse);
-        inverse.clear();
-        inverse.resize(length * inverse_width, [Four::ZERO; BLOCK]);
-        for (visit, row) in inverse.chunks_exact_mut(inverse_width).enumerate() {
-            row.as_flattened_mut()[visit] = Four::splat(1.0);
+        if self.inverse.is_empty() {
+            let mut inverse = std::mem::take(&mut self.inverse);
+            extend_with_zeros(&mut inverse, length * inverse_width);
+            for (visit, row) in inverse.chunks_exact_mut(inverse_width).enumerate() {
+                row.as_flattened_mut()[visit] = Four::splat(1.0);
+            }
+            self.whiten_recursively(&mut inverse, true);
+            self.inverse = inverse;
         }
-        self.whiten_recursively(&mut inverse);
-        multiply_triangular(&inverse, rows, length);
-        self.inverse = inverse;
+        multiply_triangular(&self.inverse, rows, length);
     }
 
-    fn whiten_recursively(&mut self, rows: &mut [Block]) {
+    fn all_states(&self) -> usize {
         if self.is_wide() {
-            return self.wide.whiten(&self.steps, rows);
+            self.wide.states
+        } else {
+            self.states
         }
-        let (states, width) = (self.states, rows.len() / self.steps.len());
+    }
+
+    fn whiten_recursively(&mut self, rows: &mut [Block], is_triangular: bool) {
+        let (states, width) = (self.all_states(), rows.len() / self.steps.len());
         self.carried.clear();
-        self.carried.resize(states * width, [Four::ZERO; BLOCK]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for (step, row) in self.steps.iter().zip(rows.chunks_exact_mut(width)) {
-                    for (block, state) in row.iter_mut().zip(self.carried.chunks_exact_mut(states))
-                    {
+        extend_with_zeros(&mut self.carried, states * width);
+        unrolled!(states, {
+            let each = self.steps.iter().zip(rows.chunks_exact_mut(width));
+            for (index, (step, row)) in each.enumerate() {
+                let used = if is_triangular {
+                    index / BLOCK + 1
+                } else {
+                    width
+                };
+                for (place, block) in row[..used].iter_mut().enumerate() {
+                    let state = &mut self.carried[place * states..][..states];
+                    if states > MOST_STATES {
+                        self.wide.whiten_block(step, index, block, state);
+                    } else {
                         whiten_block(step, block, state);
                     }
                 }
-            },
-        );
+            }
+        });
     }
 
     /// Multiplies one column by the inverse of V.
@@ -152,23 +194,20 @@ impl Filter {
             return self.wide.solve(&self.steps, column);
         }
         let states = self.states.min(MOST_STATES);
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut state: State = [Four::ZERO; MOST_STATES];
-                for (step, value) in self.steps.iter().zip(column.iter_mut()) {
-                    [state[0], state[1], state[2]] = step.advance([state[0], state[1], state[2]]);
-                    *value = (*value - dot(&state[..states], &step.loading)) * step.precision;
-                    (0..states).for_each(|k| state[k] += step.gain[k] * *value);
-                }
-                state = [Four::ZERO; MOST_STATES];
-                for (step, value) in self.steps.iter().zip(column.iter_mut()).rev() {
-                    *value = (*value - dot(&state[..states], &step.gain)) * step.precision;
-                    (0..states).for_each(|k| state[k] += step.loading[k] * *value);
-                    [state[0], state[1], state[2]] = step.retreat([state[0], state[1], state[2]]);
-                }
-            },
-        );
+        unrolled!(states, {
+            let mut state: State = [Four::ZERO; MOST_STATES];
+            for (step, value) in self.steps.iter().zip(column.iter_mut()) {
+                [state[0], state[1], state[2]] = step.advance([state[0], state[1], state[2]]);
+                *value = (*value - dot(&state[..states], &step.loading)) * step.precision;
+                (0..states).for_each(|k| state[k] += step.gain[k] * *value);
+            }
+            state = [Four::ZERO; MOST_STATES];
+            for (step, value) in self.steps.iter().zip(column.iter_mut()).rev() {
+                *value = (*value - dot(&state[..states], &step.gain)) * step.precision;
+                (0..states).for_each(|k| state[k] += step.loading[k] * *value);
+                [state[0], state[1], state[2]] = step.retreat([state[0], state[1], state[2]]);
+            }
+        });
     }
 }
 
@@ -198,25 +237,42 @@ fn whiten_block(step: &Step, block: &mut Block, state: &mut [Block]) {
 }
 
 fn multiply_triangular(lower: &[Block], rows: &mut [Block], length: usize) {
-    let (width, lower_width) = (rows.len() / length, lower.len() / length);
-    vectorised(
+    multiplying(
         #[inline(always)]
-        || {
-            for visit in (0..length).rev() {
-                let weights = &lower[visit * lower_width..].as_flattened()[..=visit];
-                for block in 0..width {
-                    let mut sum = [Four::ZERO; BLOCK];
-                    for (earlier, &weight) in weights.iter().enumerate() {
-                        let term = &rows[earlier * width + block];
-                        for column in 0..BLOCK {
-                            sum[column] += weight * term[column];
-                        }
-                    }
-                    rows[visit * width + block] = sum;
-                }
-            }
+        |processor| match processor.lanes {
+            ..=4 => multiply_by_bands::<2>(processor, lower, rows, length),
+            _ => multiply_by_bands::<4>(processor, lower, rows, length),
         },
     );
+}
+
+/// From the last row up, with as many rows at once as stay in registers.
+#[inline(always)]
+fn multiply_by_bands<const ROWS: usize>(
+    processor: Processor,
+    lower: &[Block],
+    rows: &mut [Block],
+    length: usize,
+) {
+    let (width, lower_width) = (rows.len() / length, lower.len() / length);
+    for last in (0..length).rev().step_by(ROWS) {
+        // The first row stands in for any above it.
+        let visits: [usize; ROWS] = from_fn(|k| last.saturating_sub(k));
+        let weights: [&[Four]; ROWS] =
+            from_fn(|k| &lower[visits[k] * lower_width..].as_flattened()[..last + 1]);
+        for block in 0..width {
+            let mut sums = [[Four::ZERO; BLOCK]; ROWS];
+            for earlier in 0..last + 1 {
+                let term = rows[earlier * width + block];
+                for (sum, weights) in sums.iter_mut().zip(weights) {
+                    for column in 0..BLOCK {
+                        processor.add_product(&mut sum[column], weights[earlier], term[column]);
+                    }
+                }
+            }
+            (0..ROWS).for_each(|k| rows[visits[k] * width + block] = sums[k]);
+        }
+    }
 }
 
 /// Applies a map of the moving states to both sides of a symmetric matrix.

@@ -7,8 +7,8 @@
 use nalgebra::DMatrix;
 
 use super::columns::{self, rows_of};
-use super::sums::{Point, Work};
-use crate::numerics::gram::{BLOCK, Gram};
+use super::sums::Point;
+use crate::numerics::gram::BLOCK;
 use crate::numerics::lanes::{Four, Lanes};
 
 /// The binomial series of that root. It is within 2% even for a group of two subjects.
@@ -28,8 +28,8 @@ impl Point<'_> {
         let width = blocks.columns();
         let zeros =
             |columns: usize, rows: usize| vec![[Four::ZERO; BLOCK]; columns.div_ceil(BLOCK) * rows];
-        let [scatter, slopes] = self.panel.sum(|chunk| {
-            let (mut work, mut scatter) = (Work::default(), Gram::new(width));
+        let [scatter, slopes] = self.sum(false, |chunk, work, [scatter, ..]| {
+            scatter.begin(width);
             let mut slopes = vec![Four::ZERO; width * size];
             for batch in chunk.batches() {
                 let (mut design, mut changes) = (

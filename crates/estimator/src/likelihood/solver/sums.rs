@@ -10,7 +10,7 @@ use nalgebra::{DMatrix, DVector};
 use super::columns::{self, rows_of};
 use super::filter::Filter;
 use super::trace::subtract_traces;
-use crate::likelihood::panel::Panel;
+use crate::likelihood::panel::{Chunk, Panel};
 use crate::likelihood::problem::MeanProblem;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
@@ -73,10 +73,25 @@ impl<'a> Point<'a> {
         }
     }
 
+    /// Adds up what `work` finds in each chunk, with buffers and sums of products to begin.
+    pub(super) fn sum<const N: usize>(
+        &self,
+        goes_back: bool,
+        work: impl Fn(&Chunk, &mut Work, &mut [Gram; 4]) -> [DMatrix<f64>; N] + Sync + Send,
+    ) -> [DMatrix<f64>; N] {
+        self.panel.sum(|chunk| {
+            (self.panel.spare).lend(|(buffers, grams): &mut (Work, [Gram; 4])| {
+                buffers.filter.begin(goes_back);
+                buffers.rough.clear();
+                work(chunk, buffers, grams)
+            })
+        })
+    }
+
     pub fn mean_problem(&self) -> MeanProblem {
         let (blocks, size) = (&self.panel.blocks, self.panel.blocks.columns());
-        let [mut products] = self.panel.sum(|chunk| {
-            let (mut filter, mut gram) = (Filter::default(), Gram::new(size + 1));
+        let [mut products] = self.sum(false, |chunk, Work { filter, .. }, [gram, ..]| {
+            gram.begin(size + 1);
             let mut log_determinant = 0.0;
             for batch in chunk.batches() {
                 filter.run(&self.layout, self.parameters, batch);
@@ -112,32 +127,34 @@ impl<'a> Point<'a> {
     pub fn derivatives(&self, mean: &[f64]) -> Derivatives {
         let size = self.layout.size;
         let shapes = self.layout.factors.splines_used();
-        let [gradient, information, scatter, observed, expected] = self.panel.sum(|chunk| {
-            let mut factor_scores = [shapes; 2].map(Gram::new);
-            let (mut work, mut gradient) = (Work::default(), vec![Four::ZERO; size]);
-            let (mut information, mut scatter) = (Gram::new(size), Gram::new(size));
-            for batch in chunk.batches() {
-                work.begin(self, batch);
-                work.solve(batch, self.residuals(batch, mean));
-                let (rows, scores) = (information.rows(batch.visits.len()), scatter.rows(1));
-                work.add_quadratic(self, batch, rows, scores);
-                let (layout, scores) = (&self.layout, scores.as_flattened_mut());
-                subtract_traces(&work.filter, layout, batch, &work.rough, scores);
-                gradient.iter_mut().zip(scores).for_each(|(a, b)| *a += *b);
-                work.filter.whiten(rows);
-                if shapes > 0 {
-                    work.add_factor_scores(batch, shapes, &mut factor_scores);
+        let [gradient, information, scatter, observed, expected] =
+            self.sum(true, |chunk, work, grams| {
+                (grams.iter_mut().zip([size, size, shapes, shapes]))
+                    .for_each(|(gram, size)| gram.begin(size));
+                let ([information, scatter, factor_scores @ ..], mut gradient) =
+                    (grams, vec![Four::ZERO; size]);
+                for batch in chunk.batches() {
+                    work.begin(self, batch);
+                    work.solve(batch, self.residuals(batch, mean));
+                    let (rows, scores) = (information.rows(batch.visits.len()), scatter.rows(1));
+                    work.add_quadratic(self, batch, rows, scores);
+                    let (layout, scores) = (&self.layout, scores.as_flattened_mut());
+                    subtract_traces(&work.filter, layout, batch, &work.rough, scores);
+                    gradient.iter_mut().zip(scores).for_each(|(a, b)| *a += *b);
+                    work.filter.whiten(rows);
+                    if shapes > 0 {
+                        work.add_factor_scores(batch, shapes, factor_scores);
+                    }
                 }
-            }
-            let [observed, expected] = factor_scores.map(Gram::finish);
-            [
-                across_lanes(&gradient),
-                information.finish(),
-                scatter.finish(),
-                observed,
-                expected,
-            ]
-        });
+                let [observed, expected] = factor_scores.each_mut().map(Gram::finish);
+                [
+                    across_lanes(&gradient),
+                    information.finish(),
+                    scatter.finish(),
+                    observed,
+                    expected,
+                ]
+            });
         Derivatives {
             gradient: gradient.column(0).into(),
             information: information / 2.0,
@@ -149,8 +166,8 @@ impl<'a> Point<'a> {
     /// What integrating the mean out adds to the gradient, given independent errors of the mean.
     pub fn restriction_gradient(&self, errors: &[Vec<f64>]) -> DVector<f64> {
         let size = self.layout.size;
-        let [gradient] = self.panel.sum(|chunk| {
-            let (mut work, mut rows) = (Work::default(), Vec::new());
+        let [gradient] = self.sum(false, |chunk, work, _| {
+            let mut rows = Vec::new();
             let mut gradient = vec![[Four::ZERO; BLOCK]; size.div_ceil(BLOCK)];
             for batch in chunk.batches() {
                 work.begin(self, batch);
@@ -170,8 +187,8 @@ impl<'a> Point<'a> {
 
     /// The standard error, over subjects, of the gain in log-likelihood on another model.
     pub fn error_of_gain(&self, mean: &[f64], other: &Self, other_mean: &[f64]) -> f64 {
-        let [sums] = self.panel.sum(|chunk| {
-            let (mut work, mut sums) = (Work::default(), [Four::ZERO; 2]);
+        let [sums] = self.sum(false, |chunk, work, _| {
+            let mut sums = [Four::ZERO; 2];
             for batch in chunk.batches() {
                 let gain = work.log_densities(self, batch, mean)
                     - work.log_densities(other, batch, other_mean);
@@ -221,14 +238,14 @@ impl<'a> Point<'a> {
     }
 
     pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {
-        let [observed, expected] = self.panel.sum(|chunk| {
-            let (mut work, mut sums) = (Work::default(), [size; 2].map(Gram::new));
+        let [observed, expected] = self.sum(false, |chunk, work, [_, _, sums @ ..]| {
+            sums.iter_mut().for_each(|gram| gram.begin(size));
             for batch in chunk.batches() {
                 work.filter.run(&self.layout, self.parameters, batch);
                 work.solve(batch, self.residuals(batch, mean));
-                work.add_factor_scores(batch, size, &mut sums);
+                work.add_factor_scores(batch, size, sums);
             }
-            sums.map(Gram::finish)
+            sums.each_mut().map(Gram::finish)
         });
         FactorScores { observed, expected }
     }
@@ -253,7 +270,7 @@ impl Work {
                 #[inline(always)]
                 || {
                     for (derivatives, visit) in self.rough.iter_mut().zip(batch.visits) {
-                        *derivatives = part.slopes(visit);
+                        part.write_slopes(visit, derivatives);
                     }
                 },
             );
@@ -269,6 +286,7 @@ impl Work {
     /// Of each curve, up to a constant that depends only on its length.
     fn log_densities(&mut self, point: &Point, batch: Batch, mean: &[f64]) -> Four {
         let residual = point.residuals(batch, mean);
+        self.filter.begin(false);
         self.filter.run(&point.layout, point.parameters, batch);
         self.solve(batch, residual);
         let mut sum = Four::ZERO;

@@ -4,7 +4,7 @@
 //! (Koopman and Shephard, 1992). It gives the derivatives in each step's noise, loadings and lags, which
 //! the parts turn into those in their parameters.
 
-use super::filter::{Filter, transform};
+use super::filter::{Filter, transform, unrolled};
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Adjoint, Part, rough};
 use crate::model::state::{Batch, MOST_STATES, MOVING, ROUGH, SLOPE, Step, VALUE, dot};
@@ -25,55 +25,53 @@ pub(super) fn subtract_traces(
     let states = filter.states;
     assert!((MOVING..=MOST_STATES).contains(&states));
     let (half, width) = (Four::splat(0.5), batch.shapes.len() / batch.visits.len());
-    let learned_at = |visit: usize| &filter.learned[visit * states * states..][..states * states];
-    vectorised(
-        #[inline(always)]
-        || {
-            // The information that later visits hold on the state.
-            let mut later = [[Four::ZERO; MOST_STATES]; MOST_STATES];
-            let (mut pull, mut by_loading) = ([Four::ZERO; MOST_STATES], [Four::ZERO; MOST_STATES]);
-            for (index, (step, visit)) in filter.steps.iter().zip(batch.visits).enumerate().rev() {
-                for (pull, row) in pull.iter_mut().zip(&later[..states]) {
-                    *pull = dot(&row[..states], &step.gain) * step.precision;
-                }
-                // This visit's entry on the diagonal of the inverse of V.
-                let own = step.precision * (step.precision + dot(&pull[..states], &step.gain));
-                for (state, row) in learned_at(index).chunks_exact(states).enumerate() {
-                    let spread = step.times_prior(state, pull[state]) + dot(row, &pull);
-                    by_loading[state] = step.precision * step.gain[state] - spread;
-                }
-                for (pull, &loading) in pull[..states].iter_mut().zip(&step.loading) {
-                    *pull = half * own * loading - *pull;
-                }
-                for row in 0..states {
-                    for column in 0..states {
-                        later[row][column] +=
-                            step.loading[row] * pull[column] + pull[row] * step.loading[column];
-                    }
-                }
-
-                let (by_local_lag, by_rough_lag) = match index {
-                    0 => (Four::ZERO, Four::ZERO),
-                    _ => by_rates(step, &later, learned_at(index - 1), states),
-                };
-                let adjoint = Adjoint {
-                    step,
-                    visit,
-                    shapes: &batch.shapes[index * width..],
-                    rough: rough.get(index),
-                    by_noise: half * own,
-                    by_loading: &by_loading,
-                    by_rough_variance: step.loading[ROUGH] * pull[ROUGH],
-                    by_local_lag,
-                    by_rough_lag,
-                };
-                each_part!(part in [&layout] { part.subtract_traces(&adjoint, scores) });
-                if index > 0 {
-                    transform(&mut later, states, |moving| step.retreat(moving));
+    unrolled!(states, {
+        let learned_at =
+            |visit: usize| &filter.learned[visit * states * states..][..states * states];
+        // The information that later visits hold on the state.
+        let mut later = [[Four::ZERO; MOST_STATES]; MOST_STATES];
+        let (mut pull, mut by_loading) = ([Four::ZERO; MOST_STATES], [Four::ZERO; MOST_STATES]);
+        for (index, (step, visit)) in filter.steps.iter().zip(batch.visits).enumerate().rev() {
+            for (pull, row) in pull.iter_mut().zip(&later[..states]) {
+                *pull = dot(&row[..states], &step.gain) * step.precision;
+            }
+            // This visit's entry on the diagonal of the inverse of V.
+            let own = step.precision * (step.precision + dot(&pull[..states], &step.gain));
+            for (state, row) in learned_at(index).chunks_exact(states).enumerate() {
+                let spread = step.times_prior(state, pull[state]) + dot(row, &pull);
+                by_loading[state] = step.precision * step.gain[state] - spread;
+            }
+            for (pull, &loading) in pull[..states].iter_mut().zip(&step.loading) {
+                *pull = half * own * loading - *pull;
+            }
+            for row in 0..states {
+                for column in 0..states {
+                    later[row][column] +=
+                        step.loading[row] * pull[column] + pull[row] * step.loading[column];
                 }
             }
-        },
-    );
+
+            let (by_local_lag, by_rough_lag) = match index {
+                0 => (Four::ZERO, Four::ZERO),
+                _ => by_rates(step, &later, learned_at(index - 1), states),
+            };
+            let adjoint = Adjoint {
+                step,
+                visit,
+                shapes: &batch.shapes[index * width..],
+                rough: rough.get(index),
+                by_noise: half * own,
+                by_loading: &by_loading,
+                by_rough_variance: step.loading[ROUGH] * pull[ROUGH],
+                by_local_lag,
+                by_rough_lag,
+            };
+            each_part!(part in [&layout] { part.subtract_traces(&adjoint, scores) });
+            if index > 0 {
+                transform(&mut later, states, |moving| step.retreat(moving));
+            }
+        }
+    });
 }
 
 /// The derivatives in the local and the rough lag, through the transition into this step.

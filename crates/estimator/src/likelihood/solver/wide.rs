@@ -1,39 +1,41 @@
-//! The filter and its backward pass for a model with a fractional
-//! part, whose ladder adds more states than those keep in registers. The recursions are the same.
+//! The filter and its backward pass for a model with a fractional part, whose ladder adds more states
+//! than those keep in registers. The recursions are the same, on the lower triangles of the matrices.
 
 use crate::model::ladder::{self, States};
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Adjoint, Part, fractional};
-use crate::model::state::{Batch, MOST_STATES, SLOPE, State, Step, VALUE, dot};
+use crate::model::state::{Batch, MOST_FACTORS, MOST_STATES, MOVING, SLOPE, Step, VALUE, dot};
 use crate::numerics::gram::{BLOCK, Block};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
-/// The ladder's states come first, and then the usual ones.
-const USUAL: usize = ladder::STATES;
-const MOST: usize = USUAL + MOST_STATES;
+/// The local value and slope come first, then the ladder's states, and then the factors' scores.
+const LADDER: usize = 2;
+const FACTORS: usize = LADDER + ladder::STATES;
+const MOST: usize = FACTORS + MOST_FACTORS;
 type Long = [Four; MOST];
+const ONE: Four = Four([1.0; 4]);
 
 #[derive(Default)]
 pub(super) struct Wide {
     pub steps: Vec<fractional::Step>,
-    states: usize,
-    loadings: Vec<Long>,
-    gains: Vec<Long>,
-    /// After each visit, the states' covariance less their prior one.
+    pub states: usize,
+    /// A row of `states` for each visit.
+    loadings: Vec<Four>,
+    gains: Vec<Four>,
+    /// Before each visit and after the last, the states' covariance less their prior one.
     learned: Vec<Four>,
 }
 
 /// The transition into a visit, or its transpose.
-#[derive(Clone, Copy)]
 struct Move<'a> {
     usual: &'a Step,
-    decays: &'a [Four; ladder::RUNGS],
+    decays: Long,
     is_back: bool,
 }
 
 impl Move<'_> {
     #[inline(always)]
-    fn of_pair(self, value: Four, slope: Four) -> (Four, Four) {
+    fn of_pair(&self, value: Four, slope: Four) -> (Four, Four) {
         let moving = [value, slope, Four::ZERO];
         let [value, slope, _] = if self.is_back {
             self.usual.retreat(moving)
@@ -44,33 +46,68 @@ impl Move<'_> {
     }
 
     #[inline(always)]
-    fn apply(self, state: &mut [Four]) {
-        for (value, &decay) in state.iter_mut().zip(self.decays) {
-            *value = *value * decay;
-        }
-        (state[USUAL + VALUE], state[USUAL + SLOPE]) =
-            self.of_pair(state[USUAL + VALUE], state[USUAL + SLOPE]);
+    fn apply(&self, state: &mut Long) {
+        (state[VALUE], state[SLOPE]) = self.of_pair(state[VALUE], state[SLOPE]);
+        (LADDER..LADDER + ladder::RUNGS).for_each(|rung| state[rung] *= self.decays[rung]);
     }
 
-    /// To each column of a matrix that has a row of `width` for each state.
+    /// To both sides of a triangle, which becomes `to`.
     #[inline(always)]
-    fn apply_down(self, matrix: &mut [Four], width: usize) {
-        for (row, &decay) in matrix.chunks_exact_mut(width).zip(self.decays) {
-            row.iter_mut().for_each(|entry| *entry = *entry * decay);
-        }
-        let (values, slopes) = matrix[(USUAL + VALUE) * width..].split_at_mut(width);
-        for (value, slope) in values.iter_mut().zip(slopes) {
-            (*value, *slope) = self.of_pair(*value, *slope);
+    fn transform(&self, from: &[Four], to: &mut [Four], states: usize) {
+        let (upper, lower) = (
+            self.of_pair(from[0], from[1]),
+            self.of_pair(from[1], from[2]),
+        );
+        (to[0], to[1]) = self.of_pair(upper.0, lower.0);
+        to[2] = self.of_pair(upper.1, lower.1).1;
+        for row in LADDER..states.min(MOST) {
+            let (from, to) = (
+                &from[triangle(row)..][..=row],
+                &mut to[triangle(row)..][..=row],
+            );
+            let (decay, pair) = (self.decays[row], self.of_pair(from[VALUE], from[SLOPE]));
+            (to[VALUE], to[SLOPE]) = (decay * pair.0, decay * pair.1);
+            for column in LADDER..row + 1 {
+                let mut entry = from[column];
+                entry *= decay * self.decays[column];
+                to[column] = entry;
+            }
         }
     }
+}
 
-    #[inline(always)]
-    fn apply_to_both_sides(self, matrix: &mut [Four], states: usize) {
-        matrix
-            .chunks_exact_mut(states)
-            .for_each(|row| self.apply(row));
-        self.apply_down(matrix, states);
+/// The entries in so many rows of a lower triangle.
+#[inline(always)]
+fn triangle(rows: usize) -> usize {
+    rows * (rows + 1) / 2
+}
+
+/// A symmetric matrix times a vector.
+#[inline(always)]
+fn times(lower: &[Four], vector: &[Four]) -> Long {
+    let mut product = [Four::ZERO; MOST];
+    for (row, &own) in vector.iter().enumerate().take(MOST) {
+        let entries = &lower[triangle(row)..][..=row];
+        let mut sum = entries[row] * own;
+        for column in 0..row {
+            sum += entries[column] * vector[column];
+            product[column] += entries[column] * own;
+        }
+        product[row] = sum;
     }
+    product
+}
+
+/// The columns of a symmetric matrix for the local value and slope.
+#[inline(always)]
+fn pair_columns(lower: &[Four], states: usize) -> [Long; 2] {
+    let mut columns = [[Four::ZERO; MOST]; 2];
+    for row in 0..states.min(MOST) {
+        // The slope's first entry stands in the next row.
+        (columns[VALUE][row], columns[SLOPE][row]) =
+            (lower[triangle(row)], lower[triangle(row) + 1]);
+    }
+    columns
 }
 
 #[inline(always)]
@@ -82,8 +119,9 @@ fn add_multiple(sum: &mut [Four], factor: Four, terms: &[Four]) {
 
 impl Wide {
     #[inline(always)]
-    fn moves<'a>(&'a self, usual: &'a Step, index: usize, is_back: bool) -> Move<'a> {
-        let decays = &self.steps[index].decays;
+    fn moves<'a>(&self, usual: &'a Step, index: usize, is_back: bool) -> Move<'a> {
+        let mut decays = [ONE; MOST];
+        decays[LADDER..][..ladder::RUNGS].copy_from_slice(&self.steps[index].decays);
         Move {
             usual,
             decays,
@@ -91,76 +129,89 @@ impl Wide {
         }
     }
 
-    /// The rough part's state is idle, so all the usual ones have a prior variance of one.
+    /// Adds the prior covariance times `vector`. Only the ladder's variances differ from one.
     #[inline(always)]
-    fn times_prior(&self, index: usize, state: usize, value: Four) -> Four {
+    fn add_prior(&self, index: usize, sum: &mut Long, vector: &[Four]) {
         let variances = &self.steps[index].states.variance;
-        variances
-            .get(state)
-            .map_or(value, |&variance| variance * value)
-    }
-
-    /// `usual` are described, and get their precisions.
-    #[inline(always)]
-    pub fn learn(&mut self, usual: &mut [Step], usual_states: usize) {
-        let states = USUAL + usual_states;
-        let (size, length) = (states * states, usual.len());
-        self.states = states;
-        self.loadings.resize(length, [Four::ZERO; MOST]);
-        self.gains.resize(length, [Four::ZERO; MOST]);
-        let mut history = std::mem::take(&mut self.learned);
-        history.resize(length * size, Four::ZERO);
-        history[..size].fill(Four::ZERO);
-        for (index, step) in usual.iter_mut().enumerate() {
-            if index > 0 {
-                history.copy_within((index - 1) * size..index * size, index * size);
-            }
-            let learned = &mut history[index * size..][..size];
-            self.moves(step, index, false)
-                .apply_to_both_sides(learned, states);
-            let (mut loading, mut gain) = ([Four::ZERO; MOST], [Four::ZERO; MOST]);
-            loading[..USUAL].copy_from_slice(&self.steps[index].states.loading);
-            loading[USUAL..].copy_from_slice(&step.loading);
-            for (state, row) in learned.chunks_exact(states).enumerate() {
-                gain[state] = self.times_prior(index, state, loading[state]) + dot(row, &loading);
-            }
-            let variance = dot(&gain[..states], &loading).map(|it| it.max(0.0)) + step.noise;
-            step.precision = Four::splat(1.0) / variance.map(f64::sqrt);
-            gain[..states]
-                .iter_mut()
-                .for_each(|it| *it = *it * step.precision);
-            for (row, &weight) in learned.chunks_exact_mut(states).zip(&gain) {
-                add_multiple(row, Four::ZERO - weight, &gain);
-            }
-            (self.loadings[index], self.gains[index]) = (loading, gain);
+        for (state, (sum, &value)) in sum.iter_mut().zip(vector).enumerate() {
+            let variance = variances.get(state.wrapping_sub(LADDER));
+            *sum += variance.map_or(value, |&variance| variance * value);
         }
-        self.learned = history;
     }
 
-    /// Multiplies columns by the inverse of L. `rows` has a row for each visit.
-    pub fn whiten(&self, usual: &[Step], rows: &mut [Block]) {
-        let width = BLOCK * rows.len() / usual.len();
-        let mut carried = vec![Four::ZERO; self.states * width];
+    /// The loadings and the gains of a visit.
+    #[inline(always)]
+    fn at(&self, index: usize) -> (&[Four], &[Four]) {
+        let range = index * self.states..(index + 1) * self.states;
+        (&self.loadings[range.clone()], &self.gains[range])
+    }
+
+    /// `usual` are described, and get their precisions. Only a backward pass needs the history.
+    pub fn learn(&mut self, usual: &mut [Step], usual_states: usize, keeps_history: bool) {
+        let states = (FACTORS + usual_states - MOVING).min(MOST);
+        let (size, length) = (triangle(states), usual.len());
+        self.states = states;
+        self.loadings.clear();
+        self.gains.clear();
+        let mut history = std::mem::take(&mut self.learned);
+        history.resize(
+            if keeps_history { length + 1 } else { 2 } * size,
+            Four::ZERO,
+        );
+        history[..size].fill(Four::ZERO);
         vectorised(
             #[inline(always)]
             || {
-                let each = usual
-                    .iter()
-                    .zip(rows.as_flattened_mut().chunks_exact_mut(width));
-                for (index, (step, row)) in each.enumerate() {
+                for (index, step) in usual.iter_mut().enumerate() {
+                    let start = if keeps_history { index * size } else { 0 };
+                    let (mut before, mut learned) = history[start..].split_at_mut(size);
+                    if !keeps_history && index % 2 == 1 {
+                        (before, learned) = (learned, before);
+                    }
                     self.moves(step, index, false)
-                        .apply_down(&mut carried, width);
-                    for (state, &loading) in carried.chunks_exact(width).zip(&self.loadings[index])
-                    {
-                        add_multiple(row, Four::ZERO - loading, state);
+                        .transform(before, learned, states);
+
+                    let mut loading = [Four::ZERO; MOST];
+                    loading[..LADDER].copy_from_slice(&step.loading[..LADDER]);
+                    loading[LADDER..FACTORS].copy_from_slice(&self.steps[index].states.loading);
+                    loading[FACTORS..].copy_from_slice(&step.loading[MOVING..]);
+                    let loading = &loading[..states];
+                    let mut gain = times(learned, loading);
+                    self.add_prior(index, &mut gain, loading);
+                    let gain = &mut gain[..states];
+                    step.observe(dot(gain, loading));
+                    gain.iter_mut().for_each(|it| *it *= step.precision);
+                    for (row, &weight) in gain.iter().enumerate() {
+                        let entries = &mut learned[triangle(row)..][..=row];
+                        add_multiple(entries, Four::ZERO - weight, gain);
                     }
-                    row.iter_mut().for_each(|it| *it = *it * step.precision);
-                    for (state, &gain) in carried.chunks_exact_mut(width).zip(&self.gains[index]) {
-                        add_multiple(state, gain, row);
-                    }
+                    self.loadings.extend_from_slice(loading);
+                    self.gains.extend_from_slice(gain);
                 }
             },
         );
+        self.learned = history;
+    }
+
+    /// One visit's turn of multiplying a block of columns by the inverse of L.
+    #[inline(always)]
+    pub fn whiten_block(&self, step: &Step, index: usize, block: &mut Block, state: &mut [Block]) {
+        let ((loadings, gains), mut surprise) = (self.at(index), *block);
+        let (values, slopes) = state.split_at_mut(SLOPE);
+        for (value, slope) in values[VALUE].iter_mut().zip(&mut slopes[0]) {
+            [*value, *slope, _] = step.advance([*value, *slope, Four::ZERO]);
+        }
+        for (values, &decay) in state[LADDER..].iter_mut().zip(&self.steps[index].decays) {
+            values.iter_mut().for_each(|value| *value *= decay);
+        }
+        for (values, &loading) in state.iter().zip(loadings) {
+            (0..BLOCK).for_each(|column| surprise[column] -= loading * values[column]);
+        }
+        (0..BLOCK).for_each(|column| surprise[column] *= step.precision);
+        for (values, &gain) in state.iter_mut().zip(gains) {
+            (0..BLOCK).for_each(|column| values[column] += gain * surprise[column]);
+        }
+        *block = surprise;
     }
 
     /// Multiplies one column by the inverse of V.
@@ -168,18 +219,20 @@ impl Wide {
         vectorised(
             #[inline(always)]
             || {
-                let state = &mut [Four::ZERO; MOST][..self.states];
+                let mut state = [Four::ZERO; MOST];
                 for (index, (step, value)) in usual.iter().zip(column.iter_mut()).enumerate() {
-                    self.moves(step, index, false).apply(state);
-                    *value = (*value - dot(state, &self.loadings[index])) * step.precision;
-                    add_multiple(state, *value, &self.gains[index]);
+                    let (loading, gain) = self.at(index);
+                    self.moves(step, index, false).apply(&mut state);
+                    *value = (*value - dot(&state, loading)) * step.precision;
+                    add_multiple(&mut state, *value, gain);
                 }
-                state.fill(Four::ZERO);
+                state = [Four::ZERO; MOST];
                 for (index, (step, value)) in usual.iter().zip(column.iter_mut()).enumerate().rev()
                 {
-                    *value = (*value - dot(state, &self.gains[index])) * step.precision;
-                    add_multiple(state, *value, &self.loadings[index]);
-                    self.moves(step, index, true).apply(state);
+                    let (loading, gain) = self.at(index);
+                    *value = (*value - dot(&state, gain)) * step.precision;
+                    add_multiple(&mut state, *value, loading);
+                    self.moves(step, index, true).apply(&mut state);
                 }
             },
         );
@@ -193,53 +246,54 @@ impl Wide {
         batch: Batch,
         scores: &mut [Four],
     ) {
-        let (states, width, half) = (
-            self.states,
-            batch.shapes.len() / usual.len(),
-            Four::splat(0.5),
-        );
-        let learned_at = |visit: usize| {
-            self.learned[visit * states * states..][..states * states].chunks_exact(states)
-        };
-        let mut later = vec![Four::ZERO; states * states];
+        let (states, size) = (self.states.min(MOST), triangle(self.states));
+        let (width, half) = (batch.shapes.len() / usual.len(), Four::splat(0.5));
+        let mut both = vec![Four::ZERO; 2 * size];
         vectorised(
             #[inline(always)]
             || {
-                let (mut pull, mut by_loading) = ([Four::ZERO; MOST], [Four::ZERO; MOST]);
+                let (mut later, mut spare) = both.split_at_mut(size);
                 for (index, (step, visit)) in usual.iter().zip(batch.visits).enumerate().rev() {
-                    let (gain, loading) = (&self.gains[index], &self.loadings[index]);
-                    for (pull, row) in pull.iter_mut().zip(later.chunks_exact(states)) {
-                        *pull = dot(row, gain) * step.precision;
+                    let (loading, gain) = self.at(index);
+                    let (before, learned) = self.learned[index * size..].split_at(size);
+                    let mut pull = times(later, gain);
+                    let pull = &mut pull[..states];
+                    pull.iter_mut().for_each(|it| *it *= step.precision);
+                    let own = step.precision * (step.precision + dot(pull, gain));
+                    let mut by_loading = times(learned, pull);
+                    self.add_prior(index, &mut by_loading, pull);
+                    for state in 0..states {
+                        by_loading[state] *= Four::splat(-1.0);
+                        by_loading[state] += step.precision * gain[state];
+                        pull[state] = half * own * loading[state] - pull[state];
                     }
-                    let own = step.precision * (step.precision + dot(&pull[..states], gain));
-                    for (state, row) in learned_at(index).enumerate() {
-                        let spread = self.times_prior(index, state, pull[state]) + dot(row, &pull);
-                        by_loading[state] = step.precision * gain[state] - spread;
+                    for row in 0..states {
+                        let entries = later[triangle(row)..][..=row].iter_mut();
+                        let (own_loading, own_pull) = (loading[row], pull[row]);
+                        for (entry, (&loading, &pull)) in entries.zip(loading.iter().zip(&*pull)) {
+                            *entry += own_loading * pull + own_pull * loading;
+                        }
                     }
-                    for (pull, &loading) in pull[..states].iter_mut().zip(loading) {
-                        *pull = half * own * loading - *pull;
-                    }
-                    for (state, row) in later.chunks_exact_mut(states).enumerate() {
-                        add_multiple(row, loading[state], &pull);
-                        add_multiple(row, pull[state], loading);
-                    }
-                    let back = self.moves(step, index, true);
-                    later
-                        .chunks_exact_mut(states)
-                        .for_each(|row| back.apply(row));
-                    let mut by_local_lag = Four::ZERO;
-                    for (column, learned) in learned_at(index.saturating_sub(1))
-                        .enumerate()
-                        .filter(|_| index > 0)
-                    {
-                        let weights =
-                            [VALUE, SLOPE].map(|row| later[(USUAL + row) * states + column]);
-                        by_local_lag += step.by_local_lag(weights, &learned[USUAL..]);
-                    }
-                    back.apply_down(&mut later, states);
 
-                    let usual_by_loading: State =
-                        std::array::from_fn(|state| by_loading[USUAL + state]);
+                    let (back, mut by_local_lag) = (self.moves(step, index, true), Four::ZERO);
+                    if layout.local.is_some() {
+                        let (mut weights, before) =
+                            (pair_columns(later, states), pair_columns(before, states));
+                        back.apply(&mut weights[VALUE]);
+                        back.apply(&mut weights[SLOPE]);
+                        for row in 0..states {
+                            by_local_lag += step.by_local_lag(
+                                [weights[VALUE][row], weights[SLOPE][row]],
+                                &[before[VALUE][row], before[SLOPE][row]],
+                            );
+                        }
+                    }
+                    back.transform(later, spare, states);
+                    (later, spare) = (spare, later);
+
+                    let mut usual_by_loading = [Four::ZERO; MOST_STATES];
+                    usual_by_loading[..LADDER].copy_from_slice(&by_loading[..LADDER]);
+                    usual_by_loading[MOVING..].copy_from_slice(&by_loading[FACTORS..]);
                     let adjoint = Adjoint {
                         step,
                         visit,
@@ -253,8 +307,8 @@ impl Wide {
                     };
                     each_part!(part in [&layout] { part.subtract_traces(&adjoint, scores) });
                     let by = States {
-                        loading: std::array::from_fn(|state| by_loading[state]),
-                        variance: std::array::from_fn(|state| loading[state] * pull[state]),
+                        loading: std::array::from_fn(|k| by_loading[LADDER + k]),
+                        variance: std::array::from_fn(|k| loading[LADDER + k] * pull[LADDER + k]),
                     };
                     if let Some(part) = &layout.fractional {
                         part.subtract_traces((visit, &self.steps[index]), &by, scores);

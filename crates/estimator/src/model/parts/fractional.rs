@@ -170,7 +170,7 @@ fn carry(
     forwards: bool,
 ) -> Four {
     for (passed, &decay) in passed.iter_mut().zip(crossed) {
-        *passed = *passed * decay;
+        *passed *= decay;
     }
     let mut sum = Four::ZERO;
     for ((passed, &loading), &variance) in

@@ -94,7 +94,7 @@ impl Part for Local {
         let log_variance = combine(parameters, &self.log_variance, &visit.scale);
         step.loading[VALUE] = visit.scale[0] * (HALF * log_variance).exp();
         if self.fans_out {
-            step.loading[VALUE] = step.loading[VALUE] * visit.time().map(fan);
+            step.loading[VALUE] *= visit.time().map(fan);
         }
         step.local_lag = Four::splat(self.rate)
             * if self.on_the_clock {

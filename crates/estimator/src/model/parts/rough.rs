@@ -15,7 +15,7 @@ use crate::model::basis::{Bases, SCALE_SIZE};
 use crate::model::cells::{CELLS, Passage, cell_middles, cell_of};
 use crate::model::prior::Prior;
 use crate::model::state::{ROUGH, Step, Visit};
-use crate::numerics::lanes::{Four, Lanes};
+use crate::numerics::lanes::{Four, Lanes, one_by_one};
 use crate::numerics::spline::{Knots, evaluate};
 use crate::tuning;
 
@@ -106,25 +106,17 @@ impl Rough {
 
     /// The derivatives of the rough variance at a visit.
     #[inline(always)]
-    pub fn slopes(&self, visit: &Visit) -> Slopes {
-        let (cells, (kept, added)) = (self.cells_of(visit), self.passage(visit));
-        let mut derivatives = [Four::ZERO; ROUGH_PARAMETERS];
-        for (k, derivative) in derivatives.iter_mut().enumerate() {
-            *derivative = Four(cells.map(|cell| cell.variance[k])) * kept;
+    pub fn write_slopes(&self, visit: &Visit, slopes: &mut Slopes) {
+        let (kept, added) = self.passage(visit);
+        for lane in one_by_one() {
+            let cell = &self.cells[usize::from(visit.cell[lane])];
+            let (kept, added, into_cell) = (kept.0[lane], added.0[lane], visit.into_cell.0[lane]);
+            let mut own = cell.variance.map(|value| value * kept);
+            own[REVERSION] += cell.diffusion[0] * (into_cell * kept - added)
+                - 2.0 * self.reversion * into_cell * (own[0] + own[START]);
+            (0..SCALE_SIZE).for_each(|k| own[k] += cell.diffusion[k] * added);
+            (0..ROUGH_PARAMETERS).for_each(|k| slopes[k].0[lane] = own[k]);
         }
-        let left = derivatives[0] + derivatives[START];
-        let square = Four(cells.map(|cell| cell.diffusion[0]));
-        derivatives[REVERSION] += square * (visit.into_cell * kept - added)
-            - Four::splat(2.0 * self.reversion) * visit.into_cell * left;
-        for (k, derivative) in derivatives[..SCALE_SIZE].iter_mut().enumerate() {
-            *derivative += Four(cells.map(|cell| cell.diffusion[k])) * added;
-        }
-        derivatives
-    }
-
-    #[inline(always)]
-    fn cells_of(&self, visit: &Visit) -> [&Cell; 4] {
-        from_fn(|lane| &self.cells[usize::from(visit.cell[lane])])
     }
 
     /// [`Passage::new`] from the start of the cell to the visit, in lanes.
@@ -204,9 +196,12 @@ impl Part for Rough {
             step.rough_lag = Four::splat(self.reversion) * visit.gap;
             step.rough_decay = (Four::ZERO - step.rough_lag).exp();
         }
-        let (cells, (kept, added)) = (self.cells_of(visit), self.passage(visit));
-        let before = Four(cells.map(|cell| cell.variance[0] + cell.variance[START]));
-        step.rough_variance = before * kept + Four(cells.map(|cell| cell.diffusion[0])) * added;
+        let (kept, added) = self.passage(visit);
+        for lane in one_by_one() {
+            let cell = &self.cells[usize::from(visit.cell[lane])];
+            let before = cell.variance[0] + cell.variance[START];
+            step.rough_variance.0[lane] = before * kept.0[lane] + cell.diffusion[0] * added.0[lane];
+        }
     }
 
     #[inline(always)]
