@@ -1,9 +1,12 @@
 """Plain functions as the methods, generators and metrics of a study."""
 
+import contextlib
 import functools
 import importlib
 import linecache
+import os
 import random
+import shutil
 import subprocess
 import sys
 import threading
@@ -191,6 +194,41 @@ print(roughcov.run_study({STUDY}, "out", methods={{"mine": mine}}, figures=False
     assert ours == theirs
 
 
+def test_a_package_has_its_values_and_a_copy_of_the_project_uses_its_own(tmp_path):
+    script = f"""
+import os, sys, numpy as np, roughcov, single, own.part
+own.part.SET = int(sys.argv[1])
+def mine(curves, grid):
+    found = {{"k": own.part.k(), "set": own.part.SET + single.K + int(os.environ["MORE"])}}
+    return {{"mean": grid, "covariance": np.eye(5), "noise_sd": 1, **found}}
+roughcov.run_study({STUDY}, "out", methods={{"mine": mine}}, figures=False, threads=1)"""
+    first, copy = tmp_path / "first", tmp_path / "copy"
+    (first / "own").mkdir(parents=True)
+    part = "SET = 0\ndef k(): return 1"
+    files = {"run.py": script, "single.py": "K = 0", "own/__init__.py": "", "own/part.py": part}
+    for name, text in files.items():
+        (first / name).write_text(text)
+
+    def found(folder):
+        return list(roughcov.StudyResults(folder / "out")["replications"].loc[0, ["k", "set"]])
+
+    def run(*arguments, more=0):
+        environment = {**os.environ, "MORE": str(more)}
+        command = [sys.executable, *arguments]
+        return subprocess.run(command, cwd=first, env=environment, capture_output=True, text=True)
+
+    for value, more in [(5, 0), (5, 1), (7, 0)]:
+        run("run.py", str(value), more=more)
+        assert found(first) == [1, value + more]
+    shutil.copytree(first, copy)
+    (copy / "own/part.py").write_text(part.replace("1", "22"))
+    again = ["-m", "roughcov", "run", "../copy/out/resolved-study.toml", "--out", "../copy/out"]
+    run(*again, "--no-figures")
+    assert found(copy) == [22, 7]
+    (copy / "single.py").write_text("K = 10")
+    assert "single.py has changed" in run(*again).stderr
+
+
 def test_code_that_cannot_be_seen_is_spoken_of(run):
     def mine(curves, grid):
         return exact(grid, importlib.import_module("math").pi)
@@ -198,6 +236,15 @@ def test_code_that_cannot_be_seen_is_spoken_of(run):
     run(mine)
     with pytest.warns(roughcov.RoughcovWarning, match="`import_module` in mine"):
         run(mine)
+
+    def later(curves, grid):
+        with contextlib.suppress(ImportError):
+            import elsewhere  # noqa: F401
+        return exact(grid)
+
+    run(later)
+    with pytest.warns(roughcov.RoughcovWarning, match="`import elsewhere` in later"):
+        run(later)
 
 
 def test_a_generator_has_its_truth_or_an_estimate_of_it(run):

@@ -3,9 +3,10 @@
 bundled <- function(value, name) {
   state <- list2env(list(
     name = name, globals = new.env(), originals = list(), copies = list(), facts = list(),
-    files = character(), doubt = NULL, scripts = NULL
+    files = character(), doubt = NULL, scripts = NULL, options = list()
   ))
   note(state, R.version.string, getNamespaceVersion("roughcov"))
+  carry_options(c("contrasts", "na.action"), state)
   value <- carried(value, state)
   file <- tempfile()
   on.exit(unlink(file))
@@ -13,7 +14,7 @@ bundled <- function(value, name) {
   writeBin(serialize(state$facts, NULL, version = 2), file)
   list(
     value = value, globals = state$globals, digest = unname(tools::md5sum(file)),
-    files = state$files, doubt = state$doubt
+    files = state$files, doubt = state$doubt, options = state$options
   )
 }
 
@@ -130,10 +131,19 @@ carry_names <- function(code, env, state) {
   named <- Filter(function(it) exists(it, env, mode = "function"), c(used$texts, methods))
   for (name in sort(unique(c(used$names, named)), method = "radix")) carry(name, env, state)
   for (package in unique(used$packages)) note_package(package, state)
+  if ("getOption" %in% used$names) carry_options(used$texts, state)
+  if ("Sys.getenv" %in% used$names && length(used$texts) > 0) note(state, Sys.getenv(used$texts))
   scripts <- grep("[.](r|cpp|stan)$", used$texts, ignore.case = TRUE, value = TRUE)
   state$files <- c(state$files, scripts[file.exists(scripts)])
   state$doubt <- c(state$doubt, used$doubts)[1]
   copy_of(env, state)
+}
+
+carry_options <- function(names, state) {
+  for (name in setdiff(intersect(names, names(options())), names(state$options))) {
+    state$options[name] <- list(NULL)
+    state$options[[name]] <- carried(getOption(name), state)
+  }
 }
 
 # A name may stand for a value and, further out, for a function.

@@ -10,6 +10,8 @@ uses <- function(code) {
     if (!is.call(code)) {
       return(set)
     }
+    # The terms of a model have a method for `[` of their own.
+    code <- unclass(code)
     parts <- as.list(code)
     verb <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
     note_call(verb, code, found)

@@ -95,7 +95,7 @@ stored <- function(store, role, name, calls, how) {
     ))
   }
   file <- file.path(store$folder, paste0(bundle$digest, ".rds"))
-  content <- serialize(bundle[c("value", "globals")], NULL)
+  content <- serialize(bundle[c("value", "globals", "options")], NULL)
   saveRDS(list(libraries = .libPaths(), packages = .packages(), content = content), file)
   list(
     `function` = file,

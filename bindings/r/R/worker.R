@@ -21,6 +21,7 @@ new_worker <- function(stored) {
   }
   bundle <- unserialize(stored$content)
   list2env(as.list(bundle$globals, all.names = TRUE), globalenv())
+  options(bundle$options)
   calls <- bundle$value$calls
   truth <- list()
   measure <- function(request) {

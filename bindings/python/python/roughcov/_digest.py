@@ -54,6 +54,15 @@ def _is_edited(module: ModuleType, file: str) -> bool:
     return _imported[file][1] != now
 
 
+def _is_setting(value: Any) -> bool:
+    """A full path is none, since it would tie a study to its first folder."""
+    if type(value) in (tuple, list, set, dict):
+        return all(map(_is_setting, value.items() if type(value) is dict else value))
+    if isinstance(value, np.ndarray | np.generic):
+        return not value.dtype.hasobject
+    return type(value) in _PLAIN and not (isinstance(value, str) and os.path.isabs(value))
+
+
 def _nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
@@ -65,11 +74,13 @@ class Digest:
     """Walks a value as pickling it would, but passes over addresses, places and orders of sets.
 
     With `copies`, the user's modules of one file go as they are in memory, unless they have been
-    edited since. Workers import all others.
+    edited since. Workers import all others, and are sent their settings.
     """
 
     def __init__(self, value: object, copies: bool) -> None:
         self.copied: list[ModuleType] = []
+        #: The plain values of the user's other modules, which may have been set since their import.
+        self.settings: dict[str, dict[str, Any]] = {}
         #: The user's own modules.
         self.files: set[str] = set()
         #: Where the code was defined, which may be a notebook's cell.
@@ -155,7 +166,19 @@ class Digest:
         self._tell(module.__name__, is_copied)
         if is_copied and module not in self.copied:
             self.copied.append(module)
+        elif not is_copied:
+            self._add_settings(module.__name__.partition(".")[0])
         return is_copied
+
+    def _add_settings(self, package: str) -> None:
+        for name in sorted(it for it in sys.modules if it.partition(".")[0] == package):
+            module = sys.modules[name]
+            file = getattr(module, "__file__", None) or ""
+            if name not in self.settings and _is_own(file) and not _is_edited(module, file):
+                members = (it for it in vars(module).items() if not it[0].startswith("__"))
+                self.settings[name] = {key: value for key, value in members if _is_setting(value)}
+                if self.settings[name]:
+                    self._add((name, self.settings[name]))
 
     def _watch_submodules(self, package: ModuleType) -> None:
         """Those that were imported elsewhere are within reach as its attributes."""
@@ -189,9 +212,11 @@ class Digest:
         for code in codes:
             for loader in _LOADERS.intersection(code.co_names):
                 self.doubt = f"`{loader}` in {value.__name__}"
-        self._watch_imports(steps)
+            if {"environ", "getenv"}.intersection(code.co_names):
+                self._add([os.environ.get(it) for it in code.co_consts if isinstance(it, str)])
+        self._watch_imports(steps, value.__name__)
 
-    def _watch_imports(self, steps: list[dis.Instruction]) -> None:
+    def _watch_imports(self, steps: list[dis.Instruction], function: str) -> None:
         """The modules that a function imports only when it is called."""
         for step in steps:
             if step.opname == "IMPORT_NAME" and step.argval:
@@ -199,6 +224,8 @@ class Digest:
                     spec = importlib.util.find_spec(step.argval.partition(".")[0])
                 except ValueError:
                     continue
+                if spec is None:
+                    self.doubt = f"`import {step.argval}` in {function}"
                 folders = spec.submodule_search_locations or () if spec else ()
                 own = [it for it in folders if _is_own(str(next(Path(it).glob("*.py"), "")))]
                 self.files.update(str(file) for it in own for file in Path(it).rglob("*.py"))

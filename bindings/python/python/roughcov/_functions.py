@@ -22,6 +22,7 @@ import numpy as np
 
 from ._digest import Digest
 from ._lib import VERSION
+from ._worker import checksum
 
 Function: TypeAlias = Callable[..., Any]
 Files: TypeAlias = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
@@ -160,14 +161,28 @@ class Store:
                 f"{digest.doubt}. List those files in `watch`."
             )
         file = self._folder / f"{digest}.pickle"
-        header = pickle.dumps([os.path.abspath(it) for it in sys.path])
-        file.write_bytes(header + pickle.dumps(tuple(sys.version_info[:2])) + content)
+        folders = [os.path.abspath(it) for it in sys.path]
+        headers = folders, tuple(sys.version_info[:2]), _own_files(folders, digest)
+        file.write_bytes(b"".join(map(pickle.dumps, headers)) + content)
         return {
             "function": str(file),
             "interpreter": sys.executable,
             "timeout": how._timeout,
             "watch": sorted(digest.files | {os.path.abspath(it) for it in how._watch}),
         }
+
+
+def _own_files(folders: list[str], digest: Digest) -> dict[str, dict[str, int | None]]:
+    """The modules under each folder of the path, with a checksum of those that were copied."""
+    copied = {module.__file__ for module in digest.copied}
+    return {
+        folder: {
+            file.relative_to(folder).as_posix(): checksum(file) if str(file) in copied else None
+            for file in map(Path, digest.files)
+            if file.is_relative_to(folder)
+        }
+        for folder in folders
+    }
 
 
 def _pickled(task: Any, copies: bool) -> tuple[Digest, bytes]:
@@ -178,7 +193,7 @@ def _pickled(task: Any, copies: bool) -> tuple[Digest, bytes]:
     try:
         for module in copied:
             cloudpickle.register_pickle_by_value(module)
-        _Pickler(content).dump((task, digest.random, cells))
+        _Pickler(content).dump((task, digest.random, cells, digest.settings))
     finally:
         for module in copied:
             cloudpickle.unregister_pickle_by_value(module)

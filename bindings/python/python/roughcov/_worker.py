@@ -17,7 +17,9 @@ import random
 import sys
 import time
 import traceback
+import zlib
 from collections.abc import Mapping
+from pathlib import Path
 from types import SimpleNamespace
 from typing import IO, Any
 
@@ -55,11 +57,33 @@ def serve(file: IO[bytes]) -> None:
         replies.flush()
 
 
+def checksum(file: Path) -> int:
+    """The same whichever line ends a checkout has."""
+    return zlib.crc32(file.read_bytes().replace(b"\r\n", b"\n"))
+
+
+def _follow(own_files: dict[str, dict[str, int | None]], watched: set[Path]) -> None:
+    """Imports the user's modules from where the study watches them, as in a copy of its folder."""
+    for first_folder, files in own_files.items():
+        folders = {folder for file in watched for folder in file.parents}
+        found = sorted(it for it in folders if all(it / name in watched for name in files))
+        if not files or not found:
+            continue
+        folder = Path(first_folder) if Path(first_folder) in found else found[0]
+        sys.path[sys.path.index(first_folder)] = str(folder)
+        for name, stored in files.items():
+            if stored not in (None, checksum(folder / name)):
+                raise RuntimeError(f"{name} has changed since; run the study from Python again")
+
+
 class _Worker:
     def __init__(self, file: IO[bytes]) -> None:
         if (version := pickle.load(file)) != sys.version_info[:2]:
             raise RuntimeError("it needs Python {}.{}, which stored it".format(*version))
-        (self._role, self._calls), self._random, cells = pickle.load(file)
+        _follow(pickle.load(file), {Path(os.path.abspath(it)) for it in sys.argv[2:]})
+        (self._role, self._calls), self._random, cells, settings = pickle.load(file)
+        for name in settings.keys() & sys.modules.keys():
+            vars(sys.modules[name]).update(settings[name])
         for name, lines in cells.items():
             linecache.cache[name] = 0, None, lines, name
         self._truth: dict[str, Any] = {}

@@ -138,3 +138,19 @@ test_that("faults are named", {
   expect_error(run_mine(exact, given = c(study, sead = 1)), "did you mean `seed`")
   expect_warning(run_mine(function(curves, grid) exact(grid[-1])), "list of 5 numbers")
 })
+
+test_that("a function has its fitted models, options and environment variables", {
+  pilot <- stats::lm(weight ~ Time, ChickWeight)
+  mine <- function(curves, grid) {
+    more <- getOption("mine") + as.numeric(Sys.getenv("MINE"))
+    exact(grid, found = unname(stats::predict(pilot, data.frame(Time = 0))) + more)
+  }
+  out <- tempfile()
+  found <- function(option, variable) {
+    old <- options(mine = option)
+    Sys.setenv(MINE = variable)
+    on.exit(c(options(old), Sys.unsetenv("MINE")))
+    run_mine(mine, out)$replications$found[[1]] - stats::coef(pilot)[[1]]
+  }
+  expect_equal(c(found(1, 0), found(2, 0), found(2, 10)), c(1, 2, 12))
+})

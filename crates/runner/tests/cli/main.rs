@@ -35,6 +35,8 @@ mod studies;
 mod support;
 mod sweeps;
 mod tails;
+#[cfg(unix)]
+mod trial_workers;
 mod trials;
 #[cfg(unix)]
 mod workers;

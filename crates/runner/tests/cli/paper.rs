@@ -80,7 +80,7 @@ fn names_stay_text_and_latex_compiles() {
             .stdout
     };
     assert_eq!(csv_rows(&text("csv"))[2]["method"], format!("'{name}"));
-    assert!(text("markdown").contains(r"=\[a\]\_b &amp; 5% #\$ {\\c} \~\^ &lt;d&gt; \| \*e\* σ--"));
+    assert!(text("markdown").contains(r"=\[a\]\_b \& 5% #\$ {\\c} \~\^ \<d\> \| \*e\* σ--"));
     let document = r"\documentclass{article}\usepackage[a3paper]{geometry}\usepackage{booktabs}\begin{document}\input{table}\end{document}";
     sandbox.write("table.tex", text("latex"));
     sandbox.write("paper.tex", document);

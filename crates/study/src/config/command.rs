@@ -106,7 +106,7 @@ impl WorkerCommand {
     fn new(
         section: &mut Section<'_>,
         folder: Option<&Path>,
-        arguments: Vec<String>,
+        mut arguments: Vec<String>,
         function: Option<(Language, PathBuf)>,
     ) -> Result<Self> {
         let timeout = section.one("timeout", Some(600.into()), number(0.01..=1e6))?;
@@ -123,8 +123,13 @@ impl WorkerCommand {
         } else {
             &arguments
         };
+        let imports = Imports::of(scanned, &watched);
+        if let Some((Language::Python, _)) = function {
+            // The worker must import the very files that the fingerprint reads.
+            arguments.extend(watched.iter().cloned());
+        }
         let mut command = Self {
-            imports: Imports::of(scanned, &watched),
+            imports,
             arguments,
             timeout: Duration::from_secs_f64(timeout),
             parameters: Map::new(),

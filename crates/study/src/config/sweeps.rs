@@ -120,7 +120,11 @@ fn is_column_of_fits(name: &str) -> bool {
 pub fn shown(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
-        Value::Number(number) if number.is_f64() => number.as_f64().unwrap_or_default().to_string(),
+        Value::Number(number) if number.is_f64() => {
+            // Without the rounding of a computed list, as in 0.1 + 0.2.
+            let exact = number.as_f64().unwrap_or_default();
+            format!("{exact:.13e}").parse().unwrap_or(exact).to_string()
+        }
         other => other.to_string(),
     }
 }

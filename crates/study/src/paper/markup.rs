@@ -248,11 +248,8 @@ fn markdown_text(text: &str) -> String {
     };
     for (at, character) in text.char_indices() {
         match character {
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '&' => escaped += "&amp;",
             '_' if is_within_a_word(at) => escaped.push('_'),
-            '\\' | '|' | '*' | '_' | '`' | '[' | ']' | '$' | '~' | '^' | '@' => {
+            '\\' | '|' | '*' | '_' | '`' | '[' | ']' | '$' | '~' | '^' | '@' | '<' | '>' | '&' => {
                 escaped.extend(['\\', character])
             }
             _ if character.is_control() => escaped.push(' '),

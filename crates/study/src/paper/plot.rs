@@ -7,7 +7,7 @@ use itertools::Itertools;
 use roughcov_base::bad_input;
 use roughcov_chart::{Bar, Style, Trellis};
 
-use super::view::{Factor, View, label};
+use super::view::{Entry, Factor, View, label};
 use crate::measure::Quantity;
 use crate::store::rows::SummaryRow;
 use crate::summary::statistics::critical_t;
@@ -111,16 +111,27 @@ pub fn plot_of(results: &Results, choice: &PlotChoice) -> Result<Trellis> {
     bars.sort_by(|a, b| a.x.total_cmp(&b.x));
 
     let columns = columns(&view, &facets, panel_keys.len());
+    let lacks_x = |entry: &Entry| view.factors[x].levels[entry.levels[x]].is_empty();
+    let stated = |factors: &[usize], key: &Vec<usize>| {
+        let mut own = view.entries.iter().filter(|it| it.key(factors) == *key);
+        let mut parts = view.stated(factors, key);
+        if own.clone().all(lacks_x) {
+            parts.push(format!("no {}", view.factors[x].name));
+        }
+        if factors == lines && own.any(|entry| entry.summary.failed > 0) {
+            parts.push("some fits failed".to_owned());
+        }
+        parts
+    };
     let title = |key: &Vec<usize>| {
-        let parts = view.stated(&facets, key);
+        let parts = stated(&facets, key);
         let (first, rest) = parts.split_at(usize::from(parts.len() > 1));
         [first.join(""), rest.join(", ")]
             .iter()
             .filter(|it| !it.is_empty())
             .join("\n")
     };
-    let name =
-        |key: &Vec<usize>| Some(view.stated(&lines, key).join(", ")).filter(|it| !it.is_empty());
+    let name = |key: &Vec<usize>| Some(stated(&lines, key).join(", ")).filter(|it| !it.is_empty());
     let rows = panel_keys.len().div_ceil(columns) as f64;
     let trellis = Trellis {
         labels: [

@@ -278,15 +278,25 @@ fn summaries(results: &Results, metric: &str) -> Result<Vec<SummaryRow>> {
         // A method that never gives the metric has no place, but one that always failed has.
         let gives = |row: &&SummaryRow| row.used > 0 || row.failed > 0;
         let methods = rows
-            .clone()
             .filter(gives)
             .map(|row| &row.method)
             .unique()
             .collect_vec();
-        return Ok(rows
-            .filter(|row| methods.contains(&&row.method))
-            .cloned()
-            .collect());
+        // One's own metric has no row in a cell where no fit gave it.
+        let unseen = |counted: &SummaryRow| SummaryRow {
+            metric: metric.to_owned(),
+            used: 0,
+            mean: None,
+            mc_se: None,
+            ..counted.clone()
+        };
+        let row = |counted: &SummaryRow| {
+            let found = results.summary(&counted.cell, &counted.method, metric);
+            (found.cloned()).or_else(|| (counted.failed > 0).then(|| unseen(counted)))
+        };
+        let all = results.summaries.iter();
+        let counted = all.filter(|row| row.metric == "hs_error" && methods.contains(&&row.method));
+        return Ok(counted.filter_map(row).collect());
     }
     let given = results.summaries.iter().filter(|row| row.used > 0);
     let names = given
