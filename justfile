@@ -40,6 +40,11 @@ lint:
     ruff format --check
     mypy
 
+# Type-check for Windows and macOS, and lint the release workflow (see docs/contributing.md)
+platforms:
+    scripts/check-platforms.sh
+    actionlint
+
 # Compare both examples and the likelihood with their baselines; `just check --bless` rewrites them
 check *options:
     {{ roughcov }} check example1 "$@"

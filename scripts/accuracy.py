@@ -20,9 +20,9 @@ from accuracy_data import SETS, SPLITS, TUNED, load
 from accuracy_peers import Peer
 from accuracy_scores import Failed, by_peer, by_program, run, scores
 from bench import header, row
-from bench_timing import SCRIPTS, installed_version
+from bench_timing import SCRIPTS, adapter_file, installed_version
 
-PEERS = ["covBM", "face", "fdapace"]
+PEERS = ["covBM", "face", "fdapace", "GPBoost"]
 KEYS, SCORES = ["group", "data", "task", "method"], ["rmse", "log_density", "coverage"]
 COLUMNS = [*KEYS, *SCORES, "hs_error", "error"]
 Predictor = Callable[[pd.DataFrame, pd.DataFrame], pd.DataFrame]
@@ -133,8 +133,7 @@ def main() -> None:
         version = installed_version(name)
         print(f"- {name} {version or 'is not installed'}")
         if version:
-            adapter = SCRIPTS.resolve() / "adapters" / f"{name}.R"
-            peers[name] = Peer(adapter, version, options.cache.resolve(), options.limit)
+            peers[name] = Peer(adapter_file(name), version, options.cache.resolve(), options.limit)
     for name in SETS if options.only != "simulations" else []:
         try:
             sets[name] = load(name, options.data)

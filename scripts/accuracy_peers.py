@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from bench_timing import SCRIPTS, SERIAL
+from bench_timing import SCRIPTS, SERIAL, adapter_command
 
 Message = dict[str, Any]
 
@@ -46,7 +46,7 @@ class Peer:
     def ask(self, request: str) -> Message:
         fresh = self.worker is None
         self.worker = worker = self.worker or subprocess.Popen(
-            ["Rscript", self.adapter],
+            adapter_command(self.adapter),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

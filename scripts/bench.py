@@ -8,7 +8,19 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
-from bench_timing import FIXED, TRIANGLE, Bench, Cost, adapter, installed_version, lwls2d
+import pandas as pd
+
+from bench_timing import (
+    FIXED,
+    SCRIPTS,
+    TRIANGLE,
+    Bench,
+    Cost,
+    adapter,
+    averaged,
+    installed_version,
+    lwls2d,
+)
 
 WITH_INTERVALS = 'estimator = "likelihood"'
 LIKELIHOOD = f"{WITH_INTERVALS}\nintervals = false"
@@ -62,6 +74,35 @@ def likelihood(bench: Bench) -> None:
             row(r, name, shown(cost), ratio(cost, costs[0]))
 
 
+def fastest_peer(bench: Bench) -> None:
+    if not (version := installed_version("GPBoost")):
+        return
+    header("n", "r", "likelihood", f"GPBoost {version}", "ratio")
+    for n, r, count in [(100, 5, 30), (100, 20, 15), (2000, 10, 3)]:
+        files = [bench.data_file(n, r, replication + 1) for replication in range(count)]
+        with adapter("GPBoost", bench.data_file(40, 5), files * bench.turns) as peer:
+            ours, theirs = bench.medians(
+                bench.replication(n, r, count, LIKELIHOOD), averaged(peer, count)
+            )
+        row(n, r, shown(ours), shown(theirs), ratio(theirs, ours))
+
+
+def trial(bench: Bench) -> None:
+    """The two take turns on each data set. Only their fits are timed."""
+    if not (version := installed_version("mmrm")):
+        return
+    design, *_, mmrm = (SCRIPTS.parent / "configs/trial-peers.toml").read_text().split("[[method]]")
+    study = bench.scratch / "trial.toml"
+    study.write_text("[[method]]".join([design, f"\n{WITH_INTERVALS}\n", mmrm]))
+    options = "--replications", str(bench.turns), "--threads", "1", "--no-figures"
+    bench.once("run", str(study), *options)
+    fits = pd.read_parquet(bench.scratch / "out/timings/fits.parquet")
+    seconds = fits.groupby("method")["seconds"].median()
+    ours, theirs = Cost(seconds["likelihood"]), Cost(seconds["mmrm"])
+    header("a trial by likelihood", f"mmrm {version}", "ratio")
+    row(shown(ours), shown(theirs), ratio(theirs, ours))
+
+
 def threads(bench: Bench) -> None:
     header("work", "one thread", "two threads", "ratio", "memory on two")
     fit = ["fit", str(bench.data_file(100_000, 10))]
@@ -81,6 +122,7 @@ def scaling(bench: Bench) -> None:
         ((2000, 10), (20_000, 10), 1),
         ((100, 5), (100, 50), 20),
         ((100, 50), (100, 500), 2),
+        ((30, 1000), (30, 10_000), 1),
     ]:
         ratios = []
         for method, replications in [
@@ -107,7 +149,8 @@ def tables(bench: Bench) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (smoother, likelihood, threads, scaling, tables)}
+    every = smoother, likelihood, fastest_peer, trial, threads, scaling, tables
+    parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("--only", choices=parts)

@@ -1,6 +1,7 @@
 """Timing the program and its peers, for bench.py."""
 
 import csv
+import importlib.metadata
 import json
 import os
 import shutil
@@ -91,6 +92,10 @@ class Bench:
         return (self.scratch / "out/data.csv").replace(self.scratch / f"{n}-{r}-{replication}.csv")
 
 
+def averaged(job: Job, count: int) -> Job:
+    return lambda: Cost(statistics.fmean(job().seconds for _ in range(count)))
+
+
 def rscript(*arguments: str) -> str | None:
     if shutil.which("Rscript") is None:
         return None
@@ -98,7 +103,18 @@ def rscript(*arguments: str) -> str | None:
     return ran.stdout.strip() if ran.returncode == 0 else None
 
 
+def adapter_file(package: str) -> Path:
+    name = "gpboost_fit.py" if package == "GPBoost" else f"{package}.R"
+    return SCRIPTS.resolve() / "adapters" / name
+
+
+def adapter_command(file: Path) -> list[str]:
+    return [sys.executable if file.suffix == ".py" else "Rscript", str(file)]
+
+
 def installed_version(package: str) -> str | None:
+    if adapter_file(package).suffix == ".py":
+        return next((it.version for it in importlib.metadata.distributions(name=package)), None)
     return rscript("-e", f'cat(format(packageVersion("{package}")))')
 
 
@@ -118,8 +134,8 @@ def request_for(data: Path) -> str:
 
 @contextmanager
 def adapter(package: str, warm_up: Path, files: list[Path]) -> Iterator[Job]:
-    """A job that has a peer fit the next of `files`. Starting R is not timed."""
-    command = ["Rscript", str(SCRIPTS / "adapters" / f"{package}.R")]
+    """A job that has a peer fit the next of `files`. Starting it is not timed."""
+    command = adapter_command(adapter_file(package))
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=SERIAL) as worker:
         requests = map(request_for, [warm_up, *files])

@@ -18,7 +18,7 @@ trap 'rm -rf "$scratch"' EXIT
 mkdir "$scratch/empty"
 # Sharing the target folder saves compiling polars again.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
-libraries=(analysis base chart data estimator process study)
+libraries=(analysis base chart data estimator fingerprint process study)
 packages=(--package roughcov)
 for library in "${libraries[@]}"; do packages+=(--package "roughcov-$library"); done
 
@@ -76,7 +76,7 @@ after_edit() {
 }
 
 if [ $# -eq 1 ]; then
-    install_from "$repository"
+    install_from "$repository" --config "$repository/.ci/quick.toml"
     roughcov run example1
     test -s "$scratch/empty/results/example1/figures/errors.png"
     roughcov check example1 --baseline "$repository/results/baselines/example1.json"

@@ -10,6 +10,10 @@ repository=$(cd "$(dirname "$0")/.." && pwd)
 manifest=$repository/bindings/python/Cargo.toml
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+# Sources are unpacked under TMPDIR, and Cargo looks for settings in the folders above them.
+export TMPDIR=$scratch
+mkdir "$scratch/.cargo"
+cp "$repository/.ci/quick.toml" "$scratch/.cargo/config.toml"
 # Sharing the target folder saves compiling the dependencies again.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 

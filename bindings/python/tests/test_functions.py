@@ -223,7 +223,7 @@ roughcov.run_study({STUDY}, "out", methods={{"mine": mine}}, figures=False, thre
     shutil.copytree(first, copy)
     (copy / "own/part.py").write_text(part.replace("1", "22"))
     again = ["-m", "roughcov", "run", "../copy/out/resolved-study.toml", "--out", "../copy/out"]
-    run(*again, "--no-figures")
+    run(*again, "--no-figures").check_returncode()
     assert found(copy) == [22, 7]
     (copy / "single.py").write_text("K = 10")
     assert "single.py has changed" in run(*again).stderr

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Checks the R package from outside the checkout, and compiles its Rust once.
-#   package  installs the source tarball; then lintr, R CMD check, and across.R, which needs the
+#   package  installs the source tarball, offline; then lintr, R CMD check, and across.R, which needs the
 #            Python package in python3
 #   git      installs the last commit with remotes::install_git, and fits a data frame
 set -euo pipefail
@@ -9,6 +9,10 @@ package=$(cd "$(dirname "$0")/.." && pwd)
 repository=$(cd "$package/../.." && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+# Sources are unpacked under TMPDIR, and Cargo looks for settings in the folders above them.
+export TMPDIR=$scratch
+mkdir "$scratch/.cargo"
+cp "$repository/.ci/quick.toml" "$scratch/.cargo/config.toml"
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 export R_LIBS=$scratch/library LC_ALL=C.UTF-8
 mkdir "$R_LIBS"
@@ -16,14 +20,15 @@ cd "$scratch"
 
 case ${1:-} in
 package)
-    R CMD build --no-build-vignettes "$package"
-    R CMD INSTALL roughcov_*.tar.gz
+    python3 "$repository/scripts/r_tarball.py" --no-build-vignettes
+    # Cargo would take the vendored crates for changed ones, and replace what the workspace has built.
+    CARGO_TARGET_DIR=$CARGO_TARGET_DIR/r R CMD INSTALL roughcov_*.tar.gz
     # Building the vignette and checking each install the package again.
     export ROUGHCOV_ARCHIVE=$scratch/libroughcov_r.a
-    cp "$CARGO_TARGET_DIR/release/libroughcov_r.a" "$ROUGHCOV_ARCHIVE"
+    cp "$CARGO_TARGET_DIR"/r/release/libroughcov_r.a{,.needs} .
 
     tar -xzf roughcov_*.tar.gz
-    cp "$repository/Cargo.lock" roughcov/src/rust
+    grep --quiet '^rayon ' roughcov/inst/AUTHORS
     cargo clippy --release --manifest-path roughcov/src/rust/Cargo.toml -- -D warnings
     (cd "$package" && Rscript -e '
         lints <- c(lintr::lint_package(), lintr::lint_dir("checks"), lintr::lint_dir("../../examples"))

@@ -86,6 +86,7 @@ pub fn try_writing(folder: &Path) -> io::Result<()> {
 }
 
 /// Only those may read it who may read its predecessor; without one, the umask decides.
+#[cfg_attr(not(unix), expect(unused_variables))]
 fn create_in(folder: &Path, predecessor: Option<Metadata>) -> io::Result<NamedTempFile> {
     let mut options = File::options();
     options.read(true).write(true).create_new(true);

@@ -32,6 +32,7 @@ mod sentences;
 #[cfg(unix)]
 mod slurm;
 mod studies;
+#[cfg_attr(not(unix), expect(dead_code))]
 mod support;
 mod sweeps;
 mod tails;

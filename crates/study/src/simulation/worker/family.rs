@@ -34,24 +34,43 @@ impl Drop for Family {
     }
 }
 
-/// Rscript and a virtual environment's Python only start the real program, which would outlive them.
+/// A job, which ends with its last handle. Rscript and a virtual environment's Python only start the
+/// real program, which would outlive them.
 #[cfg(windows)]
 pub struct Family {
-    _job: win32job::Job,
+    _job: std::os::windows::io::OwnedHandle,
 }
 
 #[cfg(windows)]
 impl Family {
     pub fn spawn(command: &mut Command) -> io::Result<(Child, Self)> {
-        use std::os::windows::io::AsRawHandle;
+        use std::os::windows::io::{AsRawHandle, HandleOrNull, OwnedHandle};
         use std::os::windows::process::CommandExt;
-        /// No console opens over R or a notebook, and Ctrl-C reaches only us.
-        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
-        let mut limits = win32job::ExtendedLimitInfo::new();
-        let job = win32job::Job::create_with_limit_info(limits.limit_kill_on_job_close())?;
+        use std::ptr::null;
+
+        use windows_sys::Win32::System::JobObjects::*;
+        use windows_sys::Win32::System::Threading::CREATE_NO_WINDOW;
+
+        // SAFETY: both arguments are optional, and nothing else owns the handle.
+        let job = unsafe { HandleOrNull::from_raw_handle(CreateJobObjectW(null(), null())) };
+        let job = OwnedHandle::try_from(job).map_err(|_| io::Error::last_os_error())?;
+        let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
+        limits.BasicLimitInformation.LimitFlags = JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE;
+        let (kind, size) = (
+            JobObjectExtendedLimitInformation,
+            size_of_val(&limits) as u32,
+        );
+        // SAFETY: the job is open, and `limits` has that kind and size.
+        if unsafe {
+            SetInformationJobObject(job.as_raw_handle(), kind, (&raw const limits).cast(), size)
+        } == 0
+        {
+            return Err(io::Error::last_os_error());
+        }
+        // No console opens over R or a notebook, and Ctrl-C reaches only us.
         let child = command.creation_flags(CREATE_NO_WINDOW).spawn()?;
-        // One that has ended already cannot join, and shows itself by not replying.
-        let _ = job.assign_process(child.as_raw_handle() as isize);
+        // SAFETY: both handles are open. A child that has ended cannot join, and will not reply.
+        unsafe { AssignProcessToJobObject(job.as_raw_handle(), child.as_raw_handle()) };
         Ok((child, Self { _job: job }))
     }
 }
