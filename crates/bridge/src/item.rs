@@ -57,7 +57,7 @@ pub fn plain(value: impl Serialize) -> Item {
     from_json(serde_json::to_value(value).unwrap_or_default())
 }
 
-/// As [`plain`]. Lists of one length become a matrix.
+/// A JSON value, in which lists of one length become a matrix.
 pub fn from_json(value: Value) -> Item {
     let number = |value: &Value| value.as_f64().unwrap_or(f64::NAN);
     match value {

@@ -1,11 +1,13 @@
 """Serves a stored function to a study. Each request and each reply is a line of JSON, in which
-long lists of numbers are bytes. A reply is marked, since all other output is the function's own."""
+lists of numbers are bytes: a request's in Base64, and a reply's in a file. A reply is marked, since
+all other output is the function's own."""
 
 from __future__ import annotations
 
 import binascii
 import contextlib
 import faulthandler
+import gc
 import io
 import itertools
 import json
@@ -44,16 +46,22 @@ def serve(file: IO[bytes]) -> None:
     except Exception as error:
         cause = {"unloadable": _traceback(error)}
         answer = lambda request: cause  # noqa: E731
+    # Or else every few data sets would start a collection, through all that has been imported.
+    gc.freeze()
+    gc.set_threshold(10_000)
+    numbers = None
     for line in requests:
+        request = _unpacked(json.loads(line))
+        numbers = numbers or open(os.path.join(request["scratch"], "numbers"), "wb")
+        numbers.seek(0)
         with contextlib.redirect_stderr(sys.stdout):
             try:
-                pieces = _encoded(answer(json.loads(line, object_hook=_unpacked)))
+                reply = _plain(answer(request), numbers)
             except BaseException as error:
-                pieces = _encoded(
-                    {"error": _traceback(error), "retry": isinstance(error, _PASSING)}
-                )
+                reply = {"error": _traceback(error), "retry": isinstance(error, _PASSING)}
+        numbers.flush()
         sys.stdout.flush()
-        replies.write(b"".join([_MARK, *pieces, b"\n"]))
+        replies.write(b"".join([_MARK, json.dumps(reply).encode(), b"\n"]))
         replies.flush()
 
 
@@ -112,8 +120,15 @@ class _Worker:
 
     def _fit(self, request: dict[str, Any]) -> dict[str, Any]:
         times, values = request["times"].copy(), request["values"].copy()
-        ends = itertools.pairwise(itertools.accumulate(request["lengths"], initial=0))
-        curves = [(times[start:end], values[start:end]) for start, end in ends]
+        lengths = request["lengths"]
+        if len(set(lengths)) == 1:
+            # Rows are quicker to take than slices.
+            curves = list(
+                zip(*(it.reshape(len(lengths), -1) for it in (times, values)), strict=True)
+            )
+        else:
+            ends = itertools.pairwise(itertools.accumulate(lengths, initial=0))
+            curves = [(times[start:end], values[start:end]) for start, end in ends]
         started = time.perf_counter()
         found = _called(self._calls[0], _Offered(request), curves, request["grid"].copy())
         seconds = time.perf_counter() - started
@@ -195,31 +210,36 @@ def _traceback(error: BaseException) -> str:
     return "".join(traceback.format_exception(type(error), error, frames)).strip()
 
 
-def _unpacked(value: dict[str, Any]) -> Any:
+def _unpacked(value: Any) -> Any:
     """The arrays cannot be written to, so no metric changes what the next one sees."""
-    if not isinstance(value.get("bytes"), str):
+    if type(value) is list and value and type(value[0]) is dict and any(value):
+        return list(map(_unpacked, value))
+    if type(value) is not dict:
         return value
+    if not isinstance(value.get("bytes"), str):
+        return {key: _unpacked(it) for key, it in value.items()}
     numbers = np.frombuffer(binascii.a2b_base64(value["bytes"]), "<f8")
     return numbers.reshape(-1, value["width"]) if "width" in value else numbers
 
 
-def _encoded(value: Any) -> list[bytes]:
-    """JSON in pieces, since the standard encoder would look at every byte of an array."""
-    if isinstance(value, Mapping):
-        items = ([json.dumps(str(key)).encode(), b":", *_encoded(it)] for key, it in value.items())
-        return [b"{", *[piece for item in items for piece in (b",", *item)][1:], b"}"]
+def _plain(value: Any, file: IO[bytes]) -> Any:
+    """What JSON can hold, with the place in `file` of each array."""
+    if type(value) is float and math.isfinite(value):
+        return value
+    if isinstance(value, dict | Mapping):
+        return {str(key): _plain(it, file) for key, it in value.items()}
     if isinstance(value, list | tuple) and value and isinstance(value[0], Mapping):
-        return [b"[", *[piece for item in value for piece in (b",", *_encoded(item))][1:], b"]"]
+        return [_plain(it, file) for it in value]
     if value is None or isinstance(value, str | bool):
-        return [json.dumps(value).encode()]
+        return value
     try:
         array = np.asarray(value)
         numbers = array.astype("<f8", casting="same_kind", copy=False)
     except (TypeError, ValueError):
-        return [json.dumps(type(value).__name__).encode()]
+        return type(value).__name__
     if numbers.size != 1:
-        return [b'{"bytes":"', binascii.b2a_base64(numbers.tobytes(), newline=False), b'"}']
+        return {"bytes": [file.name, file.tell(), file.write(numbers.ravel().data)]}
     number = array.item()
     if not math.isfinite(number):
-        return [b"null" if math.isnan(number) else b'"infinite"']
-    return [json.dumps(number).encode()]
+        return None if math.isnan(number) else "infinite"
+    return number if isinstance(number, int) else float(number)

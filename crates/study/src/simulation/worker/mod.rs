@@ -47,8 +47,8 @@ pub struct Worker {
     told: Option<String>,
     child: Child,
     echo: Echo,
-    /// Holds any built-in script that the command names.
-    _scripts: TempDir,
+    /// Holds any built-in script that the command names, and the numbers of a function's reply.
+    scratch: TempDir,
 }
 
 impl Worker {
@@ -59,12 +59,12 @@ impl Worker {
                 command.arguments
             );
         }
-        let scripts = tempfile::tempdir()?;
+        let scratch = tempfile::tempdir()?;
         let mut arguments = Vec::new();
         for argument in &command.arguments {
             arguments.push(match builtin::adapter(argument) {
                 Ok(Some(script)) => {
-                    let path = scripts.path().join(argument.replace(':', "-"));
+                    let path = scratch.path().join(argument.replace(':', "-"));
                     std::fs::write(&path, script)?;
                     path.into_os_string()
                 }
@@ -81,7 +81,7 @@ impl Worker {
             told: None,
             child,
             echo: Echo::default(),
-            _scripts: scripts,
+            scratch,
         })
     }
 
@@ -101,6 +101,9 @@ impl Worker {
         }
         if !is_function && !self.command.parameters.is_empty() {
             request["parameters"] = self.command.parameters.clone().into();
+        }
+        if Wire::of(&self.command) == Wire::Bytes {
+            request["scratch"] = self.scratch.path().to_string_lossy().into();
         }
         self.child.send(serde_json::to_string(&request)? + "\n");
         let reply = self

@@ -1,11 +1,18 @@
 //! Lists of numbers in messages. Python would spend milliseconds on the digits of one covariance,
-//! so its functions get and give their bytes, in Base64.
+//! so its functions get bytes in Base64, and leave those of a reply in a file.
+
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use serde::Deserialize;
 use serde_json::{Value, json};
 
 use crate::config::{Language, WorkerCommand};
+
+/// More than a covariance on the largest grid needs.
+const MOST_BYTES: u64 = 64 << 20;
 
 /// How lists are written.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +57,7 @@ pub fn numbers(value: &Value) -> Option<Vec<f64>> {
         match value {
             Value::Array(items) => items.iter().try_for_each(|item| gather(item, all))?,
             Value::Object(packed) => {
-                let bytes = STANDARD.decode(packed.get("bytes")?.as_str()?).ok()?;
+                let bytes = left_in_a_file(packed.get("bytes")?)?;
                 all.extend(
                     bytes
                         .as_chunks()
@@ -66,6 +73,14 @@ pub fn numbers(value: &Value) -> Option<Vec<f64>> {
     let mut all = Vec::new();
     gather(value, &mut all)?;
     all.iter().all(|number| number.is_finite()).then_some(all)
+}
+
+fn left_in_a_file(place: &Value) -> Option<Vec<u8>> {
+    let (path, start, length): (&str, u64, u64) = Deserialize::deserialize(place).ok()?;
+    let mut file = File::open(path).ok()?;
+    file.seek(SeekFrom::Start(start)).ok()?;
+    let mut bytes = vec![0; length.min(MOST_BYTES) as usize];
+    file.read_exact(&mut bytes).ok().map(|()| bytes)
 }
 
 /// A function on a grid of `size` points.
