@@ -139,3 +139,10 @@ pub(crate) fn dot(first: &[Four], second: &[Four]) -> Four {
     }
     sum
 }
+
+#[inline(always)]
+pub(crate) fn add_multiple(sum: &mut [Four], factor: Four, terms: &[Four]) {
+    for (sum, &term) in sum.iter_mut().zip(terms) {
+        *sum += factor * term;
+    }
+}

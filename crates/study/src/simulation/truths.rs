@@ -137,11 +137,7 @@ pub fn expected<'a>(cell: &Cell, truth: &'a Truth) -> Actual<'a> {
 fn actual<'a>(cell: &Cell, truth: &'a Truth, times: impl Iterator<Item = f64>) -> Actual<'a> {
     let design = pooled_design(cell);
     let at = |time: f64| design.noise_sd_at(time);
-    let noise_sd = if design.has_even_noise() {
-        at(1.0)
-    } else {
-        root_mean_noise(&design, times)
-    };
+    let noise_sd = root_mean_noise(&design, times);
     Actual {
         truth,
         noise_sd,
@@ -175,15 +171,14 @@ pub fn truth(process: Arc<dyn Process>, design: &Design) -> Result<Value> {
         .collect();
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     let times = std::iter::repeat_with(|| design.draw_times(&mut rng)).flatten();
-    told["noise_sd"] = match design.has_even_noise() {
-        true => design.noise_sd_at(1.0),
-        false => root_mean_noise(design, times.take(TIMES_AVERAGED)),
-    }
-    .into();
+    told["noise_sd"] = root_mean_noise(design, times.take(TIMES_AVERAGED)).into();
     Ok(told)
 }
 
 fn root_mean_noise(design: &Design, times: impl Iterator<Item = f64>) -> f64 {
+    if design.has_even_noise() {
+        return design.noise_sd_at(1.0);
+    }
     let times = times.filter(|&time| !design.is_common(time));
     let (sum, count) = times.fold((0.0, 0.0), |(sum, count), time| {
         (sum + design.noise_sd_at(time).powi(2), count + 1.0)

@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 
 use super::columns::{self, rows_of};
 use super::sums::Point;
+use crate::model::state::add_multiple;
 use crate::numerics::gram::BLOCK;
 use crate::numerics::lanes::{Four, Lanes};
 
@@ -73,12 +74,6 @@ impl Point<'_> {
         });
         Sandwich { scatter, slopes }
     }
-}
-
-fn add_multiple(sum: &mut [Four], factor: Four, terms: &[Four]) {
-    sum.iter_mut()
-        .zip(terms)
-        .for_each(|(sum, &term)| *sum += factor * term);
 }
 
 fn dot(first: impl Iterator<Item = Four>, second: &[Four]) -> Four {

@@ -4,7 +4,9 @@
 use crate::model::ladder::{self, States};
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Adjoint, Part, fractional};
-use crate::model::state::{Batch, MOST_FACTORS, MOST_STATES, MOVING, SLOPE, Step, VALUE, dot};
+use crate::model::state::{
+    Batch, MOST_FACTORS, MOST_STATES, MOVING, SLOPE, Step, VALUE, add_multiple, dot,
+};
 use crate::numerics::gram::{BLOCK, Block};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
@@ -108,13 +110,6 @@ fn pair_columns(lower: &[Four], states: usize) -> [Long; 2] {
             (lower[triangle(row)], lower[triangle(row) + 1]);
     }
     columns
-}
-
-#[inline(always)]
-fn add_multiple(sum: &mut [Four], factor: Four, terms: &[Four]) {
-    for (sum, &term) in sum.iter_mut().zip(terms) {
-        *sum += factor * term;
-    }
 }
 
 impl Wide {

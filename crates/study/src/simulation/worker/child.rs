@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::family::Family;
 
 /// More than a covariance on the largest grid needs; a longer line is cut, and so malformed.
-const LONGEST_LINE: u64 = 64 << 20;
+pub const LONGEST_LINE: u64 = 64 << 20;
 /// Enough for a deep traceback.
 const STDERR_KEPT: usize = 16 << 10;
 /// How long a child that has lost its input or output may take to exit by itself.

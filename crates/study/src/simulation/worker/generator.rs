@@ -7,6 +7,7 @@ use roughcov_estimator::{Curve, Grid};
 use serde_json::{Value, json};
 
 use super::Worker;
+use super::protocol::entries;
 use super::wire::{function, numbers, surface};
 use crate::config::WorkerCommand;
 use crate::measure::Truth;
@@ -57,7 +58,7 @@ pub fn truth(
 }
 
 fn unused(reply: &Value, known: &[&str]) -> Vec<String> {
-    let keys = reply.as_object().into_iter().flat_map(|all| all.keys());
+    let keys = entries(reply).map(|(key, _)| key);
     keys.filter(|key| {
         !known.contains(&key.as_str()) && !["dataset", "error"].contains(&key.as_str())
     })

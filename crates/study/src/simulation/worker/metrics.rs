@@ -4,7 +4,7 @@ use anyhow::Result;
 use roughcov_estimator::Spectrum;
 use serde_json::{Value, json};
 
-use super::protocol::{measurement, seed};
+use super::protocol::{entries, measurement, seed};
 use super::wire::Wire;
 use super::{Worker, described};
 use crate::measure::{Actual, Answer, METRICS, Measured};
@@ -58,7 +58,7 @@ pub fn measure(
     request["fit"] = fit;
 
     let check = |reply: &Value| {
-        for (name, value) in reply["values"].as_object().into_iter().flatten() {
+        for (name, value) in entries(&reply["values"]) {
             let (number, own) = (measurement(value), &mut measured.own);
             let failure = value["error"]
                 .as_str()

@@ -131,7 +131,7 @@ pub fn answer(
     Ok(answer)
 }
 
-fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+pub fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
     value.as_object().into_iter().flatten()
 }
 

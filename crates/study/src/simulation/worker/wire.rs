@@ -9,10 +9,8 @@ use base64::engine::general_purpose::STANDARD;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::child::LONGEST_LINE;
 use crate::config::{Language, WorkerCommand};
-
-/// More than a covariance on the largest grid needs.
-const MOST_BYTES: u64 = 64 << 20;
 
 /// How lists are written.
 #[derive(Clone, Copy, PartialEq)]
@@ -79,7 +77,7 @@ fn left_in_a_file(place: &Value) -> Option<Vec<u8>> {
     let (path, start, length): (&str, u64, u64) = Deserialize::deserialize(place).ok()?;
     let mut file = File::open(path).ok()?;
     file.seek(SeekFrom::Start(start)).ok()?;
-    let mut bytes = vec![0; length.min(MOST_BYTES) as usize];
+    let mut bytes = vec![0; length.min(LONGEST_LINE) as usize];
     file.read_exact(&mut bytes).ok().map(|()| bytes)
 }
 
