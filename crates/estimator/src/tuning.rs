@@ -33,16 +33,21 @@ pub(crate) const NOISE: Normal = (-2.0, 3.0);
 pub(crate) const LOCAL: Normal = (-1.0, 2.0);
 pub(crate) const DIFFUSION: Normal = (-1.0, 2.5);
 pub(crate) const START: Normal = (-2.0, 3.0);
+/// A large start lets Brownian motion pass for rougher paths. Those themselves need none.
+pub(crate) const FRACTIONAL_START: Normal = (-5.0, 3.0);
 /// The two rates are held closer, or each part could pass for the other, or for noise.
 pub(crate) const RATE: Normal = (1.0, 1.0);
 pub(crate) const REVERSION: Normal = (0.5, 1.5);
 /// Of the logit of H. It makes H about even over its range.
 pub(crate) const HURST: Normal = (0.0, 1.7);
-/// How much a log variance tilts and bends over time.
-pub(crate) const SCALE_SLOPE: Hyperprior = hyperprior(0.02, 0.3, 2.0);
-pub(crate) const SCALE_BENDS: Hyperprior = hyperprior(0.02, 0.2, 2.0);
+/// How much a log variance tilts and bends over time. The low rungs stand for a constant.
+pub(crate) const SCALE_SLOPE: Hyperprior = hyperprior(0.005, 0.3, 2.0);
+pub(crate) const SCALE_BENDS: Hyperprior = hyperprior(0.005, 0.2, 2.0);
 /// The size of a line. A prior that could shrink it away would count the model without it twice.
 pub(crate) const LINE: Hyperprior = hyperprior(0.3, 0.5, 1.0);
+/// No model is without a first line, so that one may fade. Beside Brownian motion it may not, or slow
+/// drift would be taken for that, which understates the variance and spoils forecasts.
+pub(crate) const FADING_LINE: Hyperprior = hyperprior(0.05, 0.5, 1.0);
 /// The size of a free factor's straight part, and of its bends.
 pub(crate) const FACTOR_LINE: Hyperprior = hyperprior(0.02, 0.5, 1.0);
 pub(crate) const FACTOR_BENDS: Hyperprior = hyperprior(0.02, 1.0, 3.0);
@@ -104,6 +109,9 @@ pub(crate) const HOPELESS: f64 = 4.0;
 pub(crate) const CAUTION: f64 = 0.5;
 /// The other answer on roughness is explored unless it is this far behind.
 pub(crate) const BEYOND_DOUBT: f64 = 12.0;
+/// A fractional model costs three times as much to fit, so the search goes on from one only if it is
+/// this far ahead.
+pub(crate) const FRACTIONAL_LEAD: f64 = 2.0;
 /// A factor that raises the log-likelihood this much has found a shape. If it does not pay for
 /// itself, it may still do so with one more.
 pub(crate) const PROMISING_FACTOR: f64 = 8.0;
@@ -117,6 +125,7 @@ pub(crate) const LONGEST_STEP: f64 = 2.0;
 /// A step is taken if it rises by this share of what its slope promised.
 pub(crate) const ENOUGH_RISE: f64 = 0.15;
 /// A shortfall of d leaves the parameters within sqrt(2 d) standard errors of the top.
+/// Models that are behind the best may stop sooner, as their weight falls.
 pub(crate) const SHORTFALL: f64 = 0.02;
 /// How far above the present point the quadratic picture of the top is trusted.
 pub(crate) const TRUSTED_RISE: f64 = 2.0;
@@ -125,9 +134,13 @@ pub(crate) const FIRST_DAMPING: f64 = 0.3;
 pub(crate) const FIRST_LINE: [f64; 2] = [0.3, 0.2];
 /// A penalty on the bends of a new factor, relative to the information on it.
 pub(crate) const NEW_FACTOR_STIFFNESS: f64 = 1e-4;
-/// A new factor has at least this much variance, relative to the error of a subject's score on it.
-/// At zero it could never grow.
+/// A new factor has at least this much variance, relative to the error of a subject's score on it,
+/// and less beyond 100 subjects. At zero it could never grow.
 pub(crate) const NEW_FACTOR_VARIANCE: f64 = 0.3;
+/// A part that is added to a fitted model starts this many standard deviations below its prior's centre.
+pub(crate) const NEW_PART: f64 = 1.0;
+/// With so many observations no single value bends a fit, so one fit can start from another.
+pub(crate) const STEADY_ABOVE: usize = 10_000;
 
 // Bias and tails, tuned on the study `coverage`, and on simulations like those of `tails`.
 
@@ -149,7 +162,7 @@ pub(crate) const TAIL_ERROR: f64 = 0.5;
 /// no more than this from the law, and leave the rest to the sandwich.
 pub(crate) const MOST_KURTOSIS: f64 = 3.5;
 
-// The verdict, tuned on the study `roughness`.
+// The verdict and its bounds, tuned on the studies `roughness` and `coverage`.
 
 /// A log Bayes factor above this is taken as a finding.
 pub(crate) const STRONG_EVIDENCE: f64 = 2.0;
@@ -157,8 +170,9 @@ pub(crate) const STRONG_EVIDENCE: f64 = 2.0;
 pub(crate) const SHORT_LAG: f64 = 0.1;
 /// A rough part with less than this share of their variance is of no account.
 pub(crate) const NEGLIGIBLE_SHARE: f64 = 0.25;
-/// Bounds hold in each rough model whose log evidence is within this of the best of them.
-pub(crate) const PLAUSIBLE: f64 = 2.0;
+/// Bounds hold in each rough model whose log evidence is within this of the best of them. Reversion
+/// costs more evidence than the local variation that can stand in for it.
+pub(crate) const PLAUSIBLE: f64 = 6.0;
 /// The shortest lag that counts is this quantile of them all. Beyond the second, as a share of the
 /// clock, the quickest rough part that the prior allows is forgotten between visits.
 pub(crate) const COMMON_LAG: f64 = 0.05;

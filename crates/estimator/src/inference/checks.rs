@@ -208,10 +208,13 @@ fn terms(model: &Arc<Model>, sample: &[&Curve]) -> Result<[Vec<Term>; 3], Error>
         if subject % pair_stride == 0 {
             let stride = curve.len().div_ceil(MOST_PAIRED_VISITS).max(1);
             let paired: Vec<usize> = (0..curve.len()).step_by(stride).collect();
-            let covariance = model
-                .process
-                .path(paired.iter().map(|&k| path.times[k]).collect())
-                .covariance();
+            let covariance = match stride {
+                1 => path.covariance(),
+                _ => (model
+                    .process
+                    .path(paired.iter().map(|&k| path.times[k]).collect()))
+                .covariance(),
+            };
             for (column, &k) in paired.iter().enumerate() {
                 for (row, &j) in paired[..column].iter().enumerate() {
                     let fitted = totals[j].midpoint(totals[k])

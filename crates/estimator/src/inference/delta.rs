@@ -21,9 +21,8 @@ const CLEAR_GAP: f64 = 2.447_746_830_680_816;
 pub(crate) struct Variances {
     pub covariance: DMatrix<f64>,
     pub noise: f64,
-    /// Empty for a smoother.
+    /// These three are empty for a smoother.
     pub noise_curve: DVector<f64>,
-    /// Both are empty for the square.
     pub drift: DVector<f64>,
     pub squared_diffusion: DVector<f64>,
 }

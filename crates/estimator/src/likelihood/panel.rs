@@ -224,12 +224,18 @@ impl<'a> Panel<'a> {
         Ok(panel.filled(&curves))
     }
 
-    /// In the same units, so that a model of one panel is a model of the other.
-    pub fn with(&self, treatments: &[Treatment], is_weighted: bool) -> Result<Self, Error> {
-        self.of(self.data, treatments, is_weighted)
+    /// Frees its memory, of which a large panel takes most. It is of no use until it is renewed.
+    pub fn release(&mut self) {
+        self.chunks = Vec::new();
     }
 
-    /// The same for some of its curves.
+    pub fn renew(&mut self, treatments: &[Treatment]) -> Result<(), Error> {
+        self.release();
+        *self = self.of(self.data, treatments, false)?;
+        Ok(())
+    }
+
+    /// For some or all of its curves, in the same units, so that a model of one panel is a model of the other.
     pub fn of(
         &self,
         data: &'a Screened<'a>,

@@ -5,6 +5,7 @@ use super::member::Member;
 use super::parts::{factors::Factors, fractional::Fractional, local::Local, noise::Noise, rough};
 use super::prior::Prior;
 use super::state::MOVING;
+use crate::tuning::{FADING_LINE, LINE};
 
 /// The form of the rough part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -68,6 +69,10 @@ pub(crate) use each_part;
 impl Layout {
     pub fn new(structure: Structure, extent: Extent) -> (Self, Prior) {
         let (mut prior, drifting) = (Prior::default(), structure.rough == Rough::Drifting);
+        let first_line = match structure.rough {
+            Rough::Brownian => LINE,
+            _ => FADING_LINE,
+        };
         let layout = Self {
             structure,
             noise: Noise::new(&mut prior, extent.noise_floor),
@@ -79,7 +84,7 @@ impl Layout {
             fractional: (structure.rough == Rough::Fractional).then(|| Fractional::new(&mut prior)),
             factors: Factors::new(
                 &mut prior,
-                structure.lines,
+                (structure.lines, first_line),
                 structure.factors,
                 extent.factor_splines,
                 extent.levels,

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::basis::AllKnots;
 use super::parts::noise::NOISE_FLOOR;
 use super::parts::{fractional, local, rough};
-use crate::numerics::spline::{Knots, evaluate};
+use crate::numerics::spline::{Knots, Splines, evaluate};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Member {
@@ -72,13 +72,13 @@ impl Member {
         }
     }
 
-    pub fn noise_variance(&self, splines: (usize, [f64; 4])) -> f64 {
+    pub fn noise_variance(&self, splines: Splines) -> f64 {
         evaluate(&self.log_noise_variance, splines).exp() + self.noise_floor
     }
 
     /// The square of the diffusion: the jump in the covariance's slope across the diagonal. For a
     /// fractional part, that of the Brownian motion that moves as far over a short lag.
-    pub fn squared_diffusion(&self, splines: (usize, [f64; 4])) -> f64 {
+    pub fn squared_diffusion(&self, splines: Splines) -> f64 {
         let fractional = self.fractional.as_ref();
         let fractional = fractional.map_or(0.0, |it| evaluate(&it.log_diffusion, splines).exp());
         self.rough.as_ref().map_or(fractional, |rough| {

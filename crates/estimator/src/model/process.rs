@@ -10,7 +10,7 @@ use super::parts::{fractional, local, rough::Accumulated};
 use super::path::{Path, Transition, dot};
 use crate::numerics::cholesky::eigenpairs;
 use crate::numerics::lanes::{Four, Lanes};
-use crate::numerics::spline::evaluate;
+use crate::numerics::spline::{Splines, evaluate};
 use crate::tuning::SHORT_LAG;
 
 /// The states are two for each local part, one for each rough part, the ladder of each fractional part,
@@ -93,6 +93,7 @@ impl Process {
             carried: Vec::with_capacity(times.len() * self.states()),
             ..Path::default()
         };
+        let shares_knots = self.knots.factor == self.knots.scale;
         for (index, &time) in times.iter().enumerate() {
             let scale = self.knots.scale.at(time);
             let free = known.freedom(time).sqrt();
@@ -128,11 +129,14 @@ impl Process {
                     push(loading.0[0], weight * variance.0[0]);
                 }
             }
-            let shapes = self.knots.factor.at(time);
+            let shapes = match shares_knots {
+                true => scale,
+                false => self.knots.factor.at(time),
+            };
             for factor in &self.factors {
                 push(evaluate(factor, shapes), 1.0);
             }
-            path.noise.push(self.noise_variance(time));
+            path.noise.push(self.noise_with(time, scale));
             path.moves
                 .push(self.transition(times[index.saturating_sub(1)], time));
         }
@@ -140,14 +144,18 @@ impl Process {
     }
 
     pub fn noise_variance(&self, time: f64) -> f64 {
+        self.noise_with(time, self.knots.scale.at(time))
+    }
+
+    fn noise_with(&self, time: f64, scale: Splines) -> f64 {
         match self.known.value_at(time) {
             Some(_) => 0.0,
-            None => self.average(time, Member::noise_variance),
+            None => self.average(scale, Member::noise_variance),
         }
     }
 
     pub fn squared_diffusion(&self, time: f64) -> f64 {
-        self.average(time, Member::squared_diffusion)
+        self.average(self.knots.scale.at(time), Member::squared_diffusion)
     }
 
     /// The variance that the diffusion has built up. What is left of the rough part's value at
@@ -208,8 +216,7 @@ impl Process {
         })
     }
 
-    fn average(&self, time: f64, of: impl Fn(&Member, (usize, [f64; 4])) -> f64) -> f64 {
-        let scale = self.knots.scale.at(time);
+    fn average(&self, scale: Splines, of: impl Fn(&Member, Splines) -> f64) -> f64 {
         self.members.iter().map(|m| m.weight * of(m, scale)).sum()
     }
 }

@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 #[serde(transparent)]
 pub(crate) struct Knots(pub Vec<f64>);
 
+/// The first of the four splines that reach a time, and their values.
+pub(crate) type Splines = (usize, [f64; 4]);
+
 impl Knots {
     pub fn are_valid(&self) -> bool {
         matches!(self.0[..], [0.0, .., 1.0]) && self.0.is_sorted_by(|a, b| a < b)
@@ -22,8 +25,7 @@ impl Knots {
         self.0[index.clamp(0, self.0.len() as isize - 1) as usize]
     }
 
-    /// The first of the four splines that reach `time`, and their values.
-    pub fn at(&self, time: f64) -> (usize, [f64; 4]) {
+    pub fn at(&self, time: f64) -> Splines {
         let inner = &self.0[1..self.0.len() - 1];
         let first = inner.partition_point(|&knot| knot <= time);
         let near: [f64; 6] = std::array::from_fn(|k| self.knot((first + k) as isize - 2));
@@ -48,8 +50,8 @@ impl Knots {
     }
 }
 
-/// The value of a function, from its coefficients and what [`Knots::at`] gave.
-pub(crate) fn evaluate(coefficients: &[f64], (first, values): (usize, [f64; 4])) -> f64 {
+/// The value of a function, from its coefficients.
+pub(crate) fn evaluate(coefficients: &[f64], (first, values): Splines) -> f64 {
     let terms = coefficients[first..].iter().zip(values);
     terms.map(|(coefficient, value)| coefficient * value).sum()
 }

@@ -119,6 +119,14 @@ impl Posterior {
         }
     }
 
+    /// A bound on each site's distance from its cavity, which needs no backward pass of matrices.
+    pub fn furthest(&self) -> f64 {
+        let each = self.solved.iter().zip(&self.precisions);
+        each.fold(0.0, |most, (solved, precision)| {
+            (solved / precision).abs().max(most)
+        })
+    }
+
     /// From the diagonal of the inverse of V, which a backward pass gives.
     pub fn cavities(&self) -> Vec<Cavity> {
         let (seen, states, unit) = (&self.seen, self.seen.states.max(1), self.model.stored.scale);

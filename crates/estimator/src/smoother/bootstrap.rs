@@ -6,7 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::dynamics::Dynamics;
+use super::dynamics::NARROWING;
 use crate::inference::{Bounds, Errors, Level, Variances};
 use crate::observations::checked;
 use crate::observations::grid::{locate, unit_point};
@@ -15,6 +15,8 @@ use crate::{Curve, Error, Estimator, Fit, FitError, Intervals, Progress};
 
 /// So many resamples give a standard error to about 5%.
 const RESAMPLES: u64 = 200;
+/// The first so many are fitted again at a narrow width, for the triangle's slopes.
+const NARROW_RESAMPLES: u64 = 48;
 /// Resamples are fitted this many at a time, which bounds the memory.
 const ROUND: u64 = 8;
 /// Predictions keep a few resamples, on a coarse grid, to measure their own error by.
@@ -24,17 +26,21 @@ const KEPT_GRID: usize = 21;
 impl Estimator {
     pub(crate) fn resampled(
         &self,
-        curves: &[Curve],
+        all: &[Curve],
         fit: &Fit,
         seed: u64,
         progress: &dyn Progress,
     ) -> Result<(Intervals, FitError), Error> {
         let (level, (start, end)) = (Level::new(self.level)?, fit.grid().domain());
-        let (curves, _) = checked(curves, Some((start, end)), fit.grid().size())?;
+        let (curves, _) = checked(all, Some((start, end)), fit.grid().size())?;
         let settings = (self.clone().domain(start, end).grid_size(fit.grid().size()))
             .bandwidth(fit.bandwidth())
             .mean_bandwidth(fit.mean_bandwidth())
             .always_score(false);
+        let narrow = (settings.clone()).bandwidth(self.kernel.narrowed(fit.bandwidth(), NARROWING));
+        let unbiased = |wide: &Fit, curves: &[Curve]| {
+            Some((wide.dynamics.as_ref()?).unbiased(&narrow.fit(curves).ok()?.dynamics?))
+        };
         let stream = |number| {
             let mut rng = ChaCha8Rng::seed_from_u64(seed);
             rng.set_stream(number);
@@ -43,16 +49,19 @@ impl Estimator {
         let resample = |number| {
             let mut rng = stream(number);
             let draw = |_| curves[rng.random_range(0..curves.len() as u64) as usize].clone();
-            settings.fit(&(0..curves.len()).map(draw).collect::<Vec<_>>())
+            let drawn: Vec<Curve> = (0..curves.len()).map(draw).collect();
+            let other = settings.fit(&drawn).ok()?;
+            let slopes = (number < NARROW_RESAMPLES).then(|| unbiased(&other, &drawn));
+            Some((other, slopes.flatten()))
         };
 
-        let variances = variances_of(fit, fit);
+        let variances = variances_of(fit);
         let mut errors = Errors::new(fit.grid(), fit.mean(), &variances)?;
         // A resample varies by (n - 1) / n of what a new sample would.
         let weight = curves.len() as f64 / (curves.len() - 1) as f64;
         let factor = (weight / RESAMPLES as f64).sqrt();
         let mut variants = vec![coarse(fit, fit, 0.0, None)];
-        let (mut fitted, mut tried) = (0, 0);
+        let (mut fitted, mut tried, mut slopes) = (0, 0, Vec::new());
         while fitted < RESAMPLES {
             if !progress.proceed(fitted as f64 / RESAMPLES as f64) {
                 return Err(Error::Cancelled);
@@ -67,14 +76,15 @@ impl Estimator {
             let numbers = tried..tried + ROUND.min(RESAMPLES - fitted);
             tried = numbers.end;
             let fits: Vec<_> = numbers.into_par_iter().map(resample).collect();
-            for other in fits.into_iter().flatten() {
+            for (other, own_slopes) in fits.into_iter().flatten() {
+                slopes.extend(own_slopes);
                 let change = other
                     .mean()
                     .iter()
                     .zip(fit.mean())
                     .map(|(a, b)| (a - b) * factor);
                 errors.add_to_mean(DVector::from_iterator(fit.mean().len(), change));
-                errors.add(&variances_of(&other, fit).change_from(&variances, factor));
+                errors.add(&variances_of(&other).change_from(&variances, factor));
                 if variants.len() <= KEPT {
                     variants.push(coarse(&other, fit, weight / KEPT as f64, Some(0)));
                 }
@@ -87,24 +97,23 @@ impl Estimator {
             dispersion: 2.0,
             chi_squared: false,
         };
-        let intervals = errors.intervals(bounds, &mut stream(u64::MAX));
+        let mut intervals = errors.intervals(bounds, &mut stream(u64::MAX));
+        if let (Some(own), Some(centre), 2..) = (&fit.dynamics, unbiased(fit, all), slopes.len()) {
+            [intervals.drift, intervals.diffusion] =
+                own.intervals(&centre, &slopes, bounds).map(Some);
+        }
         Ok((intervals, FitError(variants)))
     }
 }
 
-/// A resample has the dynamics of the `whole` fit if it has none of its own, and none if that has none.
-fn variances_of(fit: &Fit, whole: &Fit) -> Variances {
+fn variances_of(fit: &Fit) -> Variances {
     let size = fit.grid().size();
-    let dynamics = (whole.dynamics.as_ref()).map(|it| fit.dynamics.as_ref().unwrap_or(it));
-    let of = |part: fn(&Dynamics) -> &Vec<f64>| {
-        DVector::from(dynamics.map_or(Vec::new(), |it| part(it).clone()))
-    };
     Variances {
         covariance: DMatrix::from_column_slice(size, size, fit.covariance()),
         noise: fit.noise_variance,
         noise_curve: DVector::zeros(0),
-        drift: of(|it| &it.drift),
-        squared_diffusion: of(|it| &it.squared_diffusion),
+        drift: DVector::zeros(0),
+        squared_diffusion: DVector::zeros(0),
     }
 }
 
@@ -116,7 +125,7 @@ fn coarse(resampled: &Fit, fit: &Fit, weight: f64, against: Option<usize>) -> Va
         let (cell, share) = locate(unit_point(point, points), size);
         (onto[(point, cell)], onto[(point, cell + 1)]) = (1.0 - share, share);
     }
-    let covariance = &onto * variances_of(resampled, fit).covariance * onto.transpose();
+    let covariance = &onto * variances_of(resampled).covariance * onto.transpose();
     let mean = onto * DVector::from_column_slice(resampled.mean());
     Variant {
         weight,

@@ -4,10 +4,14 @@
 
 use super::local::{Local, Smoothed};
 use super::moments::PairMoments;
-use crate::Grid;
+use crate::inference::Bounds;
+use crate::{Grid, Interval};
 
 /// Where the variance is below this share of its largest value, it is taken to be that.
 const LEAST_VARIANCE: f64 = 0.01;
+
+/// How many times smaller the width of a narrow fit is.
+pub(super) const NARROWING: f64 = 3.0;
 
 /// On the grid, in the data's units.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,5 +59,42 @@ impl Dynamics {
                 .map(|(t, s)| (t - s) / length)
                 .collect(),
         })
+    }
+
+    /// A bandwidth that suits a surface flattens its slopes, in proportion to its width. So this and a
+    /// `narrow` fit are carried on to a width of zero, as in the jackknife of Schucany and Sommers (1977).
+    pub fn unbiased(&self, narrow: &Self) -> Self {
+        let at_zero = |wide: &[f64], narrow: &[f64]| {
+            let each = wide.iter().zip(narrow);
+            each.map(|(wide, narrow)| narrow + (narrow - wide) / (NARROWING - 1.0))
+                .collect()
+        };
+        Self {
+            drift: at_zero(&self.drift, &narrow.drift),
+            squared_diffusion: at_zero(&self.squared_diffusion, &narrow.squared_diffusion),
+        }
+    }
+
+    /// Those of the drift and the diffusion, around the `unbiased` ones, and stretched to hold these.
+    pub fn intervals(&self, unbiased: &Self, resamples: &[Self], bounds: Bounds) -> [Interval; 2] {
+        let weight = bounds.subjects / (bounds.subjects - 1.0) / resamples.len() as f64;
+        let errors = |part: fn(&Self) -> &[f64]| -> Vec<f64> {
+            let at = |(point, centre): (usize, &f64)| {
+                let changes = resamples.iter().map(|it| part(it)[point] - centre);
+                changes.fold(0.0, f64::hypot) * weight.sqrt()
+            };
+            part(unbiased).iter().enumerate().map(at).collect()
+        };
+        let around = |part: fn(&Self) -> &[f64], shown: fn(f64) -> f64| {
+            let Interval { lower, upper } =
+                bounds.symmetric(part(unbiased), &errors(part), bounds.level.z);
+            let ends = lower.into_iter().zip(upper).zip(part(self));
+            ends.map(|((lower, upper), &own)| (shown(lower.min(own)), shown(upper.max(own))))
+                .collect()
+        };
+        [
+            around(|it| &it.drift, |drift| drift),
+            around(|it| &it.squared_diffusion, |square| square.max(0.0).sqrt()),
+        ]
     }
 }

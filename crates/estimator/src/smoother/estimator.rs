@@ -24,7 +24,7 @@ use crate::{Bandwidth, Centering, Curve, Error, Fit, Kernel, Region};
 #[must_use]
 pub struct Estimator {
     region: Region,
-    kernel: Kernel,
+    pub(super) kernel: Kernel,
     bandwidth: Bandwidth,
     mean_bandwidth: Bandwidth,
     centering: Centering,

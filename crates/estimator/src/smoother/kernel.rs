@@ -68,6 +68,14 @@ impl Kernel {
         }
     }
 
+    /// The bandwidth that smooths over a width that is `factor` times smaller.
+    pub(crate) fn narrowed(self, bandwidth: f64, factor: f64) -> f64 {
+        match self {
+            Self::Exponential => invert_decay_length(Scale::new(bandwidth).decay_length() / factor),
+            _ => bandwidth / factor,
+        }
+    }
+
     /// The bandwidth that smooths about as much as exp(-|x| / width) does.
     pub(crate) fn bandwidth_of_width(self, width: f64) -> f64 {
         match self {

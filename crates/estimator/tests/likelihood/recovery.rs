@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use roughcov_estimator::{LikelihoodFit, Verdict};
+use roughcov_estimator::{Curve, LikelihoodFit, Verdict};
 
 use crate::on_unit_domain;
 use crate::support::{assert_close, gaussian, matern, tabulated};
@@ -48,6 +48,30 @@ fn a_growing_diffusion_and_uneven_noise_are_told_apart() {
 fn paths_with_one_derivative_are_smooth() {
     let fit = recovered(matern, |_| 0.3);
     assert_eq!(fit.roughness().verdict, Verdict::Smooth);
+}
+
+#[test]
+fn their_changes_from_a_baseline_are_not_called_rough() {
+    let from_zero = |curve: &Curve| {
+        let (mut times, values) = (curve.times().to_vec(), curve.values());
+        times[0] = 0.0;
+        let changes: Vec<f64> = values.iter().map(|value| value - values[0]).collect();
+        Curve::new(&times, &changes).unwrap()
+    };
+    let curves = gaussian(1, (1000, 6), matern, |_| 0.3);
+    let changes: Vec<Curve> = curves.iter().map(from_zero).collect();
+    let fit = on_unit_domain().intervals(false).fit(&changes).unwrap();
+    assert_ne!(fit.roughness().verdict, Verdict::Rough);
+}
+
+#[test]
+fn a_level_that_decays_is_not_called_rough() {
+    let is_rough = |seed: &u64| {
+        let curves = gaussian(*seed, (150, 8), |s, t| (-2.0 * (s + t)).exp(), |_| 0.1);
+        let fit = on_unit_domain().intervals(false).fit(&curves).unwrap();
+        fit.roughness().verdict == Verdict::Rough
+    };
+    assert!((1..=8).filter(is_rough).count() <= 1);
 }
 
 #[test]

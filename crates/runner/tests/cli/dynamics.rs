@@ -36,6 +36,18 @@ fn the_triangle_reads_the_slopes_of_a_plane() {
     assert_dynamics_found(&sandbox, "triangle");
 }
 
+/// The bandwidth that suits this surface takes two fifths off its slopes.
+#[test]
+fn the_triangles_intervals_allow_for_the_bias_of_its_slopes() {
+    let sandbox = study(
+        r#"{ kind = "ornstein-uhlenbeck", beta = 3 }"#,
+        r#"{ estimator = "triangle", intervals = true }"#,
+    );
+    for metric in ["coverage_drift", "coverage_diffusion"] {
+        assert!(mean(&sandbox, "triangle", metric) > 0.7);
+    }
+}
+
 /// Each is 1 or more in size. Four data sets say little of coverage.
 fn assert_dynamics_found(sandbox: &Sandbox, method: &str) {
     for name in ["drift", "diffusion"] {

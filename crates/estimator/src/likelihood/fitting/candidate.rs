@@ -13,13 +13,15 @@ use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, Spread};
 
 impl Structure {
-    /// Minus the log of the prior probability, up to a constant. The three rough forms together are
-    /// as likely as their absence, and one in three of either kind fans out as Brownian motion does.
+    /// Minus the log of the prior probability, up to a constant. A rough part is as likely as its
+    /// absence, and a free Hurst index as 1/2. One in three smooth processes fans out as a rough one may.
     pub(super) fn cost(self) -> f64 {
         match self.rough {
             Rough::Absent if !self.local => 0.0,
             Rough::Absent if !self.fans_out => 1.5_f64.ln(),
-            _ => 3_f64.ln(),
+            Rough::Absent => 3_f64.ln(),
+            Rough::Fractional => 2_f64.ln(),
+            Rough::Brownian | Rough::Drifting => 4_f64.ln(),
         }
     }
 }

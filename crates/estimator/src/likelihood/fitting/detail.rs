@@ -13,7 +13,7 @@ use crate::likelihood::panel::{Panel, Treatment};
 use crate::likelihood::screened::Screened;
 
 use crate::model::basis::Bases;
-use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES};
+use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES, STEADY_ABOVE};
 
 const BINS: usize = 6;
 /// One wild value is no detail.
@@ -22,34 +22,41 @@ const LARGEST_INNOVATION: f64 = 3.0;
 const PATIENCE: usize = 2;
 
 /// The panel with the best mesh for the mean, and the first model of the search, fitted to it.
+/// Any `earlier` one was fitted to the same curves, with other treatments.
 pub(super) fn resolve_mean<'a>(
     data: &'a Screened<'a>,
     treatments: &[Treatment],
+    earlier: Option<&Candidate>,
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<(Panel<'a>, Candidate), Error> {
-    let fit = |bases| {
+    let fit = |bases, earlier: Option<&Candidate>| {
         let panel = Panel::new(data, treatments, bases)?;
-        let first = Task {
+        let task = Task {
             panel: &panel,
             on_step,
-        }
-        .first();
+        };
+        let earlier = earlier.filter(|_| data.times.len() > STEADY_ABOVE);
+        let first = earlier.map_or_else(|| task.first(), |earlier| task.resume(earlier));
         first.map(|first| (panel, first))
     };
     let evidence = |(panel, first): &(Panel, Candidate)| {
         let lines: usize = panel.blocks.all.iter().map(|block| block.lines.len()).sum();
         first.evidence - (data.times.len() as f64 - lines as f64) * panel.pilot.scale.ln()
     };
-    let mut best = fit(Bases::new(&data.clock, data.times.len()))?;
+    let mut best = fit(Bases::new(&data.clock, data.times.len()), earlier)?;
     let (mut finer, mut failures) = (refined(&best), 0);
     while let Some(bases) = finer.filter(|_| failures < PATIENCE) {
-        let found = fit(bases)?;
+        best.0.release();
+        let found = fit(bases, Some(&best.1))?;
         finer = refined(&found);
         if evidence(&found) > evidence(&best) {
             (best, failures) = (found, 0);
         } else {
             failures += 1;
         }
+    }
+    if failures > 0 {
+        best.0.renew(treatments)?;
     }
     Ok(best)
 }

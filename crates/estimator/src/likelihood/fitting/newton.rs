@@ -16,7 +16,8 @@ use crate::likelihood::solver::{Derivatives, FactorScores, Point};
 use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, square_root};
 use crate::tuning::{
-    ENOUGH_RISE, FIRST_DAMPING, LEARNING_STEPS, LONGEST_STEP, SHORTFALL, TRUSTED_RISE,
+    CAUTION, ENOUGH_RISE, FIRST_DAMPING, HOPELESS, LEARNING_STEPS, LONGEST_STEP, SHORTFALL,
+    TRUSTED_RISE,
 };
 
 const MOST_STEPS: usize = 200;
@@ -50,11 +51,13 @@ impl Task<'_> {
         let start = Start::from(candidate, self.panel, candidate.layout.structure);
         self.climb(start, f64::MIN)?.ok_or(BREAKDOWN)
     }
+
     /// `None` if the arithmetic breaks down at the start. A fit whose evidence cannot reach
     /// `worthwhile` stops early.
     pub fn climb(self, start: Start, worthwhile: f64) -> Result<Option<Candidate>, Error> {
         let mut climb = Climb {
             task: self,
+            penalty_moves: vec![0.0; start.prior.groups.len()],
             now: start,
             damping: FIRST_DAMPING,
         };
@@ -74,6 +77,8 @@ impl Task<'_> {
                 .as_ref()
                 .map_or(f64::INFINITY, |last| (found.evidence - last.evidence).abs());
             let found = last.insert(found);
+            let behind = (worthwhile + HOPELESS - found.evidence).clamp(0.0, HOPELESS);
+            let tolerance = tolerance * (CAUTION * behind).exp();
             found.converged = found.shortfall < tolerance && change < 10.0 * tolerance;
             if found.converged || found.evidence + 3.0 * (found.shortfall + change) < worthwhile {
                 break;
@@ -91,6 +96,8 @@ struct Climb<'a> {
     task: Task<'a>,
     now: Start,
     damping: f64,
+    /// The last change in the logarithm of each group's precision.
+    penalty_moves: Vec<f64>,
 }
 
 impl Climb<'_> {
@@ -185,7 +192,7 @@ impl Climb<'_> {
         let occam = prior.half_log_determinant() - whole.half_log_determinant();
         let mut evidence = mean_evidence - prior.penalty(parameters) + occam;
         let top = &*parameters + step / (shortfall / TRUSTED_RISE).max(1.0);
-        for group in &mut prior.groups {
+        for (group, moved) in prior.groups.iter_mut().zip(&mut self.penalty_moves) {
             let Some(hyperprior) = group.hyperprior else {
                 continue;
             };
@@ -198,7 +205,13 @@ impl Climb<'_> {
             evidence += marginal.evidence;
             if *learns && steps <= LEARNING_STEPS {
                 let change = (marginal.precision / group.precision).ln();
-                group.precision *= change.clamp(-2.0 * LONGEST_STEP, LONGEST_STEP).exp();
+                // One that turns back would otherwise swing for ever.
+                *moved = if change * *moved < 0.0 {
+                    change / 2.0
+                } else {
+                    change
+                };
+                group.precision *= moved.clamp(-2.0 * LONGEST_STEP, LONGEST_STEP).exp();
             }
         }
         evidence.is_finite().then(|| Candidate {

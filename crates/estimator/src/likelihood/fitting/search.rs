@@ -10,7 +10,9 @@ use super::settle::Settled;
 use super::start::{FIRST, Start};
 use crate::model::layout::{Rough, Structure};
 use crate::model::state::MOST_FACTORS;
-use crate::tuning::{BEYOND_DOUBT, CAUTION, HOPELESS, PLAUSIBLE, PROMISING_FACTOR};
+use crate::tuning::{
+    BEYOND_DOUBT, CAUTION, FRACTIONAL_LEAD, HOPELESS, PLAUSIBLE, PROMISING_FACTOR,
+};
 use crate::{Error, Tails};
 
 /// A second start. Where a line explains the curves exactly, the other parts compete with it for
@@ -56,6 +58,7 @@ impl Ensemble {
         while search.improve(None)?
             || search.look_further()?
             || search.contest()?
+            || search.revert()?
             || search.free_hurst()?
         {}
         if settled.weighted.is_some() {
@@ -115,19 +118,30 @@ fn belongs(structure: Structure, family: Family) -> bool {
 }
 
 impl Search<'_> {
+    /// The candidate to go on from.
     fn best(&self, family: Family) -> Option<usize> {
-        let members = (0..self.candidates.len())
-            .filter(|&k| belongs(self.candidates[k].layout.structure, family));
-        members.max_by(|&a, &b| {
-            self.candidates[a]
-                .merit()
-                .total_cmp(&self.candidates[b].merit())
-        })
+        let standing = |one: &Candidate| {
+            one.merit() - FRACTIONAL_LEAD * f64::from(one.layout.fractional.is_some())
+        };
+        let all = self.candidates.iter().enumerate();
+        let members = all.filter(|(_, one)| belongs(one.layout.structure, family));
+        let best = members.max_by(|a, b| standing(a.1).total_cmp(&standing(b.1)));
+        best.map(|(index, _)| index)
     }
 
     fn top(&self, family: Family) -> f64 {
-        self.best(family)
-            .map_or(f64::MIN, |best| self.candidates[best].merit())
+        let members = (self.candidates.iter()).filter(|one| belongs(one.layout.structure, family));
+        members.map(Candidate::merit).fold(f64::MIN, f64::max)
+    }
+
+    /// The evidence below which a structure is of no use. The Hurst index needs one fractional model.
+    fn worthwhile(&self, structure: Structure) -> f64 {
+        let has_index = || (self.candidates.iter()).any(|it| it.layout.fractional.is_some());
+        if structure.rough == Rough::Fractional && !has_index() {
+            return f64::MIN;
+        }
+        let kin = self.top(Some(structure.rough != Rough::Absent));
+        kin.max(self.top(None) - BEYOND_DOUBT) - HOPELESS + structure.cost()
     }
 
     /// Fits the first of `structures` that is new, starting from `parent`. False if none is.
@@ -143,16 +157,7 @@ impl Search<'_> {
             return Ok(false);
         };
         self.tried.push(structure);
-        let kin = self.top(Some(structure.rough != Rough::Absent));
-        let mut worthwhile = kin.max(self.top(None) - BEYOND_DOUBT) - HOPELESS + structure.cost();
-        if structure.rough == Rough::Fractional
-            && self
-                .candidates
-                .iter()
-                .all(|it| it.layout.fractional.is_none())
-        {
-            worthwhile = f64::MIN;
-        }
+        let worthwhile = self.worthwhile(structure);
         let (parent, panel) = (&self.candidates[parent], self.task.panel);
         let start = Start::from(parent, panel, structure);
         if let Some(mut found) = self.task.climb(start, worthwhile + parent.margin)? {
@@ -216,29 +221,26 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Frees the Hurst index of the best rough model, which is fitted to the end for the index's sake;
-    /// and again without its local variation, which may only have stood in for a smoother index.
-    fn free_hurst(&mut self) -> Result<bool, Error> {
-        let Some(best) = self.best(Some(true)) else {
+    /// Local variation may only have stood in for a rough part that reverts.
+    fn revert(&mut self) -> Result<bool, Error> {
+        let Some((best, structure)) = self.best_rough_as(Rough::Drifting) else {
             return Ok(false);
         };
-        let rough = Rough::Fractional;
-        let structure = Structure {
-            rough,
-            ..self.candidates[best].layout.structure
+        self.try_one(best, [without_local(structure)])
+    }
+
+    /// Or for one with a smoother index.
+    fn free_hurst(&mut self) -> Result<bool, Error> {
+        let Some((best, structure)) = self.best_rough_as(Rough::Fractional) else {
+            return Ok(false);
         };
-        self.try_one(
-            best,
-            [
-                structure,
-                Structure {
-                    local: false,
-                    on_the_clock: false,
-                    fans_out: false,
-                    ..structure
-                },
-            ],
-        )
+        self.try_one(best, [structure, without_local(structure)])
+    }
+
+    fn best_rough_as(&self, rough: Rough) -> Option<(usize, Structure)> {
+        let best = self.best(Some(true))?;
+        let structure = self.candidates[best].layout.structure;
+        Some((best, Structure { rough, ..structure }))
     }
 
     fn contest(&mut self) -> Result<bool, Error> {
@@ -246,6 +248,15 @@ impl Search<'_> {
             .best(None)
             .map(|best| !self.candidates[best].is_rough());
         Ok(self.top(other) > self.top(None) - BEYOND_DOUBT && self.improve(other)?)
+    }
+}
+
+fn without_local(structure: Structure) -> Structure {
+    Structure {
+        local: false,
+        on_the_clock: false,
+        fans_out: false,
+        ..structure
     }
 }
 
@@ -276,9 +287,7 @@ fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Str
     };
     let toggled = Structure {
         local: !local,
-        on_the_clock: false,
-        fans_out: false,
-        ..structure
+        ..without_local(structure)
     };
     let retimed = Structure {
         local: true,
@@ -294,7 +303,6 @@ fn neighbours(structure: Structure, has_clock: bool) -> impl Iterator<Item = Str
             fans_out: !fans_out,
             ..structure
         }),
-        with_rough(Rough::Absent),
         with_rough(Rough::Brownian),
         with_rough(Rough::Drifting),
         (lines < 2 && factors == 0).then_some(Structure {

@@ -34,6 +34,9 @@ const LEARNING_ROUNDS: usize = 6;
 /// The sites of limits have settled when they move the fit by this little, as a log-likelihood.
 const SETTLED: f64 = 0.01;
 
+/// A value this many standard deviations off may have bent the fit, however many others there are.
+const GROSS: f64 = 10.0;
+
 /// A subject, and a position in its curve.
 type Place = (usize, usize);
 
@@ -60,7 +63,7 @@ impl<'a> Settled<'a> {
         on_step: &dyn Fn() -> Result<(), Error>,
     ) -> Result<Vec<Self>, Error> {
         let treatments = first_treatments(data, choice != TailChoice::Normal)?;
-        let (panel, first) = resolve_mean(data, &treatments, on_step)?;
+        let (panel, first) = resolve_mean(data, &treatments, None, on_step)?;
         let unsettled = |panel, first, treatments| Self {
             panel,
             first,
@@ -143,17 +146,27 @@ impl<'a> Settled<'a> {
             if is_same && !has_limits {
                 continue;
             }
+            let is_gross = innovations
+                .iter()
+                .flatten()
+                .any(|one| one.is_exact && one.value.abs() > GROSS);
+            drop(innovations);
             self.treatments = treatments;
             if self.panel.others.is_some() {
                 // Groups must keep the knots that they share.
-                self.panel = self.panel.with(&self.treatments, false)?;
+                self.panel.renew(&self.treatments)?;
                 self.refit(on_step)?;
             } else {
-                (self.panel, self.first) = resolve_mean(data, &self.treatments, on_step)?;
+                self.panel.release();
+                let earlier = Some(&self.first).filter(|_| !is_gross);
+                (self.panel, self.first) = resolve_mean(data, &self.treatments, earlier, on_step)?;
             }
         }
         if self.tails.is_some_and(Tails::are_heavy) {
-            self.weighted = Some(self.panel.with(&self.treat(self.tails, |_| true)?, true)?);
+            self.weighted = Some(
+                self.panel
+                    .of(data, &self.treat(self.tails, |_| true)?, true)?,
+            );
         }
         Ok(())
     }
@@ -245,7 +258,7 @@ impl<'a> Settled<'a> {
         let tails = self.tails.or(at_first);
         for round in 0..MOST_LIMIT_ROUNDS {
             self.treatments = self.treat(tails, |_| false)?;
-            self.panel = self.panel.with(&self.treatments, false)?;
+            self.panel.renew(&self.treatments)?;
             let task = Task {
                 panel: &self.panel,
                 on_step,

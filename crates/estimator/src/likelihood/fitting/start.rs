@@ -7,12 +7,11 @@ use super::mean::{Mean, Penalties};
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{FactorScores, Point};
 use crate::model::layout::{Layout, Rough, Structure};
-use crate::model::prior::Prior;
+use crate::model::prior::{Prior, Role};
 use crate::numerics::cholesky::{Cholesky, eigenpairs};
-use crate::tuning::{FIRST_LINE, NEW_FACTOR_STIFFNESS, NEW_FACTOR_VARIANCE};
+use crate::tuning::{FIRST_LINE, NEW_FACTOR_STIFFNESS, NEW_FACTOR_VARIANCE, NEW_PART};
 
-/// Every model has a line. Without one, slow drift is easily taken for Brownian motion, which
-/// understates the variance and spoils forecasts.
+/// Every model has a line.
 pub(super) const FIRST: Structure = Structure {
     local: true,
     on_the_clock: false,
@@ -21,6 +20,9 @@ pub(super) const FIRST: Structure = Structure {
     lines: 1,
     factors: 0,
 };
+
+/// What a rough model gains should hardly change it at first.
+const SMALL_AT_FIRST: [Role; 2] = [("local", 0), ("reversion", 0)];
 
 pub(super) struct Start {
     pub layout: Layout,
@@ -54,7 +56,9 @@ impl Start {
     /// Keeps what `parent` has of `structure`. A new factor starts where one is most missed.
     pub fn from(parent: &Candidate, panel: &Panel, structure: Structure) -> Self {
         let mut start = Self::fresh(panel, structure);
-        start.mean_penalties.clone_from(&parent.mean.penalties);
+        if parent.mean.shift.len() == panel.pilot.coordinates.len() {
+            start.mean_penalties.clone_from(&parent.mean.penalties);
+        }
         for group in &mut start.prior.groups {
             if let Some(old) = parent
                 .prior
@@ -68,6 +72,8 @@ impl Start {
                     .parameters
                     .rows_range_mut(group.range.clone())
                     .copy_from(&values);
+            } else if structure.rough != Rough::Absent && SMALL_AT_FIRST.contains(&group.role) {
+                start.parameters[group.range.start] -= NEW_PART / group.precision.sqrt();
             }
         }
         let before = parent.layout.structure;
@@ -99,7 +105,9 @@ fn missing_factor(parent: &Candidate, panel: &Panel, size: usize) -> Option<DVec
     let (rises, directions) = eigenpairs(&metric.standardise(&(observed - expected)))?;
     let best = (0..size).max_by(|&a, &b| rises[a].total_cmp(&rises[b]))?;
     // One step of scoring gives the factor's variance. Its sign is free, and is fixed here.
-    let variance = panel.curves as f64 * rises[best].max(NEW_FACTOR_VARIANCE);
+    let subjects = panel.curves as f64;
+    let least = NEW_FACTOR_VARIANCE * (100.0 / subjects).sqrt().min(1.0);
+    let variance = subjects * rises[best].max(least);
     let direction = metric.root.tr_mul(&directions.row(best).transpose());
     Some(&direction * variance.sqrt().copysign(direction[direction.iamax()]))
 }

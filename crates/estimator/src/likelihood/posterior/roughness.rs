@@ -22,7 +22,8 @@ const BOUND_DEVIANCE: f64 = 3.841_458_820_694_124;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// The log Bayes factor is above 2, for a part that has over a millionth of the variance.
+    /// The log Bayes factor is above 2, for a part that clearly diffuses and has over a millionth of the
+    /// variance, and the values are not seen to be changes from a baseline.
     Rough,
     /// The evidence is against a rough part, and any that there is makes under a quarter of the short changes.
     Smooth,
@@ -80,7 +81,13 @@ impl Roughness {
         ] = [share_of, short_share_of].map(|measure| with_bound(mixture, measure));
         // Large levels make any part a small share of the variance, and say nothing of the paths.
         let dwarfing = mixture.joint.averages[0].panel.extent.levels.powi(2);
-        let verdict = if log_bayes_factor > STRONG_EVIDENCE && dwarfing * rough_share > RESOLUTION {
+        // Of the parts, only a rough one has the shape of a smooth path less its first value.
+        let may_be_changes = mixture.data.known.values().any(|(_, value)| value == 0.0);
+        // A rough part with next to no diffusion is a smooth shape, which may earn its evidence as that.
+        let diffuses = short_share > NEGLIGIBLE_SHARE
+            || (mixture.groups()).any(|(_, it, _)| has_clear_diffusion(it.ensemble));
+        let is_clear = log_bayes_factor > STRONG_EVIDENCE && diffuses && !may_be_changes;
+        let verdict = if is_clear && dwarfing * rough_share > RESOLUTION {
             Verdict::Rough
         } else if log_bayes_factor < 0.0 && short_share_upper < NEGLIGIBLE_SHARE {
             Verdict::Smooth
@@ -139,6 +146,12 @@ fn log_bayes_factor(ensemble: &Ensemble) -> f64 {
         .unwrap_or(0.0)
 }
 
+fn has_clear_diffusion(ensemble: &Ensemble) -> bool {
+    let best = family(ensemble, true).max_by(|a, b| a.merit().total_cmp(&b.merit()));
+    let least = best.and_then(|it| Some(room(it, it.layout.diffusion()?, BOUND_DEVIANCE).0));
+    least.is_some_and(|factor| factor > 0.0)
+}
+
 fn family(ensemble: &Ensemble, rough: bool) -> impl Iterator<Item = &Candidate> {
     let all = ensemble.candidates.iter();
     all.filter(move |candidate| candidate.is_rough() == rough)
@@ -173,14 +186,14 @@ pub(super) fn largest_rough_parts(
     })
 }
 
-/// Those with a free Hurst index, each with the factor by which the noise variance could be smaller.
-/// Very rough paths pass for noise at all but the shortest lags.
+/// The same, each with the factor by which the noise variance could be smaller. Rough paths pass for
+/// noise at all but the shortest lags.
 pub(super) fn least_noises(
     ensemble: &Ensemble,
     deviance: f64,
 ) -> impl Iterator<Item = (&Candidate, f64)> {
-    let free = plausible(ensemble).filter(|it| it.layout.fractional.is_some());
-    free.map(move |it| (it, room(it, it.layout.noise.log_variance.start, deviance).0))
+    plausible(ensemble)
+        .map(move |it| (it, room(it, it.layout.noise.log_variance.start, deviance).0))
 }
 
 fn plausible(ensemble: &Ensemble) -> impl Iterator<Item = &Candidate> {

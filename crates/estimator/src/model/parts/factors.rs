@@ -20,7 +20,13 @@ pub(crate) struct Factors {
 
 impl Factors {
     /// `levels` is the size of the subjects' levels, which the first line takes if it is above 1.
-    pub fn new(prior: &mut Prior, lines: usize, free: usize, splines: usize, levels: f64) -> Self {
+    pub fn new(
+        prior: &mut Prior,
+        (lines, first): (usize, Hyperprior),
+        free: usize,
+        splines: usize,
+        levels: f64,
+    ) -> Self {
         let line = |index| match (index, levels > 1.0) {
             (0, true) => {
                 let level = prior.learned(
@@ -33,6 +39,7 @@ impl Factors {
                 );
                 level.start..prior.learned(("line", 0), 1, LINE).end
             }
+            (0, false) => prior.learned(("line", 0), BENDS, first),
             _ => prior.learned(("line", index), BENDS, LINE),
         };
         let mut ranges: Vec<_> = (0..lines).map(line).collect();

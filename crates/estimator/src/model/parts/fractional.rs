@@ -56,7 +56,7 @@ impl Fractional {
     pub fn new(prior: &mut Prior) -> Self {
         Self {
             log_variance: prior.log_variance_curve("diffusion", tuning::DIFFUSION),
-            log_start: prior.log_variance("start", tuning::START).start,
+            log_start: prior.log_variance("start", tuning::FRACTIONAL_START).start,
             logit_hurst: prior.log_rate("hurst", tuning::HURST).start,
             start: 0.0,
             ladders: Default::default(),

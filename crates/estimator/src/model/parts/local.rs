@@ -13,7 +13,7 @@ use crate::model::basis::{Bases, SCALE_SIZE};
 use crate::model::prior::Prior;
 use crate::model::state::{Step, VALUE, Visit};
 use crate::numerics::lanes::{Four, Lanes};
-use crate::numerics::spline::{Knots, evaluate};
+use crate::numerics::spline::{Knots, Splines, evaluate};
 use crate::tuning::{LOCAL, RATE};
 
 #[derive(Debug, Clone)]
@@ -44,7 +44,7 @@ fn fan(time: f64) -> f64 {
 
 impl Fitted {
     /// a(t), given the scale's splines there.
-    pub fn scale(&self, time: f64, splines: (usize, [f64; 4])) -> f64 {
+    pub fn scale(&self, time: f64, splines: Splines) -> f64 {
         let scale = (evaluate(&self.log_variance, splines) / 2.0).exp();
         if self.fans_out {
             scale * fan(time)

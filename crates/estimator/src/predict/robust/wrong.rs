@@ -31,7 +31,8 @@ impl Robust {
     pub(super) fn drop_wrong_values(&mut self, model: &Model, curve: &Curve, tails: &Tails) {
         // No value is further from its cavity than all innovations together are long.
         let squares: f64 = self.posterior.normalised.iter().map(|z| z * z).sum();
-        if squares < SUSPECT * SUSPECT * tails.scale(curve.len(), 0.0).variance {
+        let near = SUSPECT * tails.scale(curve.len(), 0.0).variance.sqrt();
+        if squares < near * near {
             return;
         }
         let (nodes, before, values) = (tails.nodes(), self.posterior.sites.clone(), curve.values());
@@ -72,6 +73,9 @@ impl Robust {
         let (mut cavities, mut found) = (alone.clone(), Vec::new());
         if exact().any(|index| far(index) < SUSPECT) {
             found.extend(exact().filter(|&index| far(index) > 2.0 * SUSPECT));
+        }
+        if found.is_empty() && self.posterior.furthest() < near {
+            return;
         }
         for round in 0.. {
             for &index in &found {
