@@ -66,6 +66,12 @@ def test_residuals_keep_the_rows_and_the_index_of_the_data(fit, trial):
     assert fit.residuals("normalised").std() == pytest.approx(1, abs=0.1)
 
 
+def test_residuals_of_a_frame_of_lists_are_those_of_the_long_one():
+    long = roughcov.simulate("brownian-motion", n=30, r=5, seed=1)
+    nested = long.groupby("id").agg(list).reset_index()
+    np.testing.assert_allclose(roughcov.fit(nested).resid, roughcov.fit(long).resid)
+
+
 def test_the_log_likelihood_is_the_normal_density_of_the_model():
     drawn = roughcov.simulate("brownian-motion", n=60, times=[0, 0.25, 0.5, 1], seed=2)
     fit = roughcov.fit(drawn, tails="normal", grid=5)

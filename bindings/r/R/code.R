@@ -15,6 +15,8 @@ uses <- function(code) {
     parts <- as.list(code)
     verb <- if (is.name(code[[1]])) as.character(code[[1]]) else ""
     note_call(verb, code, found)
+    # R looks past a local value for a function of that name.
+    found$names <- c(found$names, setdiff(verb, c("", "function")))
     switch(verb,
       "function" = {
         walk_all(c(as.list(code[[2]]), parts[3]), c(set, names(code[[2]])))
@@ -22,7 +24,18 @@ uses <- function(code) {
       },
       "<-" = ,
       "=" = walk_assignment(code[[2]], walk(code[[3]], set)),
-      "for" = walk(code[[4]], c(walk(code[[3]], set), as.character(code[[2]]))),
+      "for" = {
+        set <- walk(code[[3]], set)
+        walk(code[[4]], c(set, as.character(code[[2]])))
+        set
+      },
+      # What these set may not be set afterwards.
+      "switch" = ,
+      "while" = ,
+      "local" = {
+        for (part in seq_along(parts)) walk_all(parts[part], set)
+        set
+      },
       "if" = {
         set <- walk(code[[2]], set)
         Reduce(intersect, c(lapply(parts[-(1:2)], walk, set), if (length(code) == 3) list(set)))

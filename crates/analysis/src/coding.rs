@@ -261,16 +261,17 @@ impl Coding {
                 true => Course::CurveFromZero,
                 false => Course::Curve,
             };
-            let is_margin =
-                |other: &Term| other.variables.iter().all(|it| term.variables.contains(it));
-            let margins = self.terms[..index]
-                .iter()
-                .positions(is_margin)
-                .collect_vec();
             roughcov_estimator::Term::new(&self.name_of(term), self.width_of(term), course)
-                .containing(&margins)
+                .containing(&self.margins(index))
         };
         self.terms.iter().enumerate().map(one).collect()
+    }
+
+    /// The earlier terms that one contains.
+    pub fn margins(&self, term: usize) -> Vec<usize> {
+        let own = &self.terms[term].variables;
+        let is_margin = |other: &Term| other.variables.iter().all(|it| own.contains(it));
+        self.terms[..term].iter().positions(is_margin).collect()
     }
 
     /// The columns, from a value of each variable.

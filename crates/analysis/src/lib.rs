@@ -40,6 +40,7 @@ mod formula;
 mod given;
 mod groups;
 mod notes;
+mod observations;
 #[doc(hidden)]
 pub mod outline;
 mod output;

@@ -1,7 +1,5 @@
 //! A formula's terms as plain values, from which a study simulates the next trial.
 
-use itertools::Itertools;
-
 use crate::formula::Term;
 use crate::stored::StoredFit;
 
@@ -26,19 +24,15 @@ impl StoredFit {
         let Some(coding) = self.coding() else {
             return Vec::new();
         };
-        let outline = |(index, term): (usize, &Term)| {
-            let is_margin =
-                |other: &Term| other.variables.iter().all(|it| term.variables.contains(it));
-            TermOutline {
-                name: coding.name_of(term),
-                coefficients: coding.coefficients(term),
-                levels: match term.variables[..] {
-                    [only] => coding.variables[only].levels.clone(),
-                    _ => Vec::new(),
-                },
-                is_curve: term.is_curve,
-                margins: coding.terms[..index].iter().positions(is_margin).collect(),
-            }
+        let outline = |(index, term): (usize, &Term)| TermOutline {
+            name: coding.name_of(term),
+            coefficients: coding.coefficients(term),
+            levels: match term.variables[..] {
+                [only] => coding.variables[only].levels.clone(),
+                _ => Vec::new(),
+            },
+            is_curve: term.is_curve,
+            margins: coding.margins(index),
         };
         coding.terms.iter().enumerate().map(outline).collect()
     }

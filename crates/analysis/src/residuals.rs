@@ -9,8 +9,8 @@ use roughcov_base::advice::Advice;
 use roughcov_base::bad_input;
 use roughcov_estimator::Censoring;
 
-use crate::censoring::observations;
 use crate::given::Given;
+use crate::observations::observations;
 use crate::output::write_table;
 
 /// Each observation beside its subject's predicted curve, by subject and then by time.

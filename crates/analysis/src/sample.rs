@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_estimator::{Censoring, Curve, Error, Predictor};
 
-use crate::censoring::{curve_of, observations};
+use crate::observations::{curve_of, observations};
 
 /// At most `most` of `items`, evenly spread.
 pub fn spread<T>(items: &[T], most: usize) -> impl Iterator<Item = &T> {

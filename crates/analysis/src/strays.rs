@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rayon::prelude::*;
 use roughcov_estimator::{Censoring, Curve, Predictor};
 
-use crate::censoring::exact;
+use crate::observations::exact;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 use crate::wording::{about_when, as_missing, one_of_subjects, range_of, telling_apart, when};
@@ -129,19 +129,24 @@ pub fn wild_values(
     let ((low, high), variances) = (value_range(fit), fit.total_variance());
     let wildest = |&(_, id, curve): &(usize, _, &Curve)| {
         let measured = || exact(curve).filter(|&(time, _)| fit.known_value(time).is_none());
+        let mean = |time: f64| {
+            let row = curve.covariates(curve.times().partition_point(|&it| it < time));
+            let effect = fit.model.as_ref().and_then(|it| it.effect(time, row).ok());
+            fit.mean_at(time) + effect.unwrap_or(0.0)
+        };
         let outside = measured().filter(|(_, value)| !(low..=high).contains(value));
         let far_from_all = Stray::furthest(id, outside, |time, value| {
-            (value - fit.mean_at(time)).abs() - WILD * fit.interpolate(&variances, time).sqrt()
+            (value - mean(time)).abs() - WILD * fit.interpolate(&variances, time).sqrt()
         });
         far_from_all.or_else(|| {
             let residuals = predictor.normalised_residuals(curve).ok()?;
             residuals.iter().find(|z| z.abs() > WILD_STEP)?;
             // A wild value upsets the residuals after it too, so they cannot say which it is.
-            let levels = measured().map(|(time, value)| value - fit.mean_at(time));
+            let levels = measured().map(|(time, value)| value - mean(time));
             let levels = levels.chain([0.0]).sorted_by(f64::total_cmp).collect_vec();
             let middle = levels[levels.len() / 2].midpoint(levels[(levels.len() - 1) / 2]);
             Stray::furthest(id, measured(), |time, value| {
-                (value - fit.mean_at(time) - middle).abs()
+                (value - mean(time) - middle).abs()
             })
         })
     };

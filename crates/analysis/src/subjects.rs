@@ -9,8 +9,9 @@ use roughcov_base::text::{as_written, count};
 use roughcov_data::{Format, Locations};
 use roughcov_estimator::{Curve, Error, Predictor};
 
-use crate::censoring::{Limits, changed};
+use crate::censoring::Limits;
 use crate::groups::VarianceGroup;
+use crate::observations::changed;
 use crate::sample::counted;
 use crate::settings::Transform;
 use crate::stored::StoredFit;

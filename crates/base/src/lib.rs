@@ -27,6 +27,8 @@ pub mod versioned;
 
 pub use build::Build;
 pub use failure::{BadInput, Interrupted, catch_panic, is_catching_panics};
+#[doc(hidden)]
+pub use folder::remove_file;
 pub use folder::{Access, Folder, PendingFile};
 pub use monitor::{Monitor, Silent, Stage};
 pub use page::{Page, Picture};

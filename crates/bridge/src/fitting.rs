@@ -1,25 +1,17 @@
-//! A fit and its predictions, from named arguments. Each is the program's flag of that name.
+//! A fit, from named arguments. Each is the program's flag of that name.
 
 use anyhow::Result;
-use itertools::{Itertools, iproduct};
-use roughcov_analysis::{
-    Analysis, Components, Given, Method, Predictions, Settings, StoredFit, Subjects, Transform,
-};
+use roughcov_analysis::{Analysis, Components, Method, Settings, Subjects, Transform};
 use roughcov_base::{Monitor, bad_input};
 use roughcov_data::{
-    Condition, Data, DateOrder, Decimal, Delimiter, Format, Input, ReadOptions, Selection, Shape,
-    Target, Targets, parse_bound,
+    Condition, Data, DateOrder, Decimal, Delimiter, Input, ReadOptions, Selection, Shape,
+    parse_bound,
 };
 use roughcov_estimator::{Bandwidth, Centering, Grid, Kernel, TailChoice};
 use serde::Serialize;
 use serde_json::Value;
 
 use crate::arguments::{Arguments, Checked, flag, list, number, one_of, text, whole, written};
-
-/// Predictions on the grid are gathered, joined and handed over, each step with a copy.
-const BYTES_PER_PREDICTION: usize = 3 * 8 * size_of::<f64>();
-/// With its three short texts.
-const BYTES_PER_TARGET: usize = size_of::<Target>() + 3 * 32;
 
 /// How to read some data and fit them.
 pub struct FitArguments {
@@ -41,18 +33,12 @@ impl FitArguments {
             from_first_visit: arguments.take("from_first_visit", flag)?.unwrap_or(false),
             settings: settings(&mut arguments)?,
         };
-        if let Some(formula) = arguments.take("formula", text)? {
-            parsed.settings.take_formula(
-                formula.parse()?,
-                &mut parsed.reading,
-                &mut parsed.selection,
-            )?;
-        }
-        if let Some(column) = arguments.take("variance_by", written)? {
-            parsed
-                .settings
-                .take_variance_by(&column, &mut parsed.selection);
-        }
+        take_terms(
+            &mut arguments,
+            &mut parsed.settings,
+            &mut parsed.reading,
+            &mut parsed.selection,
+        )?;
         arguments.finish()?;
         parsed.settings.check()?;
         Ok(parsed)
@@ -91,139 +77,40 @@ pub fn reading_and_selection(arguments: Value) -> Result<(ReadOptions, Selection
     both.1.covariates = arguments
         .take("covariates", list(text))?
         .unwrap_or_default();
-    let mut settings = Settings::new(Method::Likelihood);
-    if let Some(formula) = arguments.take("formula", text)? {
-        settings.take_formula(formula.parse()?, &mut both.0, &mut both.1)?;
-    }
-    if let Some(column) = arguments.take("variance_by", written)? {
-        settings.take_variance_by(&column, &mut both.1);
-    }
+    take_terms(
+        &mut arguments,
+        &mut Settings::new(Method::Likelihood),
+        &mut both.0,
+        &mut both.1,
+    )?;
     arguments.finish().map(|()| both)
 }
 
-/// Hands a fit more subjects. With them come their [`Data::positions`].
-pub fn given(analysis: &Analysis, data: Data) -> Result<(Given<'_>, Vec<usize>)> {
-    let positions = Positions::of(&data);
-    let given = analysis.given(data)?;
-    let kept = positions.keep(given.subjects());
-    Ok((given, kept))
-}
-
-/// As [`given`], or else the fit's own subjects or its `population`; with any `level` and `back_transform`.
-pub fn given_as(
-    analysis: &Analysis,
-    data: Option<Data>,
-    asking: Value,
-) -> Result<(Given<'_>, Vec<usize>)> {
-    let mut asking = Arguments::new(asking)?;
-    let (given, positions) = match (data, asking.take("population", flag)?.unwrap_or(false)) {
-        (None, true) => (analysis.population(), Vec::new()),
-        (None, false) => (analysis.given_own()?, Vec::new()),
-        (Some(data), false) => given(analysis, data)?,
-        (Some(_), true) => {
-            return Err(bad_input!(
-                "the population has no observations; give only `at`"
-            ));
-        }
-    };
-    let (level, back_transform) = (
-        asking.take("level", number)?,
-        asking.take("back_transform", flag)?,
-    );
-    asking.finish()?;
-    Ok((
-        given.reporting(level, back_transform.unwrap_or(false))?,
-        positions,
-    ))
-}
-
-/// As [`Given::on_grid`], but refuses a table that memory cannot hold.
-pub fn on_grid(analysis: &Analysis, given: &Given<'_>) -> Result<Predictions> {
-    check_room(given, analysis.fit().grid.len(), BYTES_PER_PREDICTION)?;
-    given.on_grid()
-}
-
-/// Predicts at the ids and times of a table, and with `assess` scores that on its values.
-pub fn at_rows(
-    given: &Given<'_>,
-    input: Input,
-    (options, format): (&ReadOptions, &Format),
-    assess: bool,
-) -> Result<Predictions> {
-    given.at_rows(&Targets::read(input, options, format, assess)?, "`at`")
-}
-
-/// Predicts each subject in turn at all of `times`, whose own ids are ignored.
-pub fn at_times(given: &Given<'_>, times: &[Target], table: &str) -> Result<Predictions> {
-    let on_table_clock = |_, time: &Target| time.clone();
-    crossed(given, times, table, on_table_clock)
-}
-
-/// As [`at_times`], but the times are on the clock of the fit, as its grid is.
-#[doc(hidden)]
-pub fn at_fit_times(
-    fit: &StoredFit,
-    given: &Given<'_>,
-    times: &[f64],
-    table: &str,
-) -> Result<Predictions> {
-    let (start, end) = fit.domain();
-    if let Some(&time) = times.iter().find(|time| !(start..=end).contains(*time)) {
-        return Err(bad_input!(
-            "time {} in {table} is outside the domain of the fit, {}; a fit's `domain` sets it",
-            fit.input.name_time(time),
-            fit.input.span((start, end))
-        ));
+fn take_terms(
+    arguments: &mut Arguments,
+    settings: &mut Settings,
+    options: &mut ReadOptions,
+    selection: &mut Selection,
+) -> Result<()> {
+    if let Some(formula) = arguments.take("formula", text)? {
+        settings.take_formula(formula.parse()?, options, selection)?;
     }
-    crossed(given, times, table, |origin, time| Target {
-        id: String::new(),
-        time: origin + time,
-        shown: String::new(),
-        place: String::new(),
-    })
+    if let Some(column) = arguments.take("variance_by", written)? {
+        settings.take_variance_by(&column, selection);
+    }
+    Ok(())
 }
 
-/// `place` makes a target of a subject's origin and one of the times.
-fn crossed<T>(
-    given: &Given<'_>,
-    times: &[T],
-    table: &str,
-    place: impl Fn(f64, &T) -> Target,
-) -> Result<Predictions> {
-    check_room(given, times.len(), BYTES_PER_PREDICTION + BYTES_PER_TARGET)?;
-    let Subjects { ids, origins, .. } = given.subjects();
-    let targets = iproduct!(ids.iter().zip(origins), times).map(|((id, &origin), time)| Target {
-        id: id.clone(),
-        ..place(origin, time)
-    });
-    given.at(&targets.collect_vec(), table)
-}
-
-/// Running out of memory would end the interpreter too.
-fn check_room(given: &Given<'_>, times: usize, bytes_each: usize) -> Result<()> {
-    let subjects = given.subjects().ids.len();
-    let bytes = subjects.saturating_mul(times).saturating_mul(bytes_each);
-    let mut room = Vec::<u8>::new();
-    let reserved = room.try_reserve_exact(bytes);
-    drop(std::hint::black_box(room));
-    reserved.map_err(|_| {
-        bad_input!(
-            "predicting {subjects} subjects at {times} times needs about {} GB of memory; predict fewer at once",
-            bytes / 1_000_000_000 + 1
-        )
-    })
-}
-
-struct Positions(Vec<(String, usize)>);
+pub struct Positions(Vec<(String, usize)>);
 
 impl Positions {
-    fn of(data: &Data) -> Self {
+    pub fn of(data: &Data) -> Self {
         let positions = data.positions.iter().copied();
         Self(data.ids.iter().cloned().zip(positions).collect())
     }
 
     /// Subjects keep their order, though some may be dropped.
-    fn keep(self, subjects: &Subjects) -> Vec<usize> {
+    pub fn keep(self, subjects: &Subjects) -> Vec<usize> {
         let mut all = self.0.into_iter();
         let position = |id: &String| Some(all.find(|(other, _)| other == id)?.1);
         subjects.ids.iter().filter_map(position).collect()

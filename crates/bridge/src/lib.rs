@@ -27,24 +27,25 @@ mod fitting;
 mod frames;
 mod item;
 mod paper;
+mod predicting;
 mod simulate;
 mod studies;
+mod tables;
 
 #[doc(hidden)]
 pub use answers::{inquire, rates};
 pub use call::{Failure, News, Progress, call};
 pub use estimates::{curve_columns, estimates, prediction_columns, wrong_values};
 pub use figures::panel;
-#[doc(hidden)]
-pub use fitting::given_as;
-pub use fitting::{
-    FitArguments, at_fit_times, at_rows, at_times, given, on_grid, reading, reading_and_selection,
-};
+pub use fitting::{FitArguments, reading, reading_and_selection};
 #[doc(hidden)]
 pub use frames::{at_frame, roles, target_roles};
 #[doc(hidden)]
 pub use item::from_json;
 pub use item::{Item, record};
+#[doc(hidden)]
+pub use predicting::given_as;
+pub use predicting::{at_fit_times, at_times, given, on_grid};
 pub use roughcov_data::Language;
 #[doc(hidden)]
 pub use simulate::true_process;

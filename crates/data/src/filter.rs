@@ -40,15 +40,18 @@ impl Test<'_> {
     }
 }
 
-/// 1 and 1.0 are alike, but 01 is a name, and so are more digits than a double holds.
+/// 1 and 1.0 are alike, but 01 is a name, and so are more digits than a double holds. 1,000 could
+/// be either of two numbers, so it matches only itself.
 fn as_number(text: &str) -> Option<f64> {
     let is_padded = matches!(text.as_bytes(), [b'0', b'0'..=b'9', ..]);
     let is_numeral = !text.contains(char::is_alphabetic);
+    let may_be_grouped =
+        (text.split_once(',')).is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0");
     let number: f64 = text
         .parse()
         .or_else(|_| text.replace(',', ".").parse())
         .ok()?;
-    (is_numeral && !is_padded && number.abs() < 9e15).then_some(number)
+    (is_numeral && !is_padded && !may_be_grouped && number.abs() < 9e15).then_some(number)
 }
 
 /// A row must have one of a column's `=` values, and none of its `!=` values.
@@ -146,4 +149,15 @@ fn lacks(source: &Source, test: &Test<'_>) -> String {
             ""
         }
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::as_number;
+
+    #[test]
+    fn a_comma_that_may_group_thousands_is_no_decimal_mark() {
+        let found = ["1,000", "1,5", "0,125"].map(as_number);
+        assert_eq!(found, [None, Some(1.5), Some(0.125)]);
+    }
 }

@@ -42,19 +42,6 @@ impl Target {
     ) -> Result<Vec<Self>> {
         Ok(Targets::read(input, options, format, false)?.rows)
     }
-
-    /// As [`Self::read_all`], with the outcome of each from the column of values.
-    ///
-    /// # Errors
-    /// Also if there is no such column, or a cell of it cannot be read.
-    pub fn read_with_outcomes(
-        input: impl Into<Input>,
-        options: &ReadOptions,
-        format: &Format,
-    ) -> Result<(Vec<Self>, Vec<Outcome>)> {
-        let all = Targets::read(input, options, format, true)?;
-        Ok((all.rows, all.outcomes.unwrap_or_default()))
-    }
 }
 
 /// A table of targets, with all else that it says of them.
@@ -70,10 +57,10 @@ pub struct Targets {
 }
 
 impl Targets {
-    /// As [`Target::read_all`], or if it `needs_values`, as [`Target::read_with_outcomes`].
+    /// As [`Target::read_all`], with the outcome of each row if it `needs_values`.
     ///
     /// # Errors
-    /// As for those.
+    /// Also if those are needed, and there is no such column or a cell of it cannot be read.
     pub fn read(
         input: impl Into<Input>,
         options: &ReadOptions,

@@ -58,11 +58,6 @@ impl Times {
         Self(TimeLaw::TwoPhases)
     }
 
-    /// Half of the times equally spaced up to 0.9, and half from there to 1.
-    pub fn dense_end() -> Self {
-        Self(TimeLaw::DenseEnd)
-    }
-
     /// Independent, from the Beta distribution with shapes `a` and `b`.
     ///
     /// # Errors

@@ -11,7 +11,6 @@ from ._asking import as_numbers
 from ._calls import caller, encode, warn
 from ._fit import Fit
 from ._sources import source
-from ._tables import Table
 
 
 def fit(
@@ -200,8 +199,7 @@ def fit(
     with caller(threads, progress) as calling:
         analysis, positions = _lib.fit(curves.table, encode(curves.reading | settings), calling)
     labels = curves.labels.of_subjects(positions, lambda: _lib.ids(analysis))
-    # The rows of a file, or of a table made here from lists, mean nothing to the user.
-    if Table.of(data) is not None and len(rows := _lib.rows(analysis)):
+    if curves.has_own_rows and len(rows := _lib.rows(analysis)):
         labels = replace(labels, rows=rows - 1, index=getattr(data, "index", None))
     fitted = Fit._of(analysis, labels, threads)
     warn(fitted.warnings)

@@ -59,6 +59,8 @@ class Source:
     reading: dict[str, Any] = field(default_factory=dict)
     #: Which of a table's columns holds the times.
     time_at: int | None = None
+    #: The rows of a file, or of a table made here from lists, mean nothing to the user.
+    has_own_rows: bool = False
 
     def on(self, clock: Clock) -> Source:
         """With any dates that lack a zone in that of a fit's `clock`."""
@@ -198,7 +200,7 @@ def _from_table(table: Table, reading: dict[str, Any], fit: Analysis | None) -> 
     if time_at is not None:
         clock = Clock.of(table.column(time_at), *columns[time_at][1])
     labels = Labels(ids, clock, library=table.library, **names)
-    return Source((_NAME, columns), labels, reading, time_at)
+    return Source((_NAME, columns), labels, reading, time_at, has_own_rows=True)
 
 
 def _holds_lists(column: Vector) -> bool:

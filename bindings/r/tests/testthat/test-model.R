@@ -15,7 +15,7 @@ test_that("coefficients, their covariance and their intervals agree with the est
 })
 
 test_that("intervals at another level are those of a fit at that level", {
-  narrow <- quietly(update(fit, level = 0.8))
+  narrow <- quietly(update(fit, level = 0.8, trim = NULL))
   expect_equal(confint(fit, "variance", level = 0.8), confint(narrow, "variance"))
   expect_identical(colnames(confint(narrow, "noise_sd")), c("10 %", "90 %"))
   expect_equal(predict(fit, at = 0.5, level = 0.8), predict(narrow, at = 0.5))

@@ -154,3 +154,11 @@ test_that("a function has its fitted models, options and environment variables",
   }
   expect_equal(c(found(1, 0), found(2, 0), found(2, 10)), c(1, 2, 12))
 })
+
+test_that("a name counts if its assignment may not run, or if it is called", {
+  names_in <- function(code) roughcov:::uses(code)$names
+  expect_true("kern" %in% names_in(quote(function(grid, kern = 2) kern(grid))))
+  expect_true("h" %in% names_in(quote(switch(kind, p = h <- 1, q = h))))
+  expect_true("h" %in% names_in(quote(c(for (i in none) h <- i, h))))
+  expect_false("h" %in% names_in(quote(c(h <- 1, h))))
+})

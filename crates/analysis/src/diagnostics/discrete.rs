@@ -2,19 +2,20 @@
 
 use roughcov_estimator::Curve;
 
+use crate::settings::Transform;
 use crate::subjects::Subjects;
 
 /// Counts are small if half of them are at most this, and one in so many is 0.
 const SMALL: f64 = 4.0;
 const RAREST_ZERO: usize = 100;
 
-/// For values as they were read.
-pub fn warning(subjects: &Subjects) -> Option<String> {
-    let values = || subjects.curves.iter().flat_map(Curve::values);
-    if !values().all(|value| *value >= 0.0 && value.fract() == 0.0) {
+/// The values have been through `transform`.
+pub fn warning(subjects: &Subjects, transform: Transform) -> Option<String> {
+    let values = || (subjects.curves.iter().flat_map(Curve::values)).map(|&it| transform.undo(it));
+    if !values().all(|value| value >= 0.0 && value.fract() == 0.0) {
         return None;
     }
-    let up_to = |most: f64| values().filter(|&&value| value <= most).count();
+    let up_to = |most: f64| values().filter(|&value| value <= most).count();
     let (all, zeros) = (values().count(), up_to(0.0));
     let (what, other) = match () {
         () if zeros == 0 || zeros == all => return None,

@@ -1,7 +1,7 @@
 use roughcov_estimator::Curve;
 
 use super::survey::Survey;
-use crate::censoring::exact;
+use crate::observations::exact;
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 

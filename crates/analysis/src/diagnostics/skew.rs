@@ -6,7 +6,7 @@ use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 use statrs::statistics::Statistics;
 
 use super::strata::{Typical, cut};
-use crate::censoring::{Observation, observations};
+use crate::observations::{Observation, observations};
 
 /// In standard deviations. A value whose logarithm lies this far off is wrong, and not skewed.
 const WILD: f64 = 6.0;

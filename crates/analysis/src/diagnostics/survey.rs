@@ -6,8 +6,8 @@ use statrs::statistics::Statistics;
 
 use super::strata::{Point, Steps};
 use super::{outliers, skew};
-use crate::censoring::{curve_of, observations};
 use crate::notes::Outlier;
+use crate::observations::{curve_of, observations};
 use crate::sample::Ordered;
 use crate::settings::Transform;
 use crate::subjects::Subjects;

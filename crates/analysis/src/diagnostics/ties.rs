@@ -9,7 +9,7 @@ use roughcov_estimator::Censoring;
 
 use super::discrete;
 use super::evidence::Evidence;
-use crate::censoring::{exact, observations};
+use crate::observations::{exact, observations};
 
 /// Fewer subjects could start alike by chance.
 const FEWEST_SUBJECTS: usize = 5;
@@ -46,6 +46,7 @@ pub fn repeated_times(evidence: &Evidence<'_>) -> Option<String> {
             true => ", so any that are copies make the noise far too small",
             false => "",
         };
+        let copies = if copies == 0 { "none".to_owned() } else { copies.to_string() };
         format!("a subject's time is repeated in {repeats}, {copies} with the same value too; each counts as a measurement of its own{effect}")
     })
 }
@@ -119,7 +120,7 @@ pub fn heap_at_an_end(evidence: &Evidence<'_>) -> Option<String> {
             .then(|| Advice::set("estimator", "likelihood").to_string()),
     );
     // Counts heap up at 0 by nature.
-    (!heaps.is_empty() && discrete::warning(evidence.subjects).is_none()).then(|| {
+    (!heaps.is_empty() && discrete::warning(evidence.subjects, evidence.fit.transform).is_none()).then(|| {
         format!(
             "{}. If that is a limit of what can be measured, the mean and variance are biased where it is reached, and the paths may seem rough; \
              to allow for it, give {}",

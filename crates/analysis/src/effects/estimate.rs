@@ -73,6 +73,12 @@ impl Quantity {
                 ("change", None, Some((from, to)), None) => Self::Change(from, to),
                 ("area", None, Some((from, to)), None) => Self::Area(from, to),
                 ("peak", None, Some((from, to)), None) => Self::Peak(from, to),
+                _ if !Self::NAMES.contains(&what) => {
+                    let names = Self::NAMES.join(", ");
+                    return Err(bad_input!(
+                        "the quantity must be one of {names}, but is {what:?}"
+                    ));
+                }
                 (_, _, _, Some(_)) if what != "centiles" => {
                     return Err(bad_input!("{flag_centiles} is only for centiles"));
                 }

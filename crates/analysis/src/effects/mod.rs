@@ -1,5 +1,6 @@
 //! What covariates do: their effects and tests, each group's mean, and the numbers that papers report.
 
+mod calibration;
 mod census;
 mod centiles;
 pub mod coefficients;

@@ -4,6 +4,8 @@ use itertools::Itertools;
 use roughcov_chart::*;
 use roughcov_estimator::Interval;
 
+use super::drawn;
+use super::panels::{estimates, layers::Kind};
 use super::parts::{Time, caveat, figure, figure_on};
 use super::scale::Scale;
 use super::shown;
@@ -95,21 +97,13 @@ pub fn variance_parts(fit: &StoredFit) -> Option<Captioned> {
     ))
 }
 
-/// A function on the grid with its name and intervals, and whether it is never negative.
-type Function<'a> = (&'a str, &'a [f64], Option<&'a Interval>, bool);
+/// A function on the grid that is never negative, with its name and intervals.
+type Function<'a> = (&'a str, &'a [f64], Option<&'a Interval>);
 
 fn side_by_side(fit: &StoredFit, title: &str, functions: &[Function<'_>]) -> Figure {
     let time = Time::of(fit);
-    let one = |(&(name, values, ends, is_positive), colour): (&Function<'_>, _)| {
-        let marks = time.banded(values, ends, colour);
-        let zero = Mark::Dashed {
-            points: time.along(&vec![0.0; values.len()]),
-            colour: GREY,
-        };
-        let plot = match is_positive {
-            true => time.plot_from_zero(name, marks),
-            false => time.plot(name, [zero].into_iter().chain(marks).collect()),
-        };
+    let one = |(&(name, values, ends), colour): (&Function<'_>, _)| {
+        let plot = time.plot_from_zero(name, time.banded(values, ends, colour));
         let key = match ends {
             Some(_) => Key::new(
                 &format!("{name}, with pointwise {} band", fit.level_label()),
@@ -124,28 +118,29 @@ fn side_by_side(fit: &StoredFit, title: &str, functions: &[Function<'_>]) -> Fig
     figure(fit, title, legend, functions.len(), panels)
 }
 
-fn diffusion(fit: &StoredFit) -> Option<Function<'_>> {
-    let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
-    Some(("diffusion σ(t)", fit.diffusion.as_ref()?, ends, true))
-}
-
 pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
     let ends = fit.intervals().and_then(|all| all.noise_sd_curve.as_ref());
-    let noise = ("noise sd", fit.noise_sd_curve.as_deref()?, ends, true);
+    let noise = ("noise sd", fit.noise_sd_curve.as_deref()?, ends);
+    let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
+    let diffusion = ("diffusion σ(t)", fit.diffusion.as_deref()?, ends);
     Some(Captioned::new(
         "diffusion",
         "Over a short step dt, a curve moves at random by σ(t) times the square root of dt; σ is zero for smooth paths. Noise belongs to one measurement, and does not carry over to the next.",
-        side_by_side(
-            fit,
-            "The diffusion and the noise",
-            &[diffusion(fit)?, noise],
-        ),
+        side_by_side(fit, "The diffusion and the noise", &[diffusion, noise]),
     ))
 }
 
 pub fn drift(fit: &StoredFit) -> Option<Captioned> {
-    let ends = fit.intervals().and_then(|all| all.drift.as_ref());
-    let drift = ("drift a(t)", fit.drift.as_deref()?, ends, false);
+    let mut panels = [estimates::diffusion(fit).ok()?, estimates::drift(fit).ok()?];
+    for (panel, label) in panels
+        .iter_mut()
+        .zip(["diffusion σ(t)", "drift a(t), per unit of time"])
+    {
+        // The axis names the curve.
+        (panel.title, panel.y_label) = (String::new(), Some(label.to_owned()));
+        let lines = panel.layers.iter_mut().filter(|it| it.kind == Kind::Line);
+        lines.for_each(|it| it.label = None);
+    }
     let (title, doubt) = match fit.model {
         Some(_) => ("The diffusion and the drift", String::new()),
         None => (
@@ -156,9 +151,9 @@ pub fn drift(fit: &StoredFit) -> Option<Captioned> {
     Some(Captioned::new(
         "drift",
         &format!(
-            "A subject's distance X from the mean, read as dX = a(t) X dt + σ(t) dW. Where a is negative, subjects are drawn back to the mean. It means little where the variance is near zero.{doubt}"
+            "A subject's distance X from the mean, read as dX = a(t) X dt + σ(t) dW. Where a is negative, subjects are drawn back to the mean. It means little where the variance is near zero, and is not drawn at an end where that is under a tenth of its largest.{doubt}"
         ),
-        side_by_side(fit, title, &[diffusion(fit)?, drift]),
+        drawn::figure(fit, title, &panels),
     ))
 }
 

@@ -8,8 +8,8 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::scale::Scale;
 use crate::analysis::Analysis;
-use crate::censoring;
 use crate::notes::Outlier;
+use crate::observations;
 use crate::sample::{Ordered, spread};
 use crate::stored::StoredFit;
 
@@ -26,7 +26,7 @@ const NEGLIGIBLE: f64 = 0.001;
 pub const CENSORED: &str = "censored, at its limit";
 pub const WRONG: &str = "wrong value, at the edge if beyond";
 pub const REMAINING: &str = "subjects who have not left";
-pub const BIASED_SLOPES: &str = "the triangle's drift and diffusion are often far off, and by more than any band shows; the likelihood estimates both far better";
+pub const BIASED_SLOPES: &str = "the triangle's drift and diffusion are often far off, and even a wide band can miss them; on a schedule of visits there may be no band, unless the bandwidth is larger; the likelihood estimates both far better";
 pub const NORMALISED: &str = "normalised residual";
 pub const QUANTILE: &str = "standard normal quantile";
 
@@ -56,7 +56,7 @@ pub fn observations(analysis: &Analysis, curve: &Curve, origin: f64) -> Observat
     let (low, high) = analysis.fit.value_range.unwrap_or_default();
     let margin = 0.05 * (high - low);
     let (mut shown, mut counted) = (Observations::default(), Vec::new());
-    for (index, (time, value, side)) in censoring::observations(curve).enumerate() {
+    for (index, (time, value, side)) in observations::observations(curve).enumerate() {
         match wrong.binary_search(&index) {
             Ok(_) => shown
                 .wrong

@@ -18,7 +18,7 @@ use crate::coding::Coding;
 use crate::diagnostics::{Evidence, Survey, discrete, dropout, unequal};
 use crate::notes::{Notes, Warnings};
 use crate::sample::Ordered;
-use crate::settings::{Method, Settings};
+use crate::settings::{Method, Settings, Transform};
 use crate::subjects::Subjects;
 use crate::{censoring, effects, variance_by, wrong_values};
 
@@ -65,7 +65,9 @@ impl Analysis {
         if settings.estimator != Method::Likelihood {
             censoring::refuse_for_smoother(&subjects.curves, &notes.source)?;
         }
-        notes.warnings.extend(discrete::warning(&subjects));
+        notes
+            .warnings
+            .extend(discrete::warning(&subjects, Transform::None));
         subjects.censor(settings.limits())?;
         censoring::refuse_if_only_limits(&subjects.curves, &notes.source)?;
         subjects.transform(settings.transform, &notes.source)?;

@@ -66,28 +66,18 @@ impl Given<'_> {
         self.at_targets(targets, &[], None, table)
     }
 
-    /// As [`Self::at`] or [`Self::assess`], with the covariates that the table has too.
+    /// As [`Self::at`], with the covariates that the table has too.
+    ///
+    /// Any outcomes add `observed`, its `log_density`, and its `centile` given the subject's observations.
+    /// For a censored outcome they are of the limit, with the log probability beyond it; for a missing one NaN.
     pub fn at_rows(&self, all: &Targets, table: &str) -> Result<Predictions> {
         match &all.outcomes {
-            Some(outcomes) => self.assess_with(&all.rows, &all.covariates, outcomes, table),
+            Some(outcomes) => self.assess(&all.rows, &all.covariates, outcomes, table),
             None => self.at_targets(&all.rows, &all.covariates, None, table),
         }
     }
 
-    /// As [`Self::at`], and scores each prediction on the outcome of its target.
-    ///
-    /// That adds `observed`, its `log_density`, and its `centile` given the subject's observations. For
-    /// a censored outcome they are of the limit, with the log probability beyond it; for a missing one NaN.
-    pub fn assess(
-        &self,
-        targets: &[Target],
-        outcomes: &[Outcome],
-        table: &str,
-    ) -> Result<Predictions> {
-        self.assess_with(targets, &[], outcomes, table)
-    }
-
-    fn assess_with(
+    fn assess(
         &self,
         targets: &[Target],
         cells: &[Covariate],
@@ -220,17 +210,6 @@ impl Given<'_> {
         out: &mut dyn Write,
     ) -> Result<Vec<String>> {
         self.write_rows(targets, self.at(targets, table)?, out)
-    }
-
-    /// The same, for [`Self::assess`].
-    pub fn write_assessed(
-        &self,
-        targets: &[Target],
-        outcomes: &[Outcome],
-        table: &str,
-        out: &mut dyn Write,
-    ) -> Result<Vec<String>> {
-        self.write_rows(targets, self.assess(targets, outcomes, table)?, out)
     }
 
     /// Writes predictions at `targets` as CSV, and returns their warnings.

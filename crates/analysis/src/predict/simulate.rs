@@ -10,7 +10,7 @@ use roughcov_data::{Covariate, Target};
 use roughcov_estimator::Curve;
 
 use crate::analysis::Analysis;
-use crate::censoring::in_group;
+use crate::observations::in_group;
 use crate::output::write_table;
 use crate::settings::Transform;
 

@@ -11,9 +11,9 @@ use roughcov_base::text::as_written;
 use roughcov_data::{Covariate, Target};
 use roughcov_estimator::{Contrast, Curve};
 
-use crate::censoring::in_group;
 use crate::effects::factors::unseen;
 use crate::given::Given;
+use crate::observations::in_group;
 use crate::stored::StoredFit;
 
 /// The rows of one subject.

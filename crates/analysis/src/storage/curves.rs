@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use roughcov_estimator::{Censoring, Curve};
 use serde::{Deserialize, Serialize};
 
-use crate::censoring::{covariates, in_group};
+use crate::observations::{covariates, in_group};
 use crate::stored::StoredFit;
 use crate::subjects::Subjects;
 

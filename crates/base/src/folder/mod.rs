@@ -13,7 +13,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use anyhow::{Context, Result, ensure};
 
 pub use self::lock::Access;
-pub use self::pending::PendingFile;
+pub use self::pending::{PendingFile, remove as remove_file};
 use self::replacement::Replacement;
 use crate::bad_input;
 use crate::monitor::{Monitor, Silent};

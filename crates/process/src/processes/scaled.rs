@@ -29,7 +29,7 @@ impl Process for Scaled {
     }
 
     fn hurst(&self) -> Option<f64> {
-        self.process.hurst()
+        (self.process.hurst()).filter(|_| self.scale.constant() != Some(0.0))
     }
 
     fn diffusion(&self, time: f64) -> Option<f64> {

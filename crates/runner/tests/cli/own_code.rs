@@ -42,6 +42,18 @@ fn parameters_are_swept_sent_and_reused_one_by_one() {
 }
 
 #[test]
+fn a_parameter_can_become_a_sweep_though_a_metric_has_its_name() {
+    let sandbox = with_worker(&replying(r#""bins": 7"#), "parameters = { bins = 4 }");
+    sandbox.simulate("out");
+    let swept = edited(&sandbox.read("s.toml"), "bins = 4", "bins = [4, 8]");
+    sandbox.write("s.toml", swept);
+    sandbox.simulate("out");
+    let rows = sandbox.table("out/replications.parquet");
+    let first = rows.iter().find(|row| row["bins"] == "4").unwrap();
+    assert_eq!(number(first, "own_bins"), 7.0);
+}
+
+#[test]
 fn every_key_of_a_reply_is_measured_or_spoken_of() {
     let keys = r#""steps": $r, "n": 7, "knots": [1, 2], "seconds": 2.5, "metrics": {"odd": true}, "intervals": 1"#;
     let sandbox = with_worker(&replying(keys), "");

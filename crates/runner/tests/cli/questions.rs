@@ -155,6 +155,33 @@ fn held_out_values_fall_below_the_centiles_as_often_as_they_should() {
 }
 
 #[test]
+fn groups_that_are_far_apart_and_coded_as_numbers_are_each_judged_by_their_own_mean() {
+    let row = |(id, time, value): (u32, f64, f64)| {
+        format!(
+            "{id},{time},{},{}\n",
+            id % 2,
+            value + 30.0 * f64::from(id % 2)
+        )
+    };
+    let rows = String::from_iter(draw(scattered(5), 100, 1).into_iter().map(row));
+    let sandbox = Sandbox::new();
+    sandbox.write("data.csv", format!("id,time,arm,value\n{rows}"));
+    sandbox.succeed(
+        "fit data.csv --out fit --no-figures --formula value~time*arm|id --variance-by arm",
+    );
+    let medians = column(
+        &sandbox,
+        "estimate fit centiles --at 0.5 --by arm --centiles 50",
+        "estimate",
+    );
+    assert_close(&medians, &[0.0, 30.0], 0.4);
+
+    sandbox.write("new.csv", "id,time,arm,value\n1,0.8,1,33.5\n1,0.9,1,33.6\n");
+    let ran = sandbox.succeed("predict fit new.csv --times 0.5");
+    assert!(!ran.stderr.contains("wildly"), "{ran:#?}");
+}
+
+#[test]
 fn skewed_values_get_a_warning_until_they_are_transformed() {
     let skewed = changed(&draw(scattered(5), 200, 3), |(.., value)| {
         (0.6 * value).exp()

@@ -219,6 +219,9 @@ fn binary_values_and_small_counts_are_told_that_the_model_is_not_for_them() {
     let told = |value: fn(Visit) -> f64| fit(&changed(&visits, value), LIKELIHOOD).1;
     told(|visit| f64::from(visit.2 > 0.0)).says("all 0 or 1, and the model is not made for them");
     told(|visit| visit.2.exp().floor()).says("small counts, and the model is not made for them");
+    let counts = changed(&visits, |visit| visit.2.exp().floor());
+    let (_, ran) = fit(&counts, &format!("{LIKELIHOOD} --transform asinh"));
+    assert!(!ran.stderr.contains("--below"), "{ran:#?}");
     assert!(
         !told(|visit| (50.0 + 10.0 * visit.2).round())
             .stderr

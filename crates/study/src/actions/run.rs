@@ -14,7 +14,7 @@ use crate::simulation::Truths;
 use crate::store::checkpoint::{Index, Reader, Recorder};
 use crate::store::manifest::{self, Manifest, Timings};
 use crate::store::portable;
-use crate::store::rows::{FailureRow, SUMMARY_CSV, TABLE_FILES};
+use crate::store::rows::{SUMMARY_CSV, TABLE_FILES};
 use crate::summary::{Results, write_tables};
 
 /// A study whose tables and report are written.
@@ -120,7 +120,7 @@ impl Study {
         let folder = open_study_folder(root, Access::Exclusive, monitor)?;
         let summary = || std::fs::read(root.join(SUMMARY_CSV)).ok();
         let summary_before = summary();
-        let failed = complete(self, &folder, may_compute, monitor)?;
+        let (failed, first_failure) = complete(self, &folder, may_compute, monitor)?;
         let results = Results::read(root)?;
         report::write(&results, &folder, figures)?;
         let mut warnings = report::warnings(&results);
@@ -133,9 +133,6 @@ impl Study {
         if results.manifest.timings.fits_reused > 0 {
             warnings.extend(self.doubts());
         }
-        let failures = results.table::<FailureRow>()?.into_iter();
-        let mut failures = failures.filter(|row| !row.message.starts_with("the metric `"));
-        let first_failure = failures.next();
         Ok(Finished {
             overview: report::overview(&results),
             fits: results.fits(),
@@ -143,7 +140,7 @@ impl Study {
             computed: results.manifest.timings.fits_computed,
             reused: results.manifest.timings.fits_reused,
             failed,
-            first_failure: first_failure.map(|row| (row.method, row.message)),
+            first_failure,
         })
     }
 }
@@ -160,13 +157,14 @@ pub fn open_study_folder(root: &Path, access: Access, monitor: &dyn Monitor) -> 
     Ok(folder)
 }
 
-/// Computes what is missing, if allowed to, and writes the tables. Returns the number of failed fits.
+/// Computes what is missing, if allowed to, and writes the tables. Returns the number of failed fits,
+/// and the method and message of the first.
 pub fn complete(
     study: &Study,
     folder: &Folder,
     may_compute: bool,
     monitor: &dyn Monitor,
-) -> Result<u64> {
+) -> Result<(u64, Option<(String, String)>)> {
     let started = Instant::now();
     let truths = Truths::new(study, monitor)?;
     let mut index = Index::read(folder.root(), study, Reader::Assembler, monitor)?;
@@ -208,7 +206,7 @@ pub fn complete(
         manifest::FILE,
         serde_json::to_string_pretty(&Manifest::new(study, timings, files, remarks))? + "\n",
     )?;
-    Ok(failed)
+    Ok((failed, Plan { study, done }.first_failure(Shard::WHOLE)))
 }
 
 /// Computes a shard round by round, until no target Monte Carlo error asks for more. Returns the

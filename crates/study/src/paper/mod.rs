@@ -1,6 +1,7 @@
 //! One metric of a finished study, as a table or a figure for a paper.
 
 mod best;
+mod latex;
 mod markup;
 mod plot;
 mod table;

@@ -131,7 +131,7 @@ pub fn table(root: &Path, choice: &TableChoice) -> Result<PaperTable> {
 /// The error to two digits, and the mean to the same place.
 fn digits(mean: f64, error: Option<f64>) -> (String, Option<String>) {
     // An error that is only rounding would give the mean sixteen digits.
-    let Some(error) = error.filter(|error| *error > 1e-10 * mean.abs()) else {
+    let Some(error) = error.filter(|error| *error > 1e-7 * mean.abs()) else {
         return (significant(mean, 3), error.map(|_| "0".to_owned()));
     };
     let rounded: f64 = format!("{error:.1e}").parse().unwrap_or(error);
@@ -160,6 +160,7 @@ mod tests {
             (12345.6, Some(271.0), "12350 (270)"),
             (3.21e-9, Some(4.4e-10), "32.1e-10 (4.4e-10)"),
             (0.95, Some(1e-17), "0.950 (0)"),
+            (0.49999999993, Some(6.5e-11), "0.500 (0)"),
             (0.123456, None, "0.123 ()"),
         ] {
             let (mean, error) = digits(mean, error);

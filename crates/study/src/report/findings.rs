@@ -4,7 +4,7 @@ use anyhow::Result;
 use itertools::Itertools;
 use roughcov_base::text::{count, significant};
 
-use super::ademp::listed;
+use super::wording::listed;
 use crate::paper::{Aim, View, label, winners};
 use crate::store::rows::SummaryRow;
 use crate::summary::Results;

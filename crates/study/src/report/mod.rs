@@ -2,9 +2,11 @@
 
 mod ademp;
 mod findings;
+mod generation;
 mod pictures;
 mod tables;
 mod trouble;
+mod wording;
 
 use std::path::Path;
 

@@ -81,12 +81,7 @@ pub fn failures(page: &mut Page, results: &Results) -> Result<()> {
         )),
     }
     // The message of each ends with its own data set.
-    let cause = |row: &&FailureRow| {
-        (
-            row.method.clone(),
-            row.message.split("To repeat it").next().map(str::to_owned),
-        )
-    };
+    let cause = |row: &&FailureRow| (row.method.clone(), row.message.replace(&row.dataset, ""));
     let counts = rows.iter().counts_by(|row| cause(&row));
     for row in rows.iter().unique_by(cause) {
         page.paragraph(&format!(

@@ -43,6 +43,9 @@ pub fn rates(study: &Study, truths: &Truths, summaries: &[SummaryRow]) -> Vec<Ra
             .filter_map(|row| Some((row.cell.n as f64, row.mean?, row.mc_se)))
             .collect();
         let (slope, se) = log_log_slope(&points);
+        let is_gaussian = cell.process.gaussian
+            && CellKey::is_plain("paths", &cell.key.paths)
+            && CellKey::is_plain("arm_sd", &cell.key.arm_sd);
         Some(RateRow {
             cell: largest.cell.clone(),
             method: largest.method.clone(),
@@ -50,7 +53,7 @@ pub fn rates(study: &Study, truths: &Truths, summaries: &[SummaryRow]) -> Vec<Ra
             slope,
             se: se.filter(|_| !cell.is_coupled),
             theory: theory(&method.label, &largest.cell),
-            fully_observed: (cell.process.gaussian && largest.metric == "hs_error")
+            fully_observed: (is_gaussian && largest.metric == "hs_error")
                 .then(|| truths.of(cell).fully_observed_error(cell.key.n)),
         })
     };

@@ -13,6 +13,9 @@ use crate::figures::shown;
 use crate::stored::StoredFit;
 use crate::wording::percent;
 
+/// As a share of the largest.
+const LEAST_VARIANCE: f64 = 0.1;
+
 pub fn mean(fit: &StoredFit, scale: &Scale) -> Panel {
     let mut panel = Panel::over_time(fit, scale.title(), &scale.label);
     let all = fit.intervals();
@@ -46,7 +49,16 @@ pub fn diffusion(fit: &StoredFit) -> Result<Panel> {
 
 pub fn drift(fit: &StoredFit) -> Result<Panel> {
     let ends = fit.intervals().and_then(|all| all.drift.as_ref());
-    coefficient(fit, "Drift", fit.drift.as_deref(), ends)
+    let mut panel = coefficient(fit, "Drift", fit.drift.as_deref(), ends)?;
+    // It is a slope over the variance, and would dwarf the rest where that vanishes.
+    let variance = fit.variance();
+    let least = LEAST_VARIANCE * variance.iter().copied().fold(0.0, f64::max);
+    let seen = (fit.grid.iter().zip(&variance)).filter(|(_, variance)| **variance >= least);
+    if let Some(ends) = seen.map(|(time, _)| *time).minmax().into_option() {
+        panel.within(0, ends);
+    }
+    panel.zero_line();
+    Ok(panel)
 }
 
 /// One of the equation that the curves follow.

@@ -2,7 +2,7 @@
 
 mod checks;
 pub mod effects;
-mod estimates;
+pub mod estimates;
 pub mod layers;
 pub mod spread;
 mod subjects;

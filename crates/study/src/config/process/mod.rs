@@ -268,8 +268,10 @@ fn read_sde(section: &mut Section<'_>, _: Option<&Path>) -> Result<NamedProcess>
     let diffusion = section.one("diffusion", Some(1.into()), profile)?;
     let mean = section.one("start_mean", Some(0.into()), number(-1e6..=1e6))?;
     let sd = section.one("start_sd", Some(0.into()), number(0.0..=1e6))?;
-    let name =
-        format!("sde(drift={drift}, diffusion={diffusion}, start_mean={mean}, start_sd={sd})");
+    let start = [("start_mean", mean), ("start_sd", sd)].into_iter();
+    let start = start.filter(|(_, value)| *value != 0.0);
+    let start = String::from_iter(start.map(|(key, value)| format!(", {key}={value}")));
+    let name = format!("sde(drift={drift}, diffusion={diffusion}{start})");
     let process = Sde::new(drift, diffusion, mean, sd).map_err(|error| refusal(section, error))?;
     Ok(NamedProcess::plain(name, Arc::new(process)))
 }

@@ -44,6 +44,13 @@ impl Process for Pooled {
         self.0[0].1.mean(time)
     }
 
+    fn hurst(&self) -> Option<f64> {
+        self.0
+            .iter()
+            .filter_map(|(_, part)| part.hurst())
+            .reduce(f64::min)
+    }
+
     fn diffusion(&self, time: f64) -> Option<f64> {
         let squares =
             (self.0.iter()).map(|(weight, part)| Some(weight * part.diffusion(time)?.powi(2)));

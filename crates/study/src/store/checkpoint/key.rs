@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Cell, Study};
+use crate::config::{Cell, Method, Study};
 use crate::store::manifest::BUILD;
 
 /// Stands for everything but the replication number that a fit's result depends on.
@@ -22,10 +22,11 @@ impl Key {
             let hash = blake3::hash(format!("{shared} {identity}").as_bytes());
             Self(std::array::from_fn(|index| hash.as_bytes()[index]))
         };
-        study
-            .methods
-            .iter()
-            .map(|method| key(method.identity(cell.key.n)))
-            .collect()
+        // A reply's metric is renamed if a swept setting has its name.
+        let swept = study.sweeps.columns().join(" ");
+        let of_method = |method: &Method| {
+            key(method.identity(cell.key.n) + method.command().map_or("", |_| &swept))
+        };
+        study.methods.iter().map(of_method).collect()
     }
 }

@@ -71,5 +71,5 @@ pub fn list(root: &Path) -> Result<Vec<Checkpoint>> {
 }
 
 pub fn remove(path: &Path) -> Result<()> {
-    fs::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))
+    roughcov_base::remove_file(path).with_context(|| format!("cannot remove {}", path.display()))
 }
