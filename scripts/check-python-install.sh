@@ -13,7 +13,8 @@ trap 'rm -rf "$scratch"' EXIT
 # Sources are unpacked under TMPDIR, and Cargo looks for settings in the folders above them.
 export TMPDIR=$scratch
 mkdir "$scratch/.cargo"
-cp "$repository/.ci/quick.toml" "$scratch/.cargo/config.toml"
+# Two small fits need no optimising at all.
+printf 'roughcov-%s.opt-level = 0\n' chart estimator process | cat "$repository/.ci/quick.toml" - >"$scratch/.cargo/config.toml"
 # Sharing the target folder saves compiling the dependencies again.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 
