@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use itertools::Itertools;
+use roughcov_base::text::shortened;
 use roughcov_base::{PendingFile, bad_input};
 
 use crate::axis::Axis;
@@ -175,7 +176,7 @@ impl Trellis {
 
     fn frame(&self, area: Area) -> Frame<'static> {
         let (x, y) = (
-            Axis::marked("", self.ticks.clone()),
+            Axis::marked("", self.ticks_within(area)),
             if self.is_log {
                 Axis::log("")
             } else {
@@ -188,6 +189,24 @@ impl Trellis {
             x.scale(<[f64; 2]>::from(self.limits()), 0),
             y.scale(self.levels(), most_ticks),
         )
+    }
+
+    /// A number that does not fit can be left out, but each category needs its name, however short.
+    fn ticks_within(&self, area: Area) -> Vec<(f64, String)> {
+        let (first, last) = self.limits();
+        let room = area.width() / (last - first);
+        let fits =
+            |name: &String| self.is_joined || 0.8 * text_width(name, TICK_SIZE) + 4.0 <= room;
+        let fitted = |(place, name): &(f64, String)| {
+            let mut ever_shorter = (4..=name.chars().count())
+                .rev()
+                .map(|most| shortened(name, most));
+            (
+                *place,
+                ever_shorter.find(fits).unwrap_or_else(|| name.clone()),
+            )
+        };
+        self.ticks.iter().map(fitted).collect()
     }
 
     fn levels(&self) -> impl Iterator<Item = f64> {
