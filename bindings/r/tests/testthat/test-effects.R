@@ -27,7 +27,9 @@ test_that("under a random intercept, a whole fit's test is close to nlme's exact
   drawn$value <- drawn$value + 0.2 * (drawn$id %% 2)
   ours <- roughcov(value ~ time + arm | id, drawn, tails = "normal", grid = 5)
   theirs <- summary(nlme::lme(value ~ factor(time) + arm, drawn, ~ 1 | id))$tTable["arm1", ]
-  expect_equal(ours$effects[["arm[1]"]]$estimate, theirs[["Value"]], tolerance = 1e-2)
+  # The other covariances in the average weigh the visits a little differently.
+  apart <- ours$effects[["arm[1]"]]$estimate - theirs[["Value"]]
+  expect_lt(abs(apart), theirs[["Std.Error"]] / 20)
   expect_equal(ours$tests$arm$p_any, theirs[["p-value"]], tolerance = 1e-1)
   expect_equal(ours$tests$arm$df, theirs[["DF"]], tolerance = 1e-3)
 })
