@@ -200,7 +200,7 @@ impl Trellis {
         let fitted = |(place, name): &(f64, String)| {
             let mut ever_shorter = (4..=name.chars().count())
                 .rev()
-                .map(|most| shortened(name, most));
+                .map(|most| shortened(name, most).into_owned());
             (
                 *place,
                 ever_shorter.find(fits).unwrap_or_else(|| name.clone()),
