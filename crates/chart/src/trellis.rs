@@ -195,8 +195,7 @@ impl Trellis {
     fn ticks_within(&self, area: Area) -> Vec<(f64, String)> {
         let (first, last) = self.limits();
         let room = area.width() / (last - first);
-        let fits =
-            |name: &String| self.is_joined || 0.8 * text_width(name, TICK_SIZE) + 4.0 <= room;
+        let fits = |name: &String| self.is_joined || text_width(name, TICK_SIZE) + 4.0 <= room;
         let fitted = |(place, name): &(f64, String)| {
             let mut ever_shorter = (4..=name.chars().count())
                 .rev()
