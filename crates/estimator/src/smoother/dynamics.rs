@@ -62,7 +62,7 @@ impl Dynamics {
     }
 
     /// A bandwidth that suits a surface flattens its slopes, in proportion to its width. So this and a
-    /// `narrow` fit are carried on to a width of zero, as in the jackknife of Schucany and Sommers (1977).
+    /// `narrow` fit are carried on to a width of zero: an extrapolation in the manner of Richardson.
     pub fn unbiased(&self, narrow: &Self) -> Self {
         let at_zero = |wide: &[f64], narrow: &[f64]| {
             let each = wide.iter().zip(narrow);
