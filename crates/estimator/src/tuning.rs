@@ -127,6 +127,8 @@ pub(crate) const ENOUGH_RISE: f64 = 0.15;
 /// A shortfall of d leaves the parameters within sqrt(2 d) standard errors of the top.
 /// Models that are behind the best may stop sooner, as their weight falls.
 pub(crate) const SHORTFALL: f64 = 0.02;
+/// The top of a sample of an eighth of the data falls short by about this much.
+pub(crate) const FAR_FROM_THE_TOP: f64 = 100.0;
 /// How far above the present point the quadratic picture of the top is trusted.
 pub(crate) const TRUSTED_RISE: f64 = 2.0;
 pub(crate) const FIRST_DAMPING: f64 = 0.3;
@@ -139,7 +141,7 @@ pub(crate) const NEW_FACTOR_STIFFNESS: f64 = 1e-4;
 pub(crate) const NEW_FACTOR_VARIANCE: f64 = 0.3;
 /// A part that is added to a fitted model starts this many standard deviations below its prior's centre.
 pub(crate) const NEW_PART: f64 = 1.0;
-/// With so many observations no single value bends a fit, so one fit can start from another.
+/// With so many observations no ordinary value bends a fit.
 pub(crate) const STEADY_ABOVE: usize = 10_000;
 
 // Bias and tails, tuned on the study `coverage`, and on simulations like those of `tails`.

@@ -109,7 +109,10 @@ impl Checks {
         let sample: Vec<&Curve> = sample.into_iter().step_by(stride).collect();
         let [mut means, mut variances, mut pairs] = terms(&Arc::new(model.clone()), &sample)?;
         for terms in [&mut means, &mut variances, &mut pairs] {
-            terms.sort_by(|a, b| a.at.total_cmp(&b.at));
+            // Moving whole terms would cost more than finding them.
+            let mut order: Vec<_> = terms.iter().map(|term| term.at).zip(0..).collect();
+            order.sort_by(|a: &(f64, usize), b| a.0.total_cmp(&b.0));
+            *terms = order.iter().map(|&(_, index)| terms[index]).collect();
             // Where many values are limits, the others are no fair sample.
             let is_fair =
                 |stretch: &&[Term]| average(stretch, |term| f64::from(term.is_gap)) < FEW_LIMITS;

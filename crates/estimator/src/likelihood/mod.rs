@@ -1,6 +1,7 @@
 //! How the model is fitted: the [`solver`] gives one model's likelihood, [`fitting`] maximises it
 //! and searches the models, and [`posterior`] averages them and says how sure that is.
 
+mod chunk;
 mod estimator;
 mod fit;
 mod fitting;

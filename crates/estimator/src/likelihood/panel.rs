@@ -1,177 +1,34 @@
-//! Standardised curves, four to a vector, with everything that no parameter changes.
-
-use std::ops::Range;
+//! The data of a fit, with everything that no parameter changes.
 
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
+use super::chunk::{Batches, Chunk, Standardised, pieces};
 use super::pilot::{Pilot, Row};
 use super::problem::MeanProblem;
 use super::screened::Screened;
-use crate::model::basis::Bases;
+use crate::model::basis::{BENDS, Bases};
 use crate::model::blocks::Blocks;
-use crate::model::cells::cell_of;
 use crate::model::effects::Effects;
 use crate::model::layout::Extent;
 use crate::model::parts::noise::NOISE_FLOOR;
-use crate::model::state::{Batch, LANES, Visit};
-
 use crate::model::{Member, Stored};
-use crate::numerics::lanes::Four;
 use crate::numerics::spare::Spare;
-use crate::numerics::spline::evaluate;
-
 use crate::predict::Site;
-use crate::{Curve, Error, Model, Tails};
+use crate::{Error, Model, Tails};
 
-/// Visits in a piece of work. It is fixed, so sums are taken in one order on any number of threads.
-const CHUNK: usize = 512;
+/// With more observations, the factors' shapes would take half of a fit's memory. Only the lines are kept
+/// then, and the others are worked out when they are needed.
+const MOST_WITH_SHAPES: usize = 200_000;
+/// The share of the chunks in a sample.
+const ONE_IN: usize = 8;
 /// The filter's rounding, as a share of the largest variance.
 const PRECISION: f64 = 1e-13;
 
 pub(super) const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no finite maximum");
 
-/// Consecutive batches, which one thread works through.
-pub(super) struct Chunk {
-    visits: Vec<Visit>,
-    shapes: Vec<Four>,
-    covariates: Vec<Four>,
-    batches: Vec<Range<usize>>,
-}
-
-impl Chunk {
-    fn new(curves: &[Standardised], panel: &Panel) -> Self {
-        let Panel {
-            data,
-            bases,
-            blocks,
-            pilot,
-            ..
-        } = panel;
-        let (coefficients, mut row) = (&blocks.shapes * &pilot.coordinates, Row::new());
-        let (width, covariates) = (bases.factor.size(), data.coding.width());
-        let length = |batch: &[Standardised]| batch[batch.len() - 1].times.len();
-        let total = curves.chunks(LANES).map(length).sum();
-        let mut chunk = Self {
-            visits: vec![bytemuck::Zeroable::zeroed(); total],
-            shapes: vec![Four::ZERO; total * width],
-            covariates: vec![Four::ZERO; total * covariates],
-            batches: Vec::new(),
-        };
-        let mut start = 0;
-        for batch in curves.chunks(LANES) {
-            for (lane, curve) in batch.iter().enumerate() {
-                let times = curve.times;
-                for (index, &time) in times.iter().enumerate() {
-                    let visit = &mut chunk.visits[start + index];
-                    visit.gap.0[lane] = time - times[index.saturating_sub(1)];
-                    if let Some(clock) = &bases.clock {
-                        let reading = |time| evaluate(clock, bases.scale.knots.at(time));
-                        visit.clock_gap.0[lane] =
-                            reading(time) - reading(times[index.saturating_sub(1)]);
-                    }
-
-                    let (cell, into_cell) = cell_of(time);
-                    (visit.cell[lane], visit.into_cell.0[lane]) = (cell as u8, into_cell);
-                    row.clear();
-                    curve.write_row(index, (data, bases, blocks), &mut row);
-                    let (first, splines) = (row[0].0, [0, 1, 2, 3].map(|k| row[k].1));
-                    let (site, scale) = curve.site(index);
-                    let residual = (site.value - pilot.offset) / pilot.scale
-                        - row
-                            .iter()
-                            .map(|&(column, x)| x * coefficients[column])
-                            .sum::<f64>();
-                    let slots = &mut chunk.covariates[(start + index) * covariates..];
-                    for (slot, z) in slots
-                        .iter_mut()
-                        .zip(data.coding.code(curve.curve.covariates(index)))
-                    {
-                        slot.0[lane] = z / scale;
-                    }
-                    // A subject's weight divides both sides of the equation of its mean.
-                    (visit.first_mean_spline[lane], visit.mean_splines[lane]) =
-                        (first as u8, splines.map(|value| value / scale));
-                    (visit.value.0[lane], visit.inflation.0[lane]) =
-                        (residual / scale, site.inflation);
-                    visit.extra.0[lane] = site.extra / pilot.scale / pilot.scale;
-                    for (slot, value) in visit.scale.iter_mut().zip(bases.scale.at(time)) {
-                        slot.0[lane] = value;
-                    }
-                    visit.scale[0].0[lane] = 1.0;
-                    let shapes = &mut chunk.shapes[(start + index) * width..];
-                    for (slot, value) in shapes.iter_mut().zip(bases.factor.at(time)) {
-                        slot.0[lane] = value;
-                    }
-                }
-            }
-            chunk.batches.push(start..start + length(batch));
-            start += length(batch);
-        }
-        chunk
-    }
-
-    pub fn batches(&self) -> impl Iterator<Item = Batch<'_>> {
-        let [width, covariates] =
-            [&self.shapes, &self.covariates].map(|all| all.len() / self.visits.len());
-        self.batches.iter().map(move |range| Batch {
-            visits: &self.visits[range.clone()],
-            shapes: &self.shapes[range.start * width..range.end * width],
-            covariates: &self.covariates[range.start * covariates..range.end * covariates],
-        })
-    }
-}
-
 /// A subject's sites and its scale, unless its values are taken as they are.
 pub(super) type Treatment = Option<Box<(Vec<Site>, f64)>>;
-
-struct Standardised<'a> {
-    /// In [0, 1].
-    times: &'a [f64],
-    curve: &'a Curve,
-    treatment: &'a Treatment,
-    is_weighted: bool,
-}
-
-impl Standardised<'_> {
-    /// The mean's four splines, and then the effects.
-    fn write_row(
-        &self,
-        index: usize,
-        (data, bases, blocks): (&Screened, &Bases, &Blocks),
-        row: &mut Row,
-    ) {
-        let (first, splines) = bases.mean.knots.at(self.times[index]);
-        row.extend((first..).zip(splines));
-        let mut level = blocks.splines();
-        for (z, &width) in data
-            .coding
-            .code(self.curve.covariates(index))
-            .zip(&blocks.widths)
-        {
-            row.extend(
-                (level..level + width)
-                    .zip(bases.factor.at(self.times[index]).map(|shape| z * shape)),
-            );
-            level += width;
-        }
-    }
-
-    /// With the subject's scale.
-    fn site(&self, index: usize) -> (Site, f64) {
-        match self.treatment.as_deref() {
-            None => (Site::exact(self.curve.values()[index]), 1.0),
-            Some((sites, scale)) if self.is_weighted => (sites[index], *scale),
-            Some((sites, _)) => (
-                Site {
-                    inflation: 1.0,
-                    ..sites[index]
-                },
-                1.0,
-            ),
-        }
-    }
-}
 
 pub(super) struct Panel<'a> {
     pub data: &'a Screened<'a>,
@@ -183,6 +40,8 @@ pub(super) struct Panel<'a> {
     /// If these curves are one group of several, what the others say of the mean.
     pub others: Option<MeanProblem>,
     pub spare: Spare,
+    /// How many of the factors' shapes each visit keeps.
+    pub kept_shapes: usize,
     chunks: Vec<Chunk>,
 }
 
@@ -204,7 +63,11 @@ impl<'a> Panel<'a> {
         };
         let pilot = Pilot::new(&blocks, &lengths, write_row, values.collect())?;
         let rounding = (data.rounding_sd / pilot.scale).powi(2);
-        let panel = Self {
+        let mut panel = Self {
+            kept_shapes: match times.len() {
+                ..=MOST_WITH_SHAPES => bases.factor.size(),
+                _ => BENDS,
+            },
             data,
             others: None,
             spare: Spare::default(),
@@ -221,17 +84,13 @@ impl<'a> Panel<'a> {
             blocks,
             pilot,
         };
-        Ok(panel.filled(&curves))
-    }
-
-    /// Frees its memory, of which a large panel takes most. It is of no use until it is renewed.
-    pub fn release(&mut self) {
-        self.chunks = Vec::new();
+        panel.fill(&curves);
+        Ok(panel)
     }
 
     pub fn renew(&mut self, treatments: &[Treatment]) -> Result<(), Error> {
-        self.release();
-        *self = self.of(self.data, treatments, false)?;
+        let times = unit_times(self.data)?;
+        self.fill(&standardised(self.data, &times, treatments, false));
         Ok(())
     }
 
@@ -243,29 +102,44 @@ impl<'a> Panel<'a> {
         is_weighted: bool,
     ) -> Result<Self, Error> {
         let times = unit_times(data)?;
-        let empty = Self {
+        let mut panel = Self {
             data,
             curves: data.curves.len(),
+            ..self.with_chunks(Vec::new())
+        };
+        panel.fill(&standardised(data, &times, treatments, is_weighted));
+        Ok(panel)
+    }
+
+    /// A part of a large panel, good only for finding a start.
+    pub fn sample(&self) -> Option<Self> {
+        let some = self.chunks.iter().skip(ONE_IN / 2).step_by(ONE_IN).cloned();
+        (self.data.is_steady() && self.chunks.len() >= ONE_IN)
+            .then(|| self.with_chunks(some.collect()))
+    }
+
+    fn with_chunks(&self, chunks: Vec<Chunk>) -> Self {
+        Self {
             others: self.others.clone(),
             spare: Spare::default(),
             bases: self.bases.clone(),
             blocks: self.blocks.clone(),
             pilot: self.pilot.clone(),
-            chunks: Vec::new(),
+            chunks,
             ..*self
-        };
-        Ok(empty.filled(&standardised(data, &times, treatments, is_weighted)))
+        }
     }
 
-    fn filled(mut self, curves: &[Standardised]) -> Self {
+    fn fill(&mut self, curves: &[Standardised]) {
+        // A large panel takes most of the memory, so the old chunks go first.
+        self.chunks.clear();
         self.chunks = match pieces(curves)[..] {
-            [only] => vec![Chunk::new(only, &self)],
+            [only] => vec![Chunk::new(only, self)],
             ref all => all
                 .par_iter()
-                .map(|piece| Chunk::new(piece, &self))
+                .map(|piece| Chunk::new(piece, self))
                 .collect(),
         };
-        self
     }
 
     /// What these curves alone say of the mean, from a problem of this panel.
@@ -304,8 +178,13 @@ impl<'a> Panel<'a> {
         Model::try_from(stored).map_err(|_| NO_MAXIMUM)
     }
 
-    /// What `work` finds in each chunk, one after another.
-    pub fn collect<T: Send>(&self, work: impl Fn(&Chunk) -> Vec<T> + Sync + Send) -> Vec<T> {
+    /// What `work` finds in each chunk, one after another. It needs so many of the factors' `shapes`.
+    pub fn collect<T: Send>(
+        &self,
+        shapes: usize,
+        work: impl Fn(Batches) -> Vec<T> + Sync,
+    ) -> Vec<T> {
+        let work = |chunk: &Chunk| self.within(chunk, shapes, &work);
         match &self.chunks[..] {
             [only] => work(only),
             chunks => chunks.par_iter().flat_map_iter(work).collect(),
@@ -315,15 +194,21 @@ impl<'a> Panel<'a> {
     /// Adds up what `work` finds in each chunk, in a fixed order.
     pub fn sum<const N: usize>(
         &self,
-        work: impl Fn(&Chunk) -> [DMatrix<f64>; N] + Sync + Send,
+        shapes: usize,
+        work: impl Fn(Batches) -> [DMatrix<f64>; N] + Sync,
     ) -> [DMatrix<f64>; N] {
-        sum_halves(&self.chunks, &work)
+        sum_halves(&self.chunks, &|chunk| self.within(chunk, shapes, &work))
+    }
+
+    fn within<T>(&self, chunk: &Chunk, shapes: usize, work: impl FnOnce(Batches) -> T) -> T {
+        let width = self.blocks.widths.iter().copied().fold(shapes, usize::max);
+        chunk.with_shapes(&self.bases.factor, width, work)
     }
 }
 
 fn sum_halves<const N: usize>(
     chunks: &[Chunk],
-    work: &(impl Fn(&Chunk) -> [DMatrix<f64>; N] + Sync),
+    work: &(dyn Fn(&Chunk) -> [DMatrix<f64>; N] + Sync),
 ) -> [DMatrix<f64>; N] {
     if let [chunk] = chunks {
         return work(chunk);
@@ -358,20 +243,4 @@ fn standardised<'a>(
             is_weighted,
         });
     each.collect()
-}
-
-fn pieces<'a>(curves: &'a [Standardised<'a>]) -> Vec<&'a [Standardised<'a>]> {
-    let (mut pieces, mut rest) = (Vec::new(), curves);
-    while !rest.is_empty() {
-        let mut visits = 0;
-        let batches = rest.chunks(LANES).take_while(|batch| {
-            let has_room = visits < CHUNK;
-            visits += batch[batch.len() - 1].times.len();
-            has_room
-        });
-        let piece;
-        (piece, rest) = rest.split_at(batches.map(<[_]>::len).sum());
-        pieces.push(piece);
-    }
-    pieces
 }

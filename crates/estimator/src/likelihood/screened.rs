@@ -8,7 +8,7 @@ use crate::model::known::Known;
 use crate::model::terms::{Coding, Term};
 use crate::observations::Clock;
 use crate::observations::ties::{common_values, copied_rows, recording_step, rounding_sd};
-use crate::tuning::COMMON_LAG;
+use crate::tuning::{COMMON_LAG, STEADY_ABOVE};
 use crate::{Censoring, Curve, Error, Grid};
 
 /// One subject goes on the group's mean, and a covariance needs two more.
@@ -124,6 +124,11 @@ impl<'a> Screened<'a> {
             })
         };
         (0..=last).map(one).collect()
+    }
+
+    /// Whether no ordinary value can bend a fit, so that one fit may start from another.
+    pub fn is_steady(&self) -> bool {
+        self.times.len() > STEADY_ABOVE
     }
 
     /// The first time, unless everyone had the same value earlier.

@@ -22,7 +22,7 @@ struct Case {
     parameters: DVector<f64>,
 }
 
-/// Every kind of part, on curves of 1 to 40 observations with ties.
+/// Every kind of part, on curves of 1 to 50 observations with ties.
 fn cases() -> impl Iterator<Item = Case> {
     let structures = [
         (Some(false), Rough::Drifting, 1, 2),
@@ -43,7 +43,7 @@ fn cases() -> impl Iterator<Item = Case> {
                 let values: Vec<f64> = (0..length).map(|_| rng.random()).collect();
                 Curve::new(&times, &values).unwrap()
             };
-            let curves = &*[1, 1, 2, 3, 3, 4, 5, 6, 9, 17, 40]
+            let curves = &*[1, 1, 2, 3, 3, 4, 5, 6, 9, 17, 50]
                 .map(curve)
                 .to_vec()
                 .leak();
@@ -258,6 +258,19 @@ fn the_restricted_gradient_agrees_with_finite_differences() {
                 .map(|moved| curvature(&moved).half_log_determinant());
             assert!((found + (up - down) / (2.0 * STEP)).abs() < 1e-7);
         }
+    }
+}
+
+#[test]
+fn shapes_that_are_worked_out_again_give_the_same_derivatives() {
+    for mut case in cases() {
+        let mean = case.shift();
+        let kept = case.point().derivatives(mean.as_slice());
+        case.panel.kept_shapes = 2;
+        case.panel.renew(&vec![None; case.curves.len()]).unwrap();
+        let found = case.point().derivatives(mean.as_slice());
+        assert!((found.gradient - &kept.gradient).amax() < 1e-10 * kept.gradient.amax());
+        assert!((found.information - &kept.information).amax() < 1e-10 * kept.information.amax());
     }
 }
 

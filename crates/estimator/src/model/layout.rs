@@ -2,9 +2,11 @@
 
 use super::basis::Bases;
 use super::member::Member;
+use super::parts::{Adjoint, Part};
 use super::parts::{factors::Factors, fractional::Fractional, local::Local, noise::Noise, rough};
 use super::prior::Prior;
 use super::state::MOVING;
+use crate::numerics::lanes::Four;
 use crate::tuning::{FADING_LINE, LINE};
 
 /// The form of the rough part.
@@ -49,7 +51,7 @@ pub(crate) struct Layout {
     pub noise: Noise,
     pub local: Option<Local>,
     pub rough: Option<rough::Rough>,
-    /// It has states of its own, so it is no [`Part`](super::parts::Part).
+    /// It has states of its own, so it is no [`Part`].
     pub fractional: Option<Fractional>,
     pub factors: Factors,
     pub size: usize,
@@ -102,6 +104,11 @@ impl Layout {
 
     pub fn states(&self) -> usize {
         MOVING + self.factors.ranges.len()
+    }
+
+    #[inline(always)]
+    pub fn subtract_traces(&self, at: &Adjoint, scores: &mut [Four]) {
+        each_part!(part in [&self] { part.subtract_traces(at, scores) });
     }
 
     /// The covariance that these parameters describe, with all the weight.

@@ -5,6 +5,8 @@
 
 use nalgebra::DMatrix;
 
+use crate::numerics::lanes::Four;
+
 /// The process at some increasing times. Each list holds a row for each time.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Path {
@@ -76,6 +78,7 @@ pub(crate) struct Transition {
 }
 
 impl Transition {
+    #[inline(always)]
     pub fn advance(&self, state: &mut [f64]) {
         self.apply(state, 1.0);
     }
@@ -129,9 +132,15 @@ impl Transition {
     }
 }
 
+/// In four sums, so that no term waits for the one before it.
+#[inline(always)]
 pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
-    first
-        .iter()
-        .zip(second)
-        .fold(0.0, |sum, (a, b)| sum + a * b)
+    let length = first.len().min(second.len());
+    let ((fours, rest), (others, last)) =
+        (first[..length].as_chunks(), second[..length].as_chunks());
+    let mut sums = Four::ZERO;
+    for (&a, &b) in fours.iter().zip(others) {
+        sums += Four(a) * Four(b);
+    }
+    (rest.iter().zip(last)).fold(sums.sum(), |sum, (a, b)| sum + a * b)
 }

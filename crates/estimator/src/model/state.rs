@@ -4,6 +4,8 @@
 //!
 //! with loadings z and transitions T that the parts fill in.
 
+use std::ops::Range;
+
 use super::basis::SCALE_SIZE;
 use super::cells::CELLS;
 use crate::numerics::lanes::Four;
@@ -51,10 +53,31 @@ impl Visit {
 #[derive(Clone, Copy)]
 pub(crate) struct Batch<'a> {
     pub visits: &'a [Visit],
-    /// The factor basis at each visit.
+    /// The first `width` shapes of the factor basis at each visit.
     pub shapes: &'a [Four],
+    pub width: usize,
     /// The coded covariates at each visit.
     pub covariates: &'a [Four],
+}
+
+impl<'a> Batch<'a> {
+    pub fn part(self, visits: Range<usize>) -> Self {
+        let of = |all: &'a [Four]| {
+            let width = all.len() / self.visits.len();
+            &all[visits.start * width..visits.end * width]
+        };
+        Self {
+            shapes: of(self.shapes),
+            covariates: of(self.covariates),
+            visits: &self.visits[visits],
+            ..self
+        }
+    }
+
+    #[inline(always)]
+    pub fn shapes_at(&self, index: usize) -> &'a [Four] {
+        &self.shapes[index * self.width..][..self.width]
+    }
 }
 
 /// The model at one visit, and what the filter learns there.

@@ -12,7 +12,7 @@ pub(crate) trait Lanes: Copy + AddAssign + Mul<Output = Self> {
 /// Keeps the compiler from vectorising the loop around it, whose values are vectors already. It would
 /// take them apart, and spend most of its time on putting them together again.
 #[inline(always)]
-fn keep_lanes() {
+pub(crate) fn keep_lanes() {
     #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
     // SAFETY: there are no instructions.
     unsafe {

@@ -51,8 +51,9 @@ impl Knots {
 }
 
 /// The value of a function, from its coefficients.
+#[inline(always)]
 pub(crate) fn evaluate(coefficients: &[f64], (first, values): Splines) -> f64 {
-    let terms = coefficients[first..].iter().zip(values);
+    let terms = coefficients[first..first + 4].iter().zip(values);
     terms.map(|(coefficient, value)| coefficient * value).sum()
 }
 

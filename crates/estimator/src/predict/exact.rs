@@ -293,25 +293,42 @@ impl Posterior {
 }
 
 fn filter(seen: &Path, noise: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
-    let states = seen.states;
-    let (mut gains, mut precisions) = (Vec::with_capacity(seen.len() * states), Vec::new());
-    // The states' covariance given the observations so far, less their prior one.
-    let mut learned = vec![0.0; states * states];
+    let states = seen.states.max(1);
+    let mut gains = Vec::with_capacity(seen.len() * states);
+    let mut precisions = Vec::with_capacity(seen.len());
+    // What the observations so far take off the states' covariance is the sum of the outer products of
+    // their gains. A short curve has fewer of those than the sum has rows, so it keeps them apart.
+    let is_short = seen.len() < 2 * states;
+    let mut learned = match is_short {
+        true => Vec::with_capacity(seen.len() * states),
+        false => vec![0.0; states * states],
+    };
     vectorised(
         #[inline(always)]
         || {
             for index in 0..seen.len() {
-                seen.move_to(index).transform(&mut learned, states, 1.0);
                 gains.extend_from_slice(seen.carried(index));
-                let (gain, loading) = (&mut gains[index * states..], seen.loading(index));
-                // The matrix is symmetric, and a sum of its rows is quicker than their products.
-                for (row, &weight) in learned.chunks_exact(states.max(1)).zip(loading) {
-                    add_multiple(gain, weight, row);
+                let (gain, loading) = (&mut gains[index * seen.states..], seen.loading(index));
+                if is_short {
+                    for earlier in learned.chunks_exact_mut(states) {
+                        seen.move_to(index).advance(earlier);
+                        add_multiple(gain, -dot(earlier, loading), earlier);
+                    }
+                } else {
+                    seen.move_to(index).transform(&mut learned, states, 1.0);
+                    // The matrix is symmetric, and a sum of its rows is quicker than their products.
+                    for (row, &weight) in learned.chunks_exact(states).zip(loading) {
+                        add_multiple(gain, weight, row);
+                    }
                 }
                 let precision = (dot(gain, loading).max(0.0) + noise(index)).sqrt().recip();
                 gain.iter_mut().for_each(|gain| *gain *= precision);
-                for (row, &weight) in learned.chunks_exact_mut(states.max(1)).zip(&*gain) {
-                    add_multiple(row, -weight, gain);
+                if is_short {
+                    learned.extend_from_slice(gain);
+                } else {
+                    for (row, &weight) in learned.chunks_exact_mut(states).zip(&*gain) {
+                        add_multiple(row, -weight, gain);
+                    }
                 }
                 precisions.push(precision);
             }

@@ -21,7 +21,9 @@ fn mixed_fit() -> LikelihoodFit {
 fn predictions_scores_and_densities_are_those_of_dense_matrices() {
     let fit = mixed_fit();
     let (model, predictor) = (fit.model(), fit.predictor().unwrap());
-    for curve in ragged(2, 12, 15) {
+    // A curve with far more visits than the model has states is filtered in another way.
+    let long = gaussian(2, (1, 150), f64::min, |_| 0.3);
+    for curve in ragged(2, 12, 15).into_iter().chain(long) {
         let (times, length) = (curve.times(), curve.len());
         let whole = DMatrix::from_fn(length, length, |j, k| {
             let noise = model.noise_sd(times[j]).unwrap().powi(2);

@@ -11,9 +11,8 @@ use crate::Error;
 use crate::inference::strata::normal_score;
 use crate::likelihood::panel::{Panel, Treatment};
 use crate::likelihood::screened::Screened;
-
 use crate::model::basis::Bases;
-use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES, STEADY_ABOVE};
+use crate::tuning::{DETAIL_ANYWHERE, DETAIL_HERE, MOST_MEAN_SPLINES};
 
 const BINS: usize = 6;
 /// One wild value is no detail.
@@ -22,46 +21,58 @@ const LARGEST_INNOVATION: f64 = 3.0;
 const PATIENCE: usize = 2;
 
 /// The panel with the best mesh for the mean, and the first model of the search, fitted to it.
-/// Any `earlier` one was fitted to the same curves, with other treatments.
+/// Any `earlier` one is a safe start.
 pub(super) fn resolve_mean<'a>(
     data: &'a Screened<'a>,
     treatments: &[Treatment],
     earlier: Option<&Candidate>,
     on_step: &dyn Fn() -> Result<(), Error>,
 ) -> Result<(Panel<'a>, Candidate), Error> {
-    let fit = |bases, earlier: Option<&Candidate>| {
-        let panel = Panel::new(data, treatments, bases)?;
-        let task = Task {
-            panel: &panel,
-            on_step,
-        };
-        let earlier = earlier.filter(|_| data.times.len() > STEADY_ABOVE);
-        let first = earlier.map_or_else(|| task.first(), |earlier| task.resume(earlier));
-        first.map(|first| (panel, first))
-    };
-    let evidence = |(panel, first): &(Panel, Candidate)| {
+    let fit = |panel: &Panel, earlier: Option<&Candidate>| {
+        let task = Task { panel, on_step };
+        let first = earlier.map_or_else(|| task.first(), |earlier| task.resume(earlier))?;
         let lines: usize = panel.blocks.all.iter().map(|block| block.lines.len()).sum();
-        first.evidence - (data.times.len() as f64 - lines as f64) * panel.pilot.scale.ln()
+        let units = (data.times.len() as f64 - lines as f64) * panel.pilot.scale.ln();
+        Ok::<_, Error>(Attempt {
+            bases: panel.bases.clone(),
+            finer: refined(panel, &first),
+            evidence: first.evidence - units,
+            first,
+        })
     };
-    let mut best = fit(Bases::new(&data.clock, data.times.len()), earlier)?;
-    let (mut finer, mut failures) = (refined(&best), 0);
+    let mut panel = Panel::new(data, treatments, Bases::new(&data.clock, data.times.len()))?;
+    let mut best = fit(&panel, earlier)?;
+    let (mut finer, mut failures) = (best.finer.take(), 0);
     while let Some(bases) = finer.filter(|_| failures < PATIENCE) {
-        best.0.release();
-        let found = fit(bases, Some(&best.1))?;
-        finer = refined(&found);
-        if evidence(&found) > evidence(&best) {
+        // Two large panels at once would double the memory.
+        drop(panel);
+        panel = Panel::new(data, treatments, bases)?;
+        let mut found = fit(&panel, data.is_steady().then_some(&best.first))?;
+        finer = found.finer.take();
+        if found.evidence > best.evidence {
             (best, failures) = (found, 0);
         } else {
             failures += 1;
         }
     }
     if failures > 0 {
-        best.0.renew(treatments)?;
+        drop(panel);
+        panel = Panel::new(data, treatments, best.bases)?;
     }
-    Ok(best)
+    Ok((panel, best.first))
 }
 
-fn refined((panel, first): &(Panel, Candidate)) -> Option<Bases> {
+/// The first model on one mesh.
+struct Attempt {
+    bases: Bases,
+    first: Candidate,
+    /// In the data's units.
+    evidence: f64,
+    /// The next mesh to try.
+    finer: Option<Bases>,
+}
+
+fn refined(panel: &Panel, first: &Candidate) -> Option<Bases> {
     let knots = &panel.bases.mesh.knots;
     let mut bins = vec![[0.0; 2]; (knots.len() - 1) * BINS];
     for one in first

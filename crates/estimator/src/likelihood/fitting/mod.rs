@@ -13,5 +13,5 @@ mod tails;
 
 pub(super) use candidate::Candidate;
 pub(super) use mean::Mean;
-pub(super) use search::{Ensemble, weights};
+pub(super) use search::{Ensemble, best_merit, weights};
 pub(super) use settle::Settled;

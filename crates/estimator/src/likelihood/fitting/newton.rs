@@ -12,12 +12,11 @@ use super::start::{FIRST, Start};
 use crate::Error;
 use crate::likelihood::panel::Panel;
 use crate::likelihood::solver::{Derivatives, FactorScores, Point};
-
 use crate::model::prior::Prior;
 use crate::numerics::cholesky::{Cholesky, square_root};
 use crate::tuning::{
-    CAUTION, ENOUGH_RISE, FIRST_DAMPING, HOPELESS, LEARNING_STEPS, LONGEST_STEP, SHORTFALL,
-    TRUSTED_RISE,
+    CAUTION, ENOUGH_RISE, FAR_FROM_THE_TOP, FIRST_DAMPING, HOPELESS, LEARNING_STEPS, LONGEST_STEP,
+    SHORTFALL, TRUSTED_RISE,
 };
 
 const MOST_STEPS: usize = 200;
@@ -32,7 +31,6 @@ const NEAR_THE_FLOOR: f64 = 2.0;
 #[derive(Clone, Copy)]
 pub(super) struct Task<'a> {
     pub panel: &'a Panel<'a>,
-
     /// Called before each step; an error ends the fit.
     pub on_step: &'a dyn Fn() -> Result<(), Error>,
 }
@@ -73,6 +71,17 @@ impl Task<'_> {
             let Some(found) = mean.and_then(|mean| climb.survey(mean, steps)) else {
                 break;
             };
+            if steps == 1
+                && let Some(nearer) = self.nearer(&found)?
+            {
+                climb.now = Start {
+                    learns: climb.now.learns,
+                    ..nearer
+                };
+                mean = climb.mean_at(&climb.now.parameters, &climb.now.mean_penalties);
+                last = Some(found);
+                continue;
+            }
             let change = last
                 .as_ref()
                 .map_or(f64::INFINITY, |last| (found.evidence - last.evidence).abs());
@@ -89,6 +98,18 @@ impl Task<'_> {
                 (mean.is_none() || steps == MOST_STEPS) && found.shortfall < NEAR_THE_TOP;
         }
         Ok(last)
+    }
+
+    /// Far from the top, a sample of a large panel shows the way for an eighth of the work. Free factors
+    /// could fade in a sample, and would not grow again.
+    fn nearer(self, from: &Candidate) -> Result<Option<Start>, Error> {
+        let (structure, on_step) = (from.layout.structure, self.on_step);
+        let is_far = from.shortfall > FAR_FROM_THE_TOP && structure.factors == 0;
+        let Some(panel) = &is_far.then(|| self.panel.sample()).flatten() else {
+            return Ok(None);
+        };
+        let top = Task { panel, on_step }.climb(Start::from(from, panel, structure), f64::MIN)?;
+        Ok(top.map(|top| Start::from(&top, self.panel, structure)))
     }
 }
 

@@ -117,6 +117,11 @@ fn belongs(structure: Structure, family: Family) -> bool {
     family.is_none_or(|rough| rough == (structure.rough != Rough::Absent))
 }
 
+pub(in crate::likelihood) fn best_merit(candidates: &[Candidate], family: Family) -> f64 {
+    let members = (candidates.iter()).filter(|one| belongs(one.layout.structure, family));
+    members.map(Candidate::merit).fold(f64::MIN, f64::max)
+}
+
 impl Search<'_> {
     /// The candidate to go on from.
     fn best(&self, family: Family) -> Option<usize> {
@@ -130,8 +135,7 @@ impl Search<'_> {
     }
 
     fn top(&self, family: Family) -> f64 {
-        let members = (self.candidates.iter()).filter(|one| belongs(one.layout.structure, family));
-        members.map(Candidate::merit).fold(f64::MIN, f64::max)
+        best_merit(&self.candidates, family)
     }
 
     /// The evidence below which a structure is of no use. The Hurst index needs one fractional model.

@@ -11,7 +11,6 @@ use super::candidate::Candidate;
 use super::detail::resolve_mean;
 use super::newton::{BREAKDOWN, Task};
 use super::start::Start;
-
 use super::suspects::first_treatments;
 use super::tails::{FittedTails, fit_tails};
 use crate::likelihood::panel::{Panel, Treatment};
@@ -20,7 +19,6 @@ use crate::likelihood::screened::Screened;
 use crate::likelihood::solver::{Innovation, Point};
 use crate::model::tails::{TailChoice, Tails};
 use crate::predict::{Posterior, Robust, SUSPECT};
-
 use crate::tuning::MOST_WRONG;
 use crate::{Censoring, Curve, Error, Model};
 
@@ -74,9 +72,7 @@ impl<'a> Settled<'a> {
             treatments,
         };
         if groups.is_empty() {
-            let mut only = unsettled(panel, first, treatments);
-            only.settle(on_step)?;
-            return Ok(vec![only]);
+            return Ok(vec![unsettled(panel, first, treatments).settle(on_step)?]);
         }
         let of_group = |(group, own): (usize, &'a Screened<'a>)| {
             let all = data.curves.iter().zip(&treatments);
@@ -89,19 +85,16 @@ impl<'a> Settled<'a> {
             (groups.iter().enumerate().map(of_group)).collect::<Result<_, Error>>()?;
         // Groups share only the mean, so each is fitted given what the others say of that. All move
         // at once, so that their order does not matter.
-        for round in 1..=GROUP_ROUNDS {
+        for _ in 0..GROUP_ROUNDS {
             let problems: Vec<MeanProblem> = all.iter().map(Self::own_problem).collect();
             for (group, one) in all.iter_mut().enumerate() {
                 let others =
                     (problems.iter().enumerate()).map(|(k, it)| (f64::from(k != group), it));
                 one.panel.others = Some(MeanProblem::sum(others));
                 one.refit(on_step)?;
-                if round == GROUP_ROUNDS {
-                    one.settle(on_step)?;
-                }
             }
         }
-        Ok(all)
+        all.into_iter().map(|one| one.settle(on_step)).collect()
     }
 
     fn own_problem(&self) -> MeanProblem {
@@ -119,7 +112,7 @@ impl<'a> Settled<'a> {
         Ok(())
     }
 
-    fn settle(&mut self, on_step: &dyn Fn() -> Result<(), Error>) -> Result<(), Error> {
+    fn settle(mut self, on_step: &dyn Fn() -> Result<(), Error>) -> Result<Self, Error> {
         let data = self.panel.data;
         let has_limits = data.curves.iter().any(|it| !it.censoring().is_empty());
         for pass in 1..=MOST_PASSES {
@@ -146,10 +139,8 @@ impl<'a> Settled<'a> {
             if is_same && !has_limits {
                 continue;
             }
-            let is_gross = innovations
-                .iter()
-                .flatten()
-                .any(|one| one.is_exact && one.value.abs() > GROSS);
+            let is_gross = |one: &Innovation| one.is_exact && one.value.abs() > GROSS;
+            let is_safe = data.is_steady() && !innovations.iter().flatten().any(is_gross);
             drop(innovations);
             self.treatments = treatments;
             if self.panel.others.is_some() {
@@ -157,8 +148,8 @@ impl<'a> Settled<'a> {
                 self.panel.renew(&self.treatments)?;
                 self.refit(on_step)?;
             } else {
-                self.panel.release();
-                let earlier = Some(&self.first).filter(|_| !is_gross);
+                drop(self.panel);
+                let earlier = is_safe.then_some(&self.first);
                 (self.panel, self.first) = resolve_mean(data, &self.treatments, earlier, on_step)?;
             }
         }
@@ -168,7 +159,7 @@ impl<'a> Settled<'a> {
                     .of(data, &self.treat(self.tails, |_| true)?, true)?,
             );
         }
-        Ok(())
+        Ok(self)
     }
 
     /// The tails once more, under the best model of the search.

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::hurst::Hurst;
 use super::mixture::Mixture;
 use crate::inference::Level;
-use crate::likelihood::fitting::{Candidate, Ensemble};
+use crate::likelihood::fitting::{Candidate, Ensemble, best_merit};
 use crate::model::Process;
 use crate::model::parts::noise::NOISE_FLOOR;
 use crate::tuning::{FORGETTING_LAG, NEGLIGIBLE_SHARE, PLAUSIBLE, SHORT_LAG, STRONG_EVIDENCE};
@@ -136,7 +136,7 @@ fn short_share_of(process: &Process) -> f64 {
 
 fn log_bayes_factor(ensemble: &Ensemble) -> f64 {
     let evidence = |rough| {
-        let best = best_merit(ensemble, rough);
+        let best = best_merit(&ensemble.candidates, Some(rough));
         let relative = family(ensemble, rough).map(|one| (one.merit() - best).exp());
         best + relative.sum::<f64>().ln()
     };
@@ -155,12 +155,6 @@ fn has_clear_diffusion(ensemble: &Ensemble) -> bool {
 fn family(ensemble: &Ensemble, rough: bool) -> impl Iterator<Item = &Candidate> {
     let all = ensemble.candidates.iter();
     all.filter(move |candidate| candidate.is_rough() == rough)
-}
-
-fn best_merit(ensemble: &Ensemble, rough: bool) -> f64 {
-    family(ensemble, rough)
-        .map(Candidate::merit)
-        .fold(f64::MIN, f64::max)
 }
 
 fn share_of(process: &Process) -> f64 {
@@ -197,7 +191,7 @@ pub(super) fn least_noises(
 }
 
 fn plausible(ensemble: &Ensemble) -> impl Iterator<Item = &Candidate> {
-    let best = best_merit(ensemble, true);
+    let best = best_merit(&ensemble.candidates, Some(true));
     family(ensemble, true).filter(move |candidate| candidate.merit() > best - PLAUSIBLE)
 }
 

@@ -3,8 +3,9 @@
 //! log F.
 
 use std::array::from_fn;
+use std::ops::Range;
 
-use super::wide::Wide;
+use super::wide::{Stage, Wide};
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::Part;
 use crate::model::state::{Batch, MOST_STATES, MOVING, State, Step, dot};
@@ -63,13 +64,13 @@ impl Filter {
         vectorised(
             #[inline(always)]
             || {
-                let width = batch.shapes.len() / length;
                 for (index, (step, visit)) in self.steps.iter_mut().zip(batch.visits).enumerate() {
                     // These may belong to the next batch. Lines use only the first two shapes.
-                    prefetch(batch.visits, index + VISITS_AHEAD);
-                    (0..2).for_each(|k| prefetch(batch.shapes, (index + VISITS_AHEAD) * width + k));
+                    let ahead = index + VISITS_AHEAD;
+                    prefetch(batch.visits, ahead);
+                    (0..2).for_each(|k| prefetch(batch.shapes, ahead * batch.width + k));
                     each_part!(part in [&layout] {
-                     part.describe(parameters, visit, &batch.shapes[index * width..], step);
+                        part.describe(parameters, visit, batch.shapes_at(index), step);
                     });
                 }
                 if let Some(part) = &layout.fractional {
@@ -135,14 +136,22 @@ impl Filter {
 
     /// Multiplies columns by the inverse of L. `rows` has a row for each visit.
     pub fn whiten(&mut self, rows: &mut [Block]) {
+        self.whiten_stretch(0..self.steps.len(), rows);
+    }
+
+    /// The same for some of the visits, which follow those of the call before.
+    pub fn whiten_stretch(&mut self, visits: Range<usize>, rows: &mut [Block]) {
         let length = self.steps.len();
+        if visits.len() < length {
+            return self.whiten_recursively(visits, rows, false);
+        }
         let (width, inverse_width) = (rows.len() / length, length.div_ceil(BLOCK));
         // For short curves it is quicker to whiten the identity, and multiply by that. For one block
         // and visit, the product costs about `length`.
         let recursion = 10 * self.all_states();
         let setting_up = usize::from(self.inverse.is_empty()) * inverse_width.div_ceil(2);
         if setting_up * recursion + width * length >= width * recursion {
-            return self.whiten_recursively(rows, false);
+            return self.whiten_recursively(visits, rows, false);
         }
         if self.inverse.is_empty() {
             let mut inverse = std::mem::take(&mut self.inverse);
@@ -150,13 +159,26 @@ impl Filter {
             for (visit, row) in inverse.chunks_exact_mut(inverse_width).enumerate() {
                 row.as_flattened_mut()[visit] = Four::splat(1.0);
             }
-            self.whiten_recursively(&mut inverse, true);
+            self.whiten_recursively(visits, &mut inverse, true);
             self.inverse = inverse;
         }
         multiply_triangular(&self.inverse, rows, length);
     }
 
-    fn all_states(&self) -> usize {
+    #[inline(always)]
+    pub fn stage(&self, index: usize) -> Stage<'_> {
+        let (step, states) = (&self.steps[index], self.states);
+        match self.wide.steps.get(index) {
+            Some(own) => Stage::new(self.wide.at(index), &own.decays, &own.states.variance),
+            None => Stage::new(
+                (&step.loading[..states], &step.gain[..states]),
+                &[step.rough_decay],
+                &[step.rough_variance],
+            ),
+        }
+    }
+
+    pub fn all_states(&self) -> usize {
         if self.is_wide() {
             self.wide.states
         } else {
@@ -164,13 +186,20 @@ impl Filter {
         }
     }
 
-    fn whiten_recursively(&mut self, rows: &mut [Block], is_triangular: bool) {
-        let (states, width) = (self.all_states(), rows.len() / self.steps.len());
-        self.carried.clear();
-        extend_with_zeros(&mut self.carried, states * width);
+    fn whiten_recursively(
+        &mut self,
+        visits: Range<usize>,
+        rows: &mut [Block],
+        is_triangular: bool,
+    ) {
+        let (states, width) = (self.all_states(), rows.len() / visits.len());
+        if visits.start == 0 {
+            self.carried.clear();
+            extend_with_zeros(&mut self.carried, states * width);
+        }
         unrolled!(states, {
-            let each = self.steps.iter().zip(rows.chunks_exact_mut(width));
-            for (index, (step, row)) in each.enumerate() {
+            for (index, row) in visits.clone().zip(rows.chunks_exact_mut(width)) {
+                let step = &self.steps[index];
                 let used = if is_triangular {
                     index / BLOCK + 1
                 } else {

@@ -5,6 +5,7 @@
 
 mod columns;
 mod filter;
+mod restriction;
 mod sandwich;
 mod sums;
 mod trace;

@@ -8,9 +8,9 @@ use nalgebra::DMatrix;
 
 use super::columns::{self, rows_of};
 use super::sums::Point;
-use crate::model::state::add_multiple;
-use crate::numerics::gram::BLOCK;
-use crate::numerics::lanes::{Four, Lanes};
+use crate::model::state::{Batch, add_multiple, dot};
+use crate::numerics::gram::{BLOCK, Block};
+use crate::numerics::lanes::{Four, Lanes, vectorised};
 
 /// The binomial series of that root. It is within 2% even for a group of two subjects.
 const SERIES: [f64; 4] = [0.5, 0.375, 0.3125, 0.273_437_5];
@@ -29,10 +29,10 @@ impl Point<'_> {
         let width = blocks.columns();
         let zeros =
             |columns: usize, rows: usize| vec![[Four::ZERO; BLOCK]; columns.div_ceil(BLOCK) * rows];
-        let [scatter, slopes] = self.sum(false, |chunk, work, [scatter, ..]| {
+        let [scatter, slopes] = self.sum(false, |batches, work, [scatter, ..]| {
             scatter.begin(width);
             let mut slopes = vec![Four::ZERO; width * size];
-            for batch in chunk.batches() {
+            for batch in batches.iter() {
                 let (mut design, mut changes) = (
                     zeros(width, batch.visits.len()),
                     zeros(size, batch.visits.len()),
@@ -47,25 +47,19 @@ impl Point<'_> {
                 }
                 work.filter.whiten(&mut design);
                 work.filter.whiten(&mut changes);
-                for (row, changes) in rows_of(&mut design, batch).zip(rows_of(&mut changes, batch))
-                {
-                    for (slopes, &change) in slopes.chunks_exact_mut(width).zip(&*changes) {
-                        add_multiple(slopes, change, row);
-                    }
-                }
-
                 let score = scatter.rows(1).as_flattened_mut();
-                score[..width].copy_from_slice(&term);
-                for weight in SERIES {
-                    let moved: Vec<Four> = (posterior.column_iter())
-                        .map(|column| dot(column.iter().map(|&entry| Four::splat(entry)), &term))
-                        .collect();
-                    term.fill(Four::ZERO);
-                    for row in rows_of(&mut design, batch) {
-                        add_multiple(&mut term, dot(row.iter().copied(), &moved), row);
-                    }
-                    add_multiple(score, Four::splat(weight), &term);
-                }
+                vectorised(
+                    #[inline(always)]
+                    || {
+                        let rows = rows_of(&mut design, batch).zip(rows_of(&mut changes, batch));
+                        for (row, changes) in rows {
+                            for (slopes, &change) in slopes.chunks_exact_mut(width).zip(&*changes) {
+                                add_multiple(slopes, change, row);
+                            }
+                        }
+                        correct(&mut term, (&mut design, batch), posterior, score);
+                    },
+                );
             }
             [
                 scatter.finish(),
@@ -76,8 +70,26 @@ impl Point<'_> {
     }
 }
 
-fn dot(first: impl Iterator<Item = Four>, second: &[Four]) -> Four {
-    first
-        .zip(second)
-        .fold(Four::ZERO, |sum, (a, &b)| sum + a * b)
+/// Writes the corrected `term` into `score`, given the whitened design.
+#[inline(always)]
+fn correct(
+    term: &mut [Four],
+    (design, batch): (&mut [Block], Batch),
+    posterior: &DMatrix<f64>,
+    score: &mut [Four],
+) {
+    score[..term.len()].copy_from_slice(term);
+    for weight in SERIES {
+        let mut moved = vec![Four::ZERO; term.len()];
+        for (column, &own) in posterior.as_slice().chunks_exact(term.len()).zip(&*term) {
+            for (sum, &entry) in moved.iter_mut().zip(column) {
+                *sum += Four::splat(entry) * own;
+            }
+        }
+        term.fill(Four::ZERO);
+        for row in rows_of(design, batch) {
+            add_multiple(term, dot(row, &moved), row);
+        }
+        add_multiple(score, Four::splat(weight), term);
+    }
 }

@@ -5,12 +5,15 @@
 //! - its score is (u' dV u - tr(V^-1 dV)) / 2, and
 //! - the average information is (dV_j u)' V^-1 (dV_k u) / 2.
 
+use std::ops::Range;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::columns::{self, rows_of};
 use super::filter::Filter;
 use super::trace::subtract_traces;
-use crate::likelihood::panel::{Chunk, Panel};
+use crate::likelihood::chunk::Batches;
+use crate::likelihood::panel::Panel;
 use crate::likelihood::problem::MeanProblem;
 use crate::model::layout::{Layout, each_part};
 use crate::model::parts::{Part, Solved, rough};
@@ -57,6 +60,8 @@ pub(in crate::likelihood) struct Point<'a> {
     pub(super) panel: &'a Panel<'a>,
     pub(super) layout: Layout,
     parameters: &'a [f64],
+    /// How many of the factors' shapes it needs.
+    shapes: usize,
 }
 
 impl<'a> Point<'a> {
@@ -67,6 +72,7 @@ impl<'a> Point<'a> {
             part.prepare(parameters);
         }
         Self {
+            shapes: layout.factors.splines_used(),
             panel,
             layout,
             parameters,
@@ -77,31 +83,33 @@ impl<'a> Point<'a> {
     pub(super) fn sum<const N: usize>(
         &self,
         goes_back: bool,
-        work: impl Fn(&Chunk, &mut Work, &mut [Gram; 4]) -> [DMatrix<f64>; N] + Sync + Send,
+        work: impl Fn(Batches, &mut Work, &mut [Gram; 4]) -> [DMatrix<f64>; N] + Sync + Send,
     ) -> [DMatrix<f64>; N] {
-        self.panel.sum(|chunk| {
+        self.panel.sum(self.shapes, |batches| {
             (self.panel.spare).lend(|(buffers, grams): &mut (Work, [Gram; 4])| {
                 buffers.filter.begin(goes_back);
                 buffers.rough.clear();
-                work(chunk, buffers, grams)
+                work(batches, buffers, grams)
             })
         })
     }
 
     pub fn mean_problem(&self) -> MeanProblem {
         let (blocks, size) = (&self.panel.blocks, self.panel.blocks.columns());
-        let [mut products] = self.sum(false, |chunk, Work { filter, .. }, [gram, ..]| {
+        let [mut products] = self.sum(false, |batches, Work { filter, .. }, [gram, ..]| {
             gram.begin(size + 1);
             let mut log_determinant = 0.0;
-            for batch in chunk.batches() {
+            for batch in batches.iter() {
                 filter.run(&self.layout, self.parameters, batch);
                 log_determinant += 2.0 * filter.half_log_determinant();
-                let rows = gram.rows(batch.visits.len());
-                columns::write(blocks, batch, rows);
-                rows_of(rows, batch)
-                    .zip(batch.visits)
-                    .for_each(|(row, visit)| row[size] = visit.value);
-                filter.whiten(rows);
+                for visits in stretches(batch) {
+                    let (part, rows) = (batch.part(visits.clone()), gram.rows(visits.len()));
+                    columns::write(blocks, part, rows);
+                    for (row, visit) in rows_of(rows, part).zip(part.visits) {
+                        row[size] = visit.value;
+                    }
+                    filter.whiten_stretch(visits, rows);
+                }
             }
             let mut products = gram.finish();
             products[(size, size)] += log_determinant;
@@ -128,12 +136,12 @@ impl<'a> Point<'a> {
         let size = self.layout.size;
         let shapes = self.layout.factors.splines_used();
         let [gradient, information, scatter, observed, expected] =
-            self.sum(true, |chunk, work, grams| {
+            self.sum(true, |batches, work, grams| {
                 (grams.iter_mut().zip([size, size, shapes, shapes]))
                     .for_each(|(gram, size)| gram.begin(size));
                 let ([information, scatter, factor_scores @ ..], mut gradient) =
                     (grams, vec![Four::ZERO; size]);
-                for batch in chunk.batches() {
+                for batch in batches.iter() {
                     work.begin(self, batch);
                     work.solve(batch, self.residuals(batch, mean));
                     let (rows, scores) = (information.rows(batch.visits.len()), scatter.rows(1));
@@ -163,33 +171,11 @@ impl<'a> Point<'a> {
         }
     }
 
-    /// What integrating the mean out adds to the gradient, given independent errors of the mean.
-    pub fn restriction_gradient(&self, errors: &[Vec<f64>]) -> DVector<f64> {
-        let size = self.layout.size;
-        let [gradient] = self.sum(false, |chunk, work, _| {
-            let mut rows = Vec::new();
-            let mut gradient = vec![[Four::ZERO; BLOCK]; size.div_ceil(BLOCK)];
-            for batch in chunk.batches() {
-                work.begin(self, batch);
-                for error in errors {
-                    work.solve(batch, |index| {
-                        columns::fitted(&self.panel.blocks, batch, index, error)
-                    });
-                    rows.clear();
-                    rows.resize(batch.visits.len() * gradient.len(), [Four::ZERO; BLOCK]);
-                    work.add_quadratic(self, batch, &mut rows, &mut gradient);
-                }
-            }
-            [across_lanes(&gradient.as_flattened()[..size])]
-        });
-        gradient.column(0).into()
-    }
-
     /// The standard error, over subjects, of the gain in log-likelihood on another model.
     pub fn error_of_gain(&self, mean: &[f64], other: &Self, other_mean: &[f64]) -> f64 {
-        let [sums] = self.sum(false, |chunk, work, _| {
+        let [sums] = self.sum(false, |batches, work, _| {
             let mut sums = [Four::ZERO; 2];
-            for batch in chunk.batches() {
+            for batch in batches.iter() {
                 let gain = work.log_densities(self, batch, mean)
                     - work.log_densities(other, batch, other_mean);
                 sums = [sums[0] + gain, sums[1] + gain * gain];
@@ -202,19 +188,17 @@ impl<'a> Point<'a> {
 
     /// Those of each curve in turn.
     pub fn innovations(&self, mean: &[f64]) -> Vec<Vec<Innovation>> {
-        self.panel.collect(|chunk| {
+        self.panel.collect(self.shapes, |batches| {
             let (mut filter, mut curves) = (Filter::default(), Vec::new());
-            for batch in chunk.batches() {
+            for batch in batches.iter() {
                 filter.run(&self.layout, self.parameters, batch);
                 let residuals = (0..batch.visits.len()).map(self.residuals(batch, mean));
                 let mut rows: Vec<Block> = residuals.map(|residual| [residual; BLOCK]).collect();
                 filter.whiten(&mut rows);
                 let of_lane = |lane: usize| {
-                    let visits = batch
-                        .visits
+                    let length = (batch.visits).partition_point(|it| it.scale[0].0[lane] > 0.0);
+                    let each = batch.visits[..length]
                         .iter()
-                        .take_while(|visit| visit.scale[0].0[lane] > 0.0);
-                    let each = visits
                         .zip(&filter.steps)
                         .zip(&rows)
                         .map(|((visit, step), row)| Innovation {
@@ -232,15 +216,17 @@ impl<'a> Point<'a> {
     }
 
     pub(super) fn residuals(&self, batch: Batch, mean: &[f64]) -> impl Fn(usize) -> Four + Copy {
+        #[inline(always)]
         move |index| {
             batch.visits[index].value - columns::fitted(&self.panel.blocks, batch, index, mean)
         }
     }
 
-    pub fn factor_scores(&self, mean: &[f64], size: usize) -> FactorScores {
-        let [observed, expected] = self.sum(false, |chunk, work, [_, _, sums @ ..]| {
+    pub fn factor_scores(mut self, mean: &[f64], size: usize) -> FactorScores {
+        self.shapes = self.shapes.max(size);
+        let [observed, expected] = self.sum(false, |batches, work, [_, _, sums @ ..]| {
             sums.iter_mut().for_each(|gram| gram.begin(size));
-            for batch in chunk.batches() {
+            for batch in batches.iter() {
                 work.filter.run(&self.layout, self.parameters, batch);
                 work.solve(batch, self.residuals(batch, mean));
                 work.add_factor_scores(batch, size, sums);
@@ -255,7 +241,7 @@ impl<'a> Point<'a> {
 #[derive(Default)]
 pub(super) struct Work {
     pub filter: Filter,
-    rough: Vec<rough::Slopes>,
+    pub rough: Vec<rough::Slopes>,
     /// The inverse of V times a column.
     pub solved: Vec<Four>,
 }
@@ -279,7 +265,10 @@ impl Work {
 
     pub fn solve(&mut self, batch: Batch, column: impl Fn(usize) -> Four) {
         self.solved.clear();
-        self.solved.extend((0..batch.visits.len()).map(column));
+        vectorised(
+            #[inline(always)]
+            || (0..batch.visits.len()).for_each(|index| self.solved.push(column(index))),
+        );
         self.filter.solve(&mut self.solved);
     }
 
@@ -306,9 +295,7 @@ impl Work {
         [observed, expected]: &mut [Gram; 2],
     ) {
         let (rows, sums) = (expected.rows(batch.visits.len()), observed.rows(1));
-        let shapes = batch
-            .shapes
-            .chunks_exact(batch.shapes.len() / batch.visits.len());
+        let shapes = batch.shapes.chunks_exact(batch.width);
         vectorised(
             #[inline(always)]
             || {
@@ -362,6 +349,15 @@ impl Work {
     }
 }
 
-fn across_lanes(sums: &[Four]) -> DMatrix<f64> {
+/// A long curve's rows are taken a few at a time, so that they stay in the cache.
+fn stretches(batch: Batch) -> impl Iterator<Item = Range<usize>> {
+    const VISITS: usize = 48;
+    let length = batch.visits.len();
+    (0..length)
+        .step_by(VISITS)
+        .map(move |first| first..length.min(first + VISITS))
+}
+
+pub(super) fn across_lanes(sums: &[Four]) -> DMatrix<f64> {
     DMatrix::from_iterator(sums.len(), 1, sums.iter().map(|sum| sum.sum()))
 }

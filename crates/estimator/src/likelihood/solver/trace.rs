@@ -5,8 +5,8 @@
 //! the parts turn into those in their parameters.
 
 use super::filter::{Filter, transform, unrolled};
-use crate::model::layout::{Layout, each_part};
-use crate::model::parts::{Adjoint, Part, rough};
+use crate::model::layout::Layout;
+use crate::model::parts::{Adjoint, rough};
 use crate::model::state::{Batch, MOST_STATES, MOVING, ROUGH, SLOPE, Step, VALUE, dot};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
@@ -24,7 +24,7 @@ pub(super) fn subtract_traces(
     }
     let states = filter.states;
     assert!((MOVING..=MOST_STATES).contains(&states));
-    let (half, width) = (Four::splat(0.5), batch.shapes.len() / batch.visits.len());
+    let half = Four::splat(0.5);
     unrolled!(states, {
         let learned_at =
             |visit: usize| &filter.learned[visit * states * states..][..states * states];
@@ -58,7 +58,7 @@ pub(super) fn subtract_traces(
             let adjoint = Adjoint {
                 step,
                 visit,
-                shapes: &batch.shapes[index * width..],
+                shapes: batch.shapes_at(index),
                 rough: rough.get(index),
                 by_noise: half * own,
                 by_loading: &by_loading,
@@ -66,7 +66,7 @@ pub(super) fn subtract_traces(
                 by_local_lag,
                 by_rough_lag,
             };
-            each_part!(part in [&layout] { part.subtract_traces(&adjoint, scores) });
+            layout.subtract_traces(&adjoint, scores);
             if index > 0 {
                 transform(&mut later, states, |moving| step.retreat(moving));
             }

@@ -2,8 +2,8 @@
 //! than those keep in registers. The recursions are the same, on the lower triangles of the matrices.
 
 use crate::model::ladder::{self, States};
-use crate::model::layout::{Layout, each_part};
-use crate::model::parts::{Adjoint, Part, fractional};
+use crate::model::layout::Layout;
+use crate::model::parts::{Adjoint, fractional};
 use crate::model::state::{
     Batch, MOST_FACTORS, MOST_STATES, MOVING, SLOPE, Step, VALUE, add_multiple, dot,
 };
@@ -11,10 +11,10 @@ use crate::numerics::gram::{BLOCK, Block};
 use crate::numerics::lanes::{Four, Lanes, vectorised};
 
 /// The local value and slope come first, then the ladder's states, and then the factors' scores.
-const LADDER: usize = 2;
+pub(super) const LADDER: usize = 2;
 const FACTORS: usize = LADDER + ladder::STATES;
-const MOST: usize = FACTORS + MOST_FACTORS;
-type Long = [Four; MOST];
+pub(super) const MOST: usize = FACTORS + MOST_FACTORS;
+pub(super) type Long = [Four; MOST];
 const ONE: Four = Four([1.0; 4]);
 
 #[derive(Default)]
@@ -26,6 +26,37 @@ pub(super) struct Wide {
     gains: Vec<Four>,
     /// Before each visit and after the last, the states' covariance less their prior one.
     learned: Vec<Four>,
+}
+
+/// One visit of either filter. All states after the local pair only decay.
+pub(super) struct Stage<'a> {
+    pub loading: &'a [Four],
+    pub gain: &'a [Four],
+    pub decays: Long,
+    /// Before any observation.
+    pub variances: Long,
+}
+
+impl<'a> Stage<'a> {
+    /// `decays` and `variances` follow the pair. All others are one.
+    #[inline(always)]
+    pub fn new(
+        (loading, gain): (&'a [Four], &'a [Four]),
+        decays: &[Four],
+        variances: &[Four],
+    ) -> Self {
+        let padded = |some: &[Four]| {
+            let mut all = [ONE; MOST];
+            all[LADDER..][..some.len()].copy_from_slice(some);
+            all
+        };
+        Self {
+            loading,
+            gain,
+            decays: padded(decays),
+            variances: padded(variances),
+        }
+    }
 }
 
 /// The transition into a visit, or its transpose.
@@ -136,7 +167,7 @@ impl Wide {
 
     /// The loadings and the gains of a visit.
     #[inline(always)]
-    fn at(&self, index: usize) -> (&[Four], &[Four]) {
+    pub fn at(&self, index: usize) -> (&[Four], &[Four]) {
         let range = index * self.states..(index + 1) * self.states;
         (&self.loadings[range.clone()], &self.gains[range])
     }
@@ -242,7 +273,7 @@ impl Wide {
         scores: &mut [Four],
     ) {
         let (states, size) = (self.states.min(MOST), triangle(self.states));
-        let (width, half) = (batch.shapes.len() / usual.len(), Four::splat(0.5));
+        let half = Four::splat(0.5);
         let mut both = vec![Four::ZERO; 2 * size];
         vectorised(
             #[inline(always)]
@@ -286,30 +317,50 @@ impl Wide {
                     back.transform(later, spare, states);
                     (later, spare) = (spare, later);
 
-                    let mut usual_by_loading = [Four::ZERO; MOST_STATES];
-                    usual_by_loading[..LADDER].copy_from_slice(&by_loading[..LADDER]);
-                    usual_by_loading[MOVING..].copy_from_slice(&by_loading[FACTORS..]);
                     let adjoint = Adjoint {
                         step,
                         visit,
-                        shapes: &batch.shapes[index * width..],
+                        shapes: batch.shapes_at(index),
                         rough: None,
                         by_noise: half * own,
-                        by_loading: &usual_by_loading,
+                        by_loading: &by_loading,
                         by_rough_variance: Four::ZERO,
                         by_local_lag,
                         by_rough_lag: Four::ZERO,
                     };
-                    each_part!(part in [&layout] { part.subtract_traces(&adjoint, scores) });
-                    let by = States {
-                        loading: std::array::from_fn(|k| by_loading[LADDER + k]),
-                        variance: std::array::from_fn(|k| loading[LADDER + k] * pull[LADDER + k]),
-                    };
-                    if let Some(part) = &layout.fractional {
-                        part.subtract_traces((visit, &self.steps[index]), &by, scores);
-                    }
+                    pull.iter_mut().zip(loading).for_each(|(it, &by)| *it *= by);
+                    pass_on(layout, &self.steps[index], adjoint, pull, scores);
                 }
             },
         );
     }
+}
+
+/// Gives each part its share of derivatives that are in the order of these states.
+#[inline(always)]
+pub(super) fn pass_on(
+    layout: &Layout,
+    step: &fractional::Step,
+    adjoint: Adjoint,
+    by_variance: &[Four],
+    scores: &mut [Four],
+) {
+    let by = States {
+        loading: std::array::from_fn(|k| adjoint.by_loading[LADDER + k]),
+        variance: std::array::from_fn(|k| by_variance[LADDER + k]),
+    };
+    if let Some(part) = &layout.fractional {
+        part.subtract_traces((adjoint.visit, step), &by, scores);
+    }
+    let mut usual = [Four::ZERO; MOST_STATES];
+    usual[..LADDER].copy_from_slice(&adjoint.by_loading[..LADDER]);
+    usual[MOVING..].copy_from_slice(&adjoint.by_loading[FACTORS..]);
+    let by_loading = &usual;
+    layout.subtract_traces(
+        &Adjoint {
+            by_loading,
+            ..adjoint
+        },
+        scores,
+    );
 }

@@ -68,11 +68,10 @@ impl Part for Factors {
 
     #[inline(always)]
     fn apply_derivatives(&self, to: &Solved, rows: &mut [Four], width: usize) {
-        let size = to.batch.shapes.len() / to.steps.len();
         let used = self.splines_used();
         let mut projections = [Four::ZERO; MOST_FACTOR_SPLINES];
         for (index, &value) in to.vector.iter().enumerate() {
-            let shapes = &to.batch.shapes[index * size..][..used];
+            let shapes = &to.batch.shapes_at(index)[..used];
             for (sum, &shape) in projections.iter_mut().zip(shapes) {
                 *sum += shape * value;
             }
@@ -84,9 +83,9 @@ impl Part for Factors {
             }
             for (index, step) in to.steps.iter().enumerate() {
                 let row = &mut rows[index * width..][factor.clone()];
-                let shapes = to.batch.shapes[index * size..].iter().zip(&projections);
+                let shapes = to.batch.shapes_at(index).iter().zip(&projections);
                 for (entry, (&shape, &projection)) in row.iter_mut().zip(shapes) {
-                    *entry = shape * score + step.loading[state] * projection;
+                    *entry += shape * score + step.loading[state] * projection;
                 }
             }
         }

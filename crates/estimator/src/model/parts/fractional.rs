@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{HALF, Solved, combine, subtract};
+use super::{HALF, Solved, on_scale, subtract};
 use crate::model::basis::{Bases, SCALE_SIZE};
 use crate::model::ladder::{LEVEL, Ladder, RUNGS, STATES, States, decays};
 use crate::model::prior::Prior;
@@ -84,8 +84,7 @@ impl Fractional {
 
     #[inline(always)]
     pub fn describe(&self, parameters: &[f64], visit: &Visit) -> Step {
-        let scale =
-            visit.scale[0] * (HALF * combine(parameters, &self.log_variance, &visit.scale)).exp();
+        let scale = visit.scale[0] * (HALF * on_scale(parameters, &self.log_variance, visit)).exp();
         let left = decays(visit.time());
         Step {
             states: self.ladders[0].at((visit.time(), &left), self.start, scale),

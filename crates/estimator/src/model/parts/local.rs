@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Adjoint, HALF, Part, Solved, combine, subtract};
+use super::{Adjoint, HALF, Part, Solved, on_scale, subtract};
 use crate::model::basis::{Bases, SCALE_SIZE};
 use crate::model::prior::Prior;
 use crate::model::state::{Step, VALUE, Visit};
@@ -91,7 +91,7 @@ impl Part for Local {
 
     #[inline(always)]
     fn describe(&self, parameters: &[f64], visit: &Visit, _: &[Four], step: &mut Step) {
-        let log_variance = combine(parameters, &self.log_variance, &visit.scale);
+        let log_variance = on_scale(parameters, &self.log_variance, visit);
         step.loading[VALUE] = visit.scale[0] * (HALF * log_variance).exp();
         if self.fans_out {
             step.loading[VALUE] *= visit.time().map(fan);

@@ -9,8 +9,8 @@ pub(crate) mod rough;
 
 use std::ops::Range;
 
-use super::basis::Bases;
-use super::state::{Batch, State, Step, Visit};
+use super::basis::{Bases, SCALE_SIZE};
+use super::state::{Batch, Step, Visit};
 use crate::numerics::lanes::{Four, Lanes};
 
 const HALF: Four = Four([0.5; 4]);
@@ -65,7 +65,7 @@ pub(crate) struct Adjoint<'a> {
     pub shapes: &'a [Four],
     pub rough: Option<&'a rough::Slopes>,
     pub by_noise: Four,
-    pub by_loading: &'a State,
+    pub by_loading: &'a [Four],
     pub by_rough_variance: Four,
     pub by_local_lag: Four,
     pub by_rough_lag: Four,
@@ -86,6 +86,16 @@ fn combine(parameters: &[f64], range: &Range<usize>, basis: &[Four]) -> Four {
         sum += Four::splat(parameter) * value;
     }
     sum
+}
+
+/// A function on the scale basis. Its length is known, so the loop vanishes.
+#[inline(always)]
+fn on_scale(parameters: &[f64], range: &Range<usize>, visit: &Visit) -> Four {
+    combine(
+        parameters,
+        &(range.start..range.start + SCALE_SIZE),
+        &visit.scale,
+    )
 }
 
 #[inline(always)]

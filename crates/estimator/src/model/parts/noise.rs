@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Adjoint, Part, Solved, combine, subtract};
+use super::{Adjoint, Part, Solved, on_scale, subtract};
 use crate::model::basis::SCALE_SIZE;
 use crate::model::prior::Prior;
 use crate::model::state::{Step, Visit};
@@ -32,8 +32,7 @@ impl Part for Noise {
     #[inline(always)]
     fn describe(&self, parameters: &[f64], visit: &Visit, _: &[Four], step: &mut Step) {
         let present = visit.scale[0];
-        step.free_noise =
-            visit.inflation * combine(parameters, &self.log_variance, &visit.scale).exp();
+        step.free_noise = visit.inflation * on_scale(parameters, &self.log_variance, visit).exp();
         step.noise = present * (step.free_noise + visit.extra + Four::splat(self.floor))
             + (Four::splat(1.0) - present);
     }
@@ -43,7 +42,7 @@ impl Part for Noise {
         for (index, visit) in to.batch.visits.iter().enumerate() {
             let weight = to.steps[index].free_noise * to.vector[index];
             let row = &mut rows[index * width + self.log_variance.start..][..SCALE_SIZE];
-            (0..SCALE_SIZE).for_each(|k| row[k] = weight * visit.scale[k]);
+            (0..SCALE_SIZE).for_each(|k| row[k] += weight * visit.scale[k]);
         }
     }
 

@@ -218,7 +218,7 @@ impl Part for Rough {
                 row.iter_mut().zip(&mut earlier).zip(&to.rough[index])
             {
                 *sum = step.rough_decay * *sum + derivative * weight;
-                *entry = loading * *sum;
+                *entry += loading * *sum;
             }
             if reverts {
                 lagged = step.rough_decay * (lagged + step.rough_lag * plain);
