@@ -5,7 +5,8 @@ use roughcov_chart::*;
 use roughcov_estimator::Interval;
 
 use super::drawn;
-use super::panels::{estimates, layers::Kind};
+use super::panels::estimates;
+use super::panels::layers::{self, Kind};
 use super::parts::{Time, caveat, figure, figure_on};
 use super::scale::Scale;
 use super::shown;
@@ -97,50 +98,39 @@ pub fn variance_parts(fit: &StoredFit) -> Option<Captioned> {
     ))
 }
 
-/// A function on the grid that is never negative, with its name and intervals.
-type Function<'a> = (&'a str, &'a [f64], Option<&'a Interval>);
+const DIFFUSION: &str = "diffusion σ(t)";
 
-fn side_by_side(fit: &StoredFit, title: &str, functions: &[Function<'_>]) -> Figure {
-    let time = Time::of(fit);
-    let one = |(&(name, values, ends), colour): (&Function<'_>, _)| {
-        let plot = time.plot_from_zero(name, time.banded(values, ends, colour));
-        let key = match ends {
-            Some(_) => Key::new(
-                &format!("{name}, with pointwise {} band", fit.level_label()),
-                colour,
-                Symbol::Band,
-            ),
-            None => Key::new(name, colour, Symbol::Line),
-        };
-        (key, Panel::new("", plot))
-    };
-    let (legend, panels) = functions.iter().zip([RED, OTHERS[0]]).map(one).unzip();
-    figure(fit, title, legend, functions.len(), panels)
+fn named_by_axis(mut panel: layers::Panel, label: &str) -> layers::Panel {
+    (panel.title, panel.y_label) = (String::new(), Some(label.to_owned()));
+    let lines = panel.layers.iter_mut().filter(|it| it.kind == Kind::Line);
+    lines.for_each(|it| it.label = None);
+    panel
+}
+
+/// Its title names any transform.
+fn figure_of(fit: &StoredFit, title: &str, panels: &[layers::Panel]) -> Figure {
+    let drawn = drawn::figure(fit, title, panels);
+    figure(fit, title, drawn.legend, drawn.columns, drawn.panels)
 }
 
 pub fn diffusion_and_noise(fit: &StoredFit) -> Option<Captioned> {
-    let ends = fit.intervals().and_then(|all| all.noise_sd_curve.as_ref());
-    let noise = ("noise sd", fit.noise_sd_curve.as_deref()?, ends);
-    let ends = fit.intervals().and_then(|all| all.diffusion.as_ref());
-    let diffusion = ("diffusion σ(t)", fit.diffusion.as_deref()?, ends);
+    fit.noise_sd_curve.as_ref()?;
+    let panels = [
+        named_by_axis(estimates::diffusion(fit).ok()?, DIFFUSION),
+        named_by_axis(estimates::noise(fit), "noise sd"),
+    ];
     Some(Captioned::new(
         "diffusion",
         "Over a short step dt, a curve moves at random by σ(t) times the square root of dt; σ is zero for smooth paths. Noise belongs to one measurement, and does not carry over to the next.",
-        side_by_side(fit, "The diffusion and the noise", &[diffusion, noise]),
+        figure_of(fit, "The diffusion and the noise", &panels),
     ))
 }
 
 pub fn drift(fit: &StoredFit) -> Option<Captioned> {
-    let mut panels = [estimates::diffusion(fit).ok()?, estimates::drift(fit).ok()?];
-    for (panel, label) in panels
-        .iter_mut()
-        .zip(["diffusion σ(t)", "drift a(t), per unit of time"])
-    {
-        // The axis names the curve.
-        (panel.title, panel.y_label) = (String::new(), Some(label.to_owned()));
-        let lines = panel.layers.iter_mut().filter(|it| it.kind == Kind::Line);
-        lines.for_each(|it| it.label = None);
-    }
+    let panels = [
+        named_by_axis(estimates::diffusion(fit).ok()?, DIFFUSION),
+        named_by_axis(estimates::drift(fit).ok()?, "drift a(t), per unit of time"),
+    ];
     let (title, doubt) = match fit.model {
         Some(_) => ("The diffusion and the drift", String::new()),
         None => (
@@ -153,7 +143,7 @@ pub fn drift(fit: &StoredFit) -> Option<Captioned> {
         &format!(
             "A subject's distance X from the mean, read as dX = a(t) X dt + σ(t) dW. Where a is negative, subjects are drawn back to the mean. It means little where the variance is near zero, and is not drawn at an end where that is under a tenth of its largest.{doubt}"
         ),
-        drawn::figure(fit, title, &panels),
+        figure_of(fit, title, &panels),
     ))
 }
 

@@ -1,17 +1,17 @@
 //! What was found, in a few plain sentences.
 
+mod paths;
+
 use itertools::Itertools;
+pub use paths::{confounded, roughness};
 use roughcov_base::advice::{Advice, Language, worded};
 use roughcov_base::text::{count, fixed, significant};
-use roughcov_estimator::{MisfitKind, Verdict};
+use roughcov_estimator::MisfitKind;
 
 use crate::analysis::Analysis;
 use crate::effects::words;
 use crate::stored::StoredFit;
 use crate::wording::{about_when, percent, short, telling_apart, when, with_interval};
-
-/// An interval for the Hurst index that is wider than this is mostly its prior.
-const OPEN_HURST: f64 = 0.5;
 
 const KNOWN_VALUES_NAMED: usize = 3;
 /// A stretch with no visit is named if it is this share of the domain, and this many times the usual gap.
@@ -319,86 +319,6 @@ pub fn entangled(fit: &StoredFit) -> Option<String> {
         format!(
             "The eigenvalues of components {runs} are too close for their eigenfunctions to be told apart, so read those together."
         )
-    })
-}
-
-pub fn roughness(fit: &StoredFit) -> Option<String> {
-    let roughness = fit.roughness?;
-    let kind = if fit.variance_groups.is_empty() {
-        ""
-    } else {
-        "the groups' average "
-    };
-    let evidence = format!(
-        "{kind}log Bayes factor {}",
-        fixed(roughness.log_bayes_factor, 1)
-    );
-    let whole = |share: f64| format!("{:.0}%", (100.0 * share).max(1.0));
-    let changes = "of the variance of a subject's changes over a tenth of the time";
-    let upper = roughness
-        .short_share_upper
-        .filter(|&upper| upper < 0.995)
-        .map(whole);
-    let bound = upper.as_ref().map_or(String::new(), |upper| {
-        format!(": a rough part could make up to {upper} {changes}")
-    });
-    let share = roughness.short_share.map_or(String::new(), |share| {
-        let most = upper.as_deref().unwrap_or("all");
-        match whole(share) {
-            share if share == "100%" => format!(": the rough part makes nearly all {changes}"),
-            share => format!(": the rough part makes about {share}, and perhaps {most}, {changes}"),
-        }
-    });
-    let index = roughness.hurst.map_or(String::new(), |it| {
-        let [estimate, lower, upper] = [it.estimate, it.lower, it.upper].map(|it| fixed(it, 2));
-        let interval = format!("{} interval {lower} to {upper}", fit.level_label());
-        match it.upper - it.lower > OPEN_HURST {
-            true => format!(" The data do not determine its Hurst index ({interval})."),
-            false => format!(
-                " Its Hurst index is {estimate} ({interval}); Brownian motion has 0.5, and less is rougher."
-            ),
-        }
-    });
-    let reach = if roughness.confounded {
-        " from one visit to the next"
-    } else {
-        ""
-    };
-    let verdict = match roughness.verdict {
-        Verdict::Rough => format!("The paths are rough{reach} ({evidence}){share}.{index}"),
-        Verdict::Smooth => format!("The paths are smooth ({evidence}){bound}."),
-        Verdict::Undecided if fit.known_values.iter().any(|known| known.1 == 0.0) => {
-            return Some(format!(
-                "Roughness is undecided ({evidence}). All subjects share the value 0, as changes from a baseline do, and those can hide or feign roughness. If they are changes, fit the values themselves to find out."
-            ));
-        }
-        Verdict::Undecided => {
-            return Some(format!(
-                "Roughness is undecided ({evidence}){bound}. More visits for each subject would help most."
-            ));
-        }
-    };
-    let misfits = fit.checks.as_ref().is_some_and(|it| !it.misfits.is_empty());
-    Some(
-        verdict
-            + if misfits {
-                " But the model has a clear misfit, so do not rely on this."
-            } else {
-                ""
-            },
-    )
-}
-
-pub fn confounded(fit: &StoredFit) -> Option<String> {
-    let allowance = fit
-        .intervals()
-        .map_or("", |_| "; the intervals of both allow for that");
-    let verdict = match fit.roughness?.verdict {
-        Verdict::Rough => " The paths may be smooth between visits.",
-        _ => "",
-    };
-    fit.roughness?.confounded.then(|| {
-        format!("A subject's visits are too far apart for this design to tell diffusion from noise{allowance}.{verdict}")
     })
 }
 
