@@ -34,7 +34,6 @@ test-slurm:
 lint:
     cargo fmt --all --check
     cargo clippy --release --workspace --all-targets -- -D warnings
-    cargo fmt --check --manifest-path bindings/r/src/rust/Cargo.toml
     RUSTDOCFLAGS="-D warnings" cargo doc --release --no-deps --workspace
     ruff check
     ruff format --check

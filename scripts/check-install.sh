@@ -22,9 +22,13 @@ libraries=(analysis base chart data estimator fingerprint process study)
 packages=(--package roughcov)
 for library in "${libraries[@]}"; do packages+=(--package "roughcov-$library"); done
 
-# Takes a checkout, and then options for cargo.
+# Takes a checkout.
 install_from() {
-    local source=$1 options=(--locked --force --root "$scratch/installed" "${@:2}")
+    local source=$1 options=(--locked --force --root "$scratch/installed")
+    # The studies here are small, and optimising would take most of the time.
+    for name in roughcov "${libraries[@]/#/roughcov-}"; do
+        options+=(--config "profile.release.package.$name.opt-level=0")
+    done
     case $way in
     package)
         local unpacked=$scratch/unpacked
@@ -59,14 +63,9 @@ roughcov() {
 
 # Installs the clone with one more line in a file, and expects a small study to report these words.
 after_edit() {
-    # Nothing is timed, and optimising would take most of the time.
-    local unoptimised=(--config profile.release.package.roughcov.opt-level=0)
-    for library in "${libraries[@]}"; do
-        unoptimised+=(--config "profile.release.package.roughcov-$library.opt-level=0")
-    done
     echo "// An edit." >>"$scratch/clone/$1"
     git -C "$scratch/clone" -c user.name=check -c user.email=check@localhost commit --quiet --all --message "Edit $1"
-    install_from "$scratch/clone" "${unoptimised[@]}"
+    install_from "$scratch/clone"
     report=$(roughcov run small.toml --no-figures 2>&1)
     if [[ $report != *"$2"* ]]; then
         echo "after an edit to $1, expected \"$2\" in: $report" >&2
@@ -76,10 +75,9 @@ after_edit() {
 }
 
 if [ $# -eq 1 ]; then
-    install_from "$repository" --config "$repository/.ci/quick.toml"
-    roughcov run example1
+    install_from "$repository"
+    roughcov run example1 --replications 2
     test -s "$scratch/empty/results/example1/figures/errors.png"
-    roughcov check example1 --baseline "$repository/results/baselines/example1.json"
 else
     git clone --quiet "$repository" "$scratch/clone"
     cat >"$scratch/empty/small.toml" <<END

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Type-checks the workspace and the R package for Windows and macOS. Nothing is linked or run.
+# Type-checks the workspace, with both packages, for Windows and macOS. Nothing is linked or run.
 # Needs a Rust with the standard libraries of both, as `rustup target add` gives.
 set -euo pipefail
 
@@ -20,9 +20,5 @@ ln -sf nothing "$tools/ml64.exe"
 export PATH=$tools:$PATH TARGET_CC=$tools/nothing TARGET_AR=$tools/nothing PYO3_NO_PYTHON=1
 export RUSTFLAGS="-D warnings" CARGO_INCREMENTAL=0 CARGO_PROFILE_DEV_DEBUG=false
 
-check() {
-    cargo check --quiet --keep-going --target x86_64-pc-windows-msvc --target aarch64-apple-darwin "$@"
-}
-check --locked --workspace --all-targets
-cp Cargo.lock bindings/r/src/rust
-check --manifest-path bindings/r/src/rust/Cargo.toml
+cargo check --quiet --keep-going --locked --workspace --all-targets \
+    --target x86_64-pc-windows-msvc --target aarch64-apple-darwin

@@ -14,7 +14,7 @@ trap 'rm -rf "$scratch"' EXIT
 export TMPDIR=$scratch
 mkdir "$scratch/.cargo"
 # Two small fits need no optimising at all.
-printf 'roughcov-%s.opt-level = 0\n' chart estimator process | cat "$repository/.ci/quick.toml" - >"$scratch/.cargo/config.toml"
+sed -E 's/^(roughcov.*) = 3$/\1 = 0/' "$repository/.ci/quick.toml" >"$scratch/.cargo/config.toml"
 # Sharing the target folder saves compiling the dependencies again.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 

@@ -12,11 +12,7 @@ trap 'rm -rf "$scratch"' EXIT
 # Sources are unpacked under TMPDIR, and Cargo looks for settings in the folders above them.
 export TMPDIR=$scratch
 mkdir "$scratch/.cargo"
-# All dependencies are built again, so only those that the tests spend their time in are optimised.
-{
-    printf '[profile.release.package]\n"*".opt-level = 0\npolars-arrow.opt-level = 0\npolars-parquet.opt-level = 0\n'
-    printf '%s.opt-level = 3\n' roughcov-{estimator,process} matrixmultiply rand_chacha ppv-lite86 tiny-skia fdeflate miniz_oxide
-} >"$scratch/.cargo/config.toml"
+cp "$repository/.ci/quick.toml" "$scratch/.cargo/config.toml"
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
 export R_LIBS=$scratch/library LC_ALL=C.UTF-8
 mkdir "$R_LIBS"
@@ -33,7 +29,6 @@ package)
 
     tar -xzf roughcov_*.tar.gz
     grep --quiet '^rayon ' roughcov/inst/AUTHORS
-    cargo clippy --release --manifest-path roughcov/src/rust/Cargo.toml -- -D warnings
     (cd "$package" && Rscript -e '
         lints <- c(lintr::lint_package(), lintr::lint_dir("checks"), lintr::lint_dir("../../examples"))
         for (lint in lints) print(lint)
