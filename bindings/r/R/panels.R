@@ -107,8 +107,11 @@ time_label <- function(fit) {
     label <- paste(if (fit$input$dates) "days" else label, "since first visit")
   }
   unit <- if (inherits(fit$grid, "difftime")) units(fit$grid) else fit$input$unit
-  unit <- paste0(" (", unit, ")", recycle0 = TRUE)
-  if (length(unit) == 0 || endsWith(label, unit)) label else paste0(label, unit)
+  if (length(unit) == 0 || startsWith(unit, tolower(label))) {
+    return(label)
+  }
+  unit <- paste0(" (", unit, ")")
+  if (endsWith(label, unit)) label else paste0(label, unit)
 }
 
 counts_at <- function(row, times) {
