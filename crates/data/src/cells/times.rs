@@ -156,6 +156,9 @@ impl Times {
             | (TimeKind::Hours, Cell::Hours(time))
             | (TimeKind::Durations, Cell::Days(time)) => in_range(time),
             (TimeKind::Numbers, _) => Err(no_number(cell)),
+            (TimeKind::Hours, Cell::Date(_)) => Err(
+                "is not a time of day like the others in its column; in a workbook, 24 hours or more need the format [h]:mm",
+            ),
             (TimeKind::Hours, _) => clock::hours(&cell.text())
                 .ok_or("is not a time of day like the others in its column"),
             (TimeKind::Durations, _) => Err("is not a duration like the others in its column"),

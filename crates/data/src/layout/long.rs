@@ -5,12 +5,9 @@ use roughcov_base::advice::Advice;
 
 use super::columns::Columns;
 use super::header::Header;
-use super::names::{ID, TIME, VALUE};
+use super::names::{ID, OTHER_AXES, TIME, VALUE};
 use super::numbered::{self, FEWEST_TIMES};
 use crate::written::looks_like_time;
-
-/// What instruments call the column that stands for time.
-const OTHER_AXES: &[&str] = &["wavelength", "wavenumber", "frequency", "depth", "distance"];
 
 pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     let needs_values = header.request.needs_values;

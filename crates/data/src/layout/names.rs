@@ -63,6 +63,9 @@ pub const VALUE: Role = Role(
 /// What R and pandas call the column of row names that they add.
 pub const ROW_NAMES: &[&str] = &["", "rownames", "unnamed0", "indexlevel0"];
 
+/// What instruments call the column that stands for time.
+pub const OTHER_AXES: &[&str] = &["wavelength", "wavenumber", "frequency", "depth", "distance"];
+
 /// What spreadsheets put below or beside a table.
 pub const SUMMARIES: &[&str] = &["total", "totals", "grandtotal", "sum", "mean", "average"];
 

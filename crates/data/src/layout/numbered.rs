@@ -102,11 +102,22 @@ pub fn times(
     let own = family.columns().collect_vec();
     let others = families(header, None, fewest);
     let others = others.iter().flat_map(Family::columns);
-    // A hyphen in every name, as in week-1, joins the parts and is no minus sign.
+    // A hyphen in every name, as in week-1, joins the parts and is no minus sign. That of week_-1 is one.
     let is_joined = |(column, cut): &(usize, Labelled<'_>)| {
-        cut.number.starts_with('-') && !header.names[*column].starts_with(cut.number)
+        cut.number.starts_with('-')
+            && !header.names[*column].starts_with(cut.number)
+            && !cut
+                .prefix
+                .ends_with(|c| JOINERS.contains(&c) || "([".contains(c))
     };
     let hyphens = usize::from(family.0.iter().all(is_joined));
+    let sizes = (family.0.iter()).filter_map(|(_, cut)| cut.number[hyphens..].parse::<f64>().ok());
+    if hyphens > 0 && own.len() > 1 && sizes.is_sorted_by(|a, b| a > b) {
+        warnings.push(format!(
+            "the hyphen in {} and its like was not read as a minus sign, so the times fall from left to right; if it is one, put _ before it",
+            header.list([own[0]])
+        ));
+    }
     let time = |(column, cut): &(usize, Labelled<'_>)| (*column, cut.number[hyphens..].to_owned());
     Ok(WideTimes {
         columns: family.0.iter().map(time).collect(),

@@ -6,7 +6,7 @@ use roughcov_base::advice::Advice;
 
 use super::columns::Columns;
 use super::header::Header;
-use super::names::{ID, SUMMARIES, TIME, VALUE};
+use super::names::{ID, OTHER_AXES, SUMMARIES, TIME, VALUE};
 use crate::written::looks_like_time;
 
 pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
@@ -32,11 +32,15 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     }
     let is_named = options.time.is_some() || header.request.earlier.is_some();
     let first = header.without_conditions(header.positions(|_| true));
-    let first = first.first().copied().unwrap_or(0);
+    let is_axis = |it: usize| header.names[it] == "t" || OTHER_AXES.contains(&&*header.keys[it]);
+    let first = match first[..] {
+        [numbers, axis, ..] if header.holds_row_names(numbers) && is_axis(axis) => axis,
+        _ => first.first().copied().unwrap_or(0),
+    };
     let time = match header.time() {
         // A subject may be called T, and a second clock may stand beside the first.
-        Err(_) if !is_named && header.usual(&TIME).contains(&0) => 0,
-        Ok(Some(column)) if !is_named && column > 0 && header.keys[column].len() == 1 => 0,
+        Err(_) if !is_named && header.usual(&TIME).contains(&first) => first,
+        Ok(Some(column)) if !is_named && header.keys[column].len() == 1 => first,
         found => found?.unwrap_or(first),
     };
     if options.time.is_none() && looks_like_time(&header.names[time]) {

@@ -1,11 +1,14 @@
 //! A row for each subject, and times in the header.
 
+use std::collections::HashMap;
+
 use roughcov_base::advice::Advice;
 
 use super::columns::{Columns, WideTimes};
 use super::header::Header;
 use super::names::TIME;
 use super::numbered::{self, FEWEST_TIMES};
+use crate::written::labels::Labelled;
 use crate::written::looks_like_time;
 
 /// `asked_for` says that the layout was stated, now or for the fit.
@@ -85,17 +88,7 @@ fn times(header: &Header<'_>, fewest: usize) -> Result<WideTimes, String> {
         .filter(|name| numbered::is_mentioned(header, name));
     let plain = plain_times(header);
     if plain.len() >= fewest && !(variable.is_some() && numbered::has_variable(header, variable)) {
-        // A note that differs between columns of one time, as in "4 (left)", marks variables.
-        let is_noted = |(column, text): &(usize, String)| *text != header.names[*column];
-        let mut seen = std::collections::HashMap::new();
-        for (column, text) in plain.iter().filter(|time| is_noted(time)) {
-            if let Some(twin) = seen.insert(text, *column) {
-                return Err(format!(
-                    "the columns {} have the same time; keep the columns of one variable",
-                    header.list([twin, *column])
-                ));
-            }
-        }
+        check_notes(header, &plain)?;
         return Ok(WideTimes {
             columns: plain,
             variable: given.or(earlier).map(str::to_owned),
@@ -110,6 +103,36 @@ fn times(header: &Header<'_>, fewest: usize) -> Result<WideTimes, String> {
         ));
     }
     Ok(times)
+}
+
+/// Notes may mark variables, as in "4 (left)", or units, as in "4 (weeks)".
+fn check_notes(header: &Header<'_>, times: &[(usize, String)]) -> Result<(), String> {
+    let (mut seen, mut units) = (HashMap::new(), Vec::new());
+    for (column, number) in times {
+        let suffix = &header.names[*column][number.len()..];
+        if !suffix.is_empty()
+            && let Some(twin) = seen.insert(number, *column)
+        {
+            return Err(format!(
+                "the columns {} have the same time; keep the columns of one variable",
+                header.list([twin, *column])
+            ));
+        }
+        let unit = Labelled {
+            prefix: "",
+            number,
+            suffix,
+        }
+        .unit();
+        units.extend(unit.map(|unit| (*column, unit)));
+    }
+    match units.iter().find(|(_, unit)| *unit != units[0].1) {
+        Some((other, _)) => Err(format!(
+            "the columns {} have different units; give all times in one",
+            header.list([units[0].0, *other])
+        )),
+        None => Ok(()),
+    }
 }
 
 /// A new subject may have been seen just once or twice. Nothing but its id may stand beside that.

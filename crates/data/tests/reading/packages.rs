@@ -153,3 +153,20 @@ fn a_stated_size_beyond_the_limits_is_refused_before_it_is_read() {
     feather[frame - 8..frame].copy_from_slice(&(1_u64 << 40).to_le_bytes());
     assert_says(&refusal(read(feather, "")), "limit of 1 GiB");
 }
+
+#[test]
+fn the_weights_of_an_spss_file_get_a_warning() {
+    let mut bytes = std::fs::read(fixture("packages/plain.sav")).unwrap();
+    // The header's number of the variable that weights the rows.
+    bytes[76] = 1;
+    assert_says(
+        &read(bytes, "").unwrap().warnings.concat(),
+        "weights its rows by \"id\"",
+    );
+}
+
+#[test]
+fn a_feather_file_with_a_name_twice_is_refused() {
+    let twice = read_fixture("packages/name-twice.feather", "");
+    assert_says(&refusal(twice), "several columns have one name");
+}

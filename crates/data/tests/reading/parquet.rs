@@ -87,6 +87,9 @@ fn a_list_is_named_as_unreadable() {
         &refusal(read_fixture("writers/pyarrow.parquet", flags)),
         "unnest it",
     );
+    // The column beside it must not be taken for the values.
+    let listed = read_fixture("packages/listed-values.parquet", "");
+    assert_says(&refusal(listed), "\"value\" holds lists");
 }
 
 /// The notes unpack to 1.5 GB.

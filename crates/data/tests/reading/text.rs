@@ -250,3 +250,37 @@ fn faults_name_their_cause() {
         assert_says(&refusal(read(content, "")), cause);
     }
 }
+
+#[test]
+fn a_minus_sign_after_a_joiner_is_kept() {
+    let before = |pattern: &str| {
+        let name = |day: u32| pattern.replace('#', &(11 - day).to_string());
+        read(wide("id", name), "--layout wide").unwrap()
+    };
+    for pattern in ["day_-#", "Day -#"] {
+        assert_clean_at(&before(pattern), |day| f64::from(day) - 11.0);
+    }
+    assert_says(
+        &before("day-#").warnings.concat(),
+        "not read as a minus sign",
+    );
+}
+
+#[test]
+fn wide_times_in_several_units_are_refused() {
+    let unit = |day| if day < 4 { "weeks" } else { "months" };
+    let table = wide("id", |day| format!("{day} ({})", unit(day)));
+    assert_says(&refusal(read(table, "")), "different units");
+}
+
+#[test]
+fn row_numbers_before_a_column_of_times_are_passed_over() {
+    for axis in ["t", "wavelength"] {
+        let table = transposed(axis, "S");
+        let numbered = table.lines().enumerate().map(|(row, line)| match row {
+            0 => format!(",{line}\n"),
+            _ => format!("{},{line}\n", row + 50),
+        });
+        assert_clean(&read(numbered.collect::<String>(), "--layout columns").unwrap());
+    }
+}

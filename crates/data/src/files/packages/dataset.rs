@@ -29,6 +29,8 @@ pub struct Field {
     pub missing: Declared,
     /// What it holds, if that is not read.
     pub unreadable: Option<String>,
+    /// Whether the file weights its rows by it.
+    pub is_weight: bool,
 }
 
 impl Field {

@@ -8,6 +8,7 @@ use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType};
 use polars_arrow::io::ipc::format::ipc::planus::ReadAsRoot;
 use polars_arrow::io::ipc::format::ipc::{Block, MessageHeaderRef, MessageRef};
 use polars_arrow::io::ipc::read::{FileMetadata, FileReader, read_file_metadata};
+use roughcov_base::bad_input;
 
 use super::bytes::{Bytes, TRUNCATED};
 use super::dataset::{Dataset, Field, Opened, Sink};
@@ -34,6 +35,11 @@ pub fn open(file: &str, bytes: Vec<u8>) -> Result<Opened> {
         TRUNCATED
     );
     let metadata = read_file_metadata(&mut Cursor::new(&bytes))?;
+    if metadata.schema.len() < metadata.ipc_schema.fields.len() {
+        return Err(bad_input!(
+            "{file}: several columns have one name; rename all but one"
+        ));
+    }
     let (mut rows, mut unpacked) = (0, 0_u64);
     for block in metadata
         .blocks

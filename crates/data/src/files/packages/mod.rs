@@ -87,9 +87,17 @@ fn source(file: &str, package: Package, opened: Opened, request: Request<'_>) ->
     }
     sheet.push(block, Origin::default());
     let notes = declared(&fields, &used);
+    let weights = fields.iter().filter(|field| field.is_weight).map(|field| {
+        format!(
+            "{file} weights its rows by {:?}, but each row counts once here",
+            field.name
+        )
+    });
+    let warnings = weights.collect();
     sheet.variables = fields.into_iter().map(|field| field.variable).collect();
     Ok(Source {
         notes: Vec::from_iter(notes),
+        warnings,
         unread: Some(Box::new(Rest { data, is_readable })),
         ..Source::new(sheet, layout, package.name())
     })

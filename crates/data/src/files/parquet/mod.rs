@@ -44,15 +44,7 @@ pub fn open(file: &str, mut parts: Vec<Part>, request: Request<'_>) -> Result<So
         .iter()
         .map(String::as_str)
         .chain(fields.iter().copied());
-    let mut sheet = Sheet::new(file, false);
-    sheet.push(TextRows::header(names), Origin::default());
-    let layout = Layout::find(&sheet, request).map_err(|error| match opened[0].nested.first() {
-        Some(name) => bad_input!(
-            "{}. The column {name:?} holds lists or records, which are not read: unnest it.",
-            error.to_string().trim_end_matches('.')
-        ),
-        None => error,
-    })?;
+    let (mut sheet, layout) = find_layout(file, &names.collect_vec(), &opened[0].nested, request)?;
 
     let among_fields = |columns: Vec<usize>| {
         let columns = columns.into_iter();
@@ -141,6 +133,40 @@ pub fn open(file: &str, mut parts: Vec<Part>, request: Request<'_>) -> Result<So
     Ok(Source {
         unread: Some(Box::new(rest)),
         ..Source::new(sheet, layout, "Parquet")
+    })
+}
+
+/// The `nested` columns are left out of the header, but no other may take the role of one.
+fn find_layout(
+    file: &str,
+    names: &[&str],
+    nested: &[String],
+    request: Request<'_>,
+) -> Result<(Sheet, Layout)> {
+    let find = |more: &[String]| {
+        let mut sheet = Sheet::new(file, false);
+        let all = names.iter().copied().chain(more.iter().map(String::as_str));
+        sheet.push(TextRows::header(all), Origin::default());
+        Layout::find(&sheet, request).map(|layout| (sheet, layout))
+    };
+    let Some(first) = nested.first() else {
+        return find(&[]);
+    };
+    let advice =
+        |name: &String| format!("{name:?} holds lists or records, which are not read: unnest it");
+    let mut used = find(nested)
+        .into_iter()
+        .flat_map(|(_, layout)| layout.used());
+    if let Some(column) = used.find_map(|column| column.checked_sub(names.len())) {
+        return Err(bad_input!("{file}: the column {}", advice(&nested[column])));
+    }
+    find(&[]).map_err(|error| {
+        let error = error.to_string();
+        bad_input!(
+            "{}. The column {}.",
+            error.trim_end_matches('.'),
+            advice(first)
+        )
     })
 }
 

@@ -31,11 +31,14 @@ pub fn open(file: &str, mut bytes: Vec<u8>) -> Result<Opened> {
     let mut input = Bytes::new(&bytes, false);
     input.take(64)?;
     input.is_big_endian = !matches!(input.int()?, 2 | 3);
-    let (_size, packing, _weight) = (input.int()?, input.int()?, input.int()?);
+    let (_size, packing, weight) = (input.int()?, input.int()?, input.int()?);
     let (rows, bias) = (input.int()?, input.double()?);
     input.take(84)?;
     let dictionary = Dictionary::read(&mut input)?;
-    let (fields, slots) = dictionary.columns()?;
+    let (mut fields, slots) = dictionary.columns()?;
+    for (field, slot) in fields.iter_mut().zip(&slots) {
+        field.is_weight = usize::try_from(weight) == Ok(slot.start / 8 + 1);
+    }
     let (encoding, row_size) = (dictionary.encoding(), dictionary.row_size);
     let (is_big_endian, start) = (input.is_big_endian, input.at);
     match packing {
