@@ -4,6 +4,7 @@
 
 mod commands;
 mod console;
+mod memory;
 mod signals;
 
 use std::ffi::OsString;
@@ -20,8 +21,7 @@ use roughcov_base::{BadInput, Interrupted, is_catching_panics};
 ///
 /// It takes over the process: its signals, its panic hook and rayon's global pool. Call it once.
 pub fn run(program: &Path, arguments: &[OsString]) -> u8 {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    keep_freed_memory();
+    memory::keep_freed();
     silence_caught_panics();
     let name = OsString::from("roughcov");
     let words = || [&name].into_iter().chain(arguments);
@@ -59,15 +59,4 @@ fn silence_caught_panics() {
             report(info);
         }
     }));
-}
-
-/// By default glibc hands each fit's buffers back to the kernel, and faulting them in again costs a
-/// small fit as much as its arithmetic.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn keep_freed_memory() {
-    // SAFETY: these only set two limits of the allocator, before there are other threads.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 8 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 32 << 20);
-    }
 }

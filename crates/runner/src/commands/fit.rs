@@ -172,6 +172,7 @@ impl Fit {
             self.settings(data.curves.iter().any(|it| !it.censoring().is_empty()))?;
         let started = Instant::now();
         let analysis = Analysis::new(data, &settings, &Terminal)?;
+        crate::memory::return_freed();
         let seconds = started.elapsed().as_secs_f64();
         analysis.save_drawing(&self.out, self.figures.drawing(), command_line, &Terminal)?;
 
