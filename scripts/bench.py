@@ -88,19 +88,23 @@ def fastest_peer(bench: Bench) -> None:
 
 
 def trial(bench: Bench) -> None:
-    """The two take turns on each data set. Only their fits are timed."""
+    """They take turns on each data set. Only their fits are timed."""
     if not (version := installed_version("mmrm")):
         return
     design, *_, mmrm = (SCRIPTS.parent / "configs/trial-peers.toml").read_text().split("[[method]]")
+    # The effect has its intervals in any case. The second method adds those of the covariance.
+    methods = {"effect": LIKELIHOOD, "all": WITH_INTERVALS}
+    ours = (f'\nname = "{name}"\n{method}\n' for name, method in methods.items())
     study = bench.scratch / "trial.toml"
-    study.write_text("[[method]]".join([design, f"\n{WITH_INTERVALS}\n", mmrm]))
+    study.write_text("[[method]]".join([design, *ours, mmrm]))
     options = "--replications", str(bench.turns), "--threads", "1", "--no-figures"
     bench.once("run", str(study), *options)
     fits = pd.read_parquet(bench.scratch / "out/timings/fits.parquet")
     seconds = fits.groupby("method")["seconds"].median()
-    ours, theirs = Cost(seconds["likelihood"]), Cost(seconds["mmrm"])
-    header("a trial by likelihood", f"mmrm {version}", "ratio")
-    row(shown(ours), shown(theirs), ratio(theirs, ours))
+    header("intervals", "a trial by likelihood", f"mmrm {version}", "ratio")
+    for name in methods:
+        own, theirs = Cost(seconds[name]), Cost(seconds["mmrm"])
+        row(name, shown(own), shown(theirs), ratio(theirs, own))
 
 
 def threads(bench: Bench) -> None:
