@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::panel::{Panel, Treatment};
-use super::pilot::Row;
+use super::pilot::{Pilot, Row};
 use super::screened::Screened;
 use crate::Curve;
 use crate::model::basis::{Bases, Basis};
@@ -17,8 +16,14 @@ use crate::predict::Site;
 /// Visits in a piece of work. It is fixed, so sums are taken in one order on any number of threads.
 const CHUNK: usize = 512;
 
+/// A subject's sites and its scale, unless its values are taken as they are.
+pub(super) type Treatment = Option<Box<(Vec<Site>, f64)>>;
+
+/// What decides a row of X.
+type Columns<'a> = (&'a Screened<'a>, &'a Bases, &'a Blocks);
+
 /// Consecutive batches, which one thread works through.
-#[derive(Clone)]
+#[derive(Default)]
 pub(super) struct Chunk {
     visits: Vec<Visit>,
     shapes: Vec<Four>,
@@ -27,16 +32,15 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    pub fn new(curves: &[Standardised], panel: &Panel) -> Self {
-        let Panel {
-            data,
-            bases,
-            blocks,
-            pilot,
-            ..
-        } = panel;
+    /// Each visit keeps `width` of the factors' shapes.
+    pub fn new(
+        curves: &[Standardised],
+        (data, bases, blocks): Columns,
+        pilot: &Pilot,
+        width: usize,
+    ) -> Self {
         let (coefficients, mut row) = (&blocks.shapes * &pilot.coordinates, Row::new());
-        let (width, covariates) = (panel.kept_shapes, data.coding.width());
+        let covariates = data.coding.width();
         let length = |batch: &[Standardised]| batch[batch.len() - 1].times.len();
         let total = curves.chunks(LANES).map(length).sum();
         let mut chunk = Self {
@@ -98,6 +102,26 @@ impl Chunk {
         chunk
     }
 
+    /// Batches from all through some chunks, since curves that are neighbours are alike.
+    pub fn one_in(stride: usize, chunks: &[Self]) -> Option<Self> {
+        let all = chunks.iter().flat_map(|chunk| {
+            Batches {
+                chunk,
+                shapes: &chunk.shapes,
+            }
+            .iter()
+        });
+        let mut sample = Self::default();
+        for batch in all.skip(stride / 2).step_by(stride) {
+            let start = sample.visits.len();
+            sample.batches.push(start..start + batch.visits.len());
+            sample.visits.extend(batch.visits);
+            sample.shapes.extend(batch.shapes);
+            sample.covariates.extend(batch.covariates);
+        }
+        (!sample.batches.is_empty()).then_some(sample)
+    }
+
     /// Does `work` on its batches, with so many of the factors' shapes or more.
     pub fn with_shapes<T>(
         &self,
@@ -153,12 +177,7 @@ pub(super) struct Standardised<'a> {
 
 impl Standardised<'_> {
     /// The mean's four splines, and then the effects.
-    pub fn write_row(
-        &self,
-        index: usize,
-        (data, bases, blocks): (&Screened, &Bases, &Blocks),
-        row: &mut Row,
-    ) {
+    pub fn write_row(&self, index: usize, (data, bases, blocks): Columns, row: &mut Row) {
         let (first, splines) = bases.mean.knots.at(self.times[index]);
         row.extend((first..).zip(splines));
         let mut level = blocks.splines();

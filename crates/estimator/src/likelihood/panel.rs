@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use rayon::prelude::*;
 
-use super::chunk::{Batches, Chunk, Standardised, pieces};
+use super::chunk::{Batches, Chunk, Standardised, Treatment, pieces};
 use super::pilot::{Pilot, Row};
 use super::problem::MeanProblem;
 use super::screened::Screened;
@@ -14,21 +14,17 @@ use crate::model::layout::Extent;
 use crate::model::parts::noise::NOISE_FLOOR;
 use crate::model::{Member, Stored};
 use crate::numerics::spare::Spare;
-use crate::predict::Site;
 use crate::{Error, Model, Tails};
 
 /// With more observations, the factors' shapes would take half of a fit's memory. Only the lines are kept
 /// then, and the others are worked out when they are needed.
 const MOST_WITH_SHAPES: usize = 200_000;
-/// The share of the chunks in a sample.
+/// The share of the curves in a sample.
 const ONE_IN: usize = 8;
 /// The filter's rounding, as a share of the largest variance.
 const PRECISION: f64 = 1e-13;
 
 pub(super) const NO_MAXIMUM: Error = Error::Numerical("the likelihood has no finite maximum");
-
-/// A subject's sites and its scale, unless its values are taken as they are.
-pub(super) type Treatment = Option<Box<(Vec<Site>, f64)>>;
 
 pub(super) struct Panel<'a> {
     pub data: &'a Screened<'a>,
@@ -113,7 +109,10 @@ impl<'a> Panel<'a> {
 
     /// A part of a large panel, good only for finding a start.
     pub fn sample(&self) -> Option<Self> {
-        let some = self.chunks.iter().skip(ONE_IN / 2).step_by(ONE_IN).cloned();
+        let some = self
+            .chunks
+            .chunks(ONE_IN)
+            .filter_map(|all| Chunk::one_in(ONE_IN, all));
         (self.data.is_steady() && self.chunks.len() >= ONE_IN)
             .then(|| self.with_chunks(some.collect()))
     }
@@ -133,12 +132,12 @@ impl<'a> Panel<'a> {
     fn fill(&mut self, curves: &[Standardised]) {
         // A large panel takes most of the memory, so the old chunks go first.
         self.chunks.clear();
-        self.chunks = match pieces(curves)[..] {
-            [only] => vec![Chunk::new(only, self)],
-            ref all => all
-                .par_iter()
-                .map(|piece| Chunk::new(piece, self))
-                .collect(),
+        let columns = (self.data, &self.bases, &self.blocks);
+        let chunk =
+            |piece: &&[Standardised]| Chunk::new(piece, columns, &self.pilot, self.kept_shapes);
+        self.chunks = match &pieces(curves)[..] {
+            [only] => vec![chunk(only)],
+            all => all.par_iter().map(chunk).collect(),
         };
     }
 

@@ -73,13 +73,11 @@ impl Task<'_> {
             };
             if steps == 1
                 && let Some(nearer) = self.nearer(&found)?
+                && let Some(there) = climb.mean_at(&nearer.parameters, &found.mean.penalties)
+                && there.value > found.mean.value
             {
-                climb.now = Start {
-                    learns: climb.now.learns,
-                    ..nearer
-                };
-                mean = climb.mean_at(&climb.now.parameters, &climb.now.mean_penalties);
-                last = Some(found);
+                (climb.now.parameters, climb.now.prior) = (nearer.parameters, nearer.prior);
+                (mean, last) = (Some(there), Some(found));
                 continue;
             }
             let change = last
@@ -102,14 +100,13 @@ impl Task<'_> {
 
     /// Far from the top, a sample of a large panel shows the way for an eighth of the work. Free factors
     /// could fade in a sample, and would not grow again.
-    fn nearer(self, from: &Candidate) -> Result<Option<Start>, Error> {
+    fn nearer(self, from: &Candidate) -> Result<Option<Candidate>, Error> {
         let (structure, on_step) = (from.layout.structure, self.on_step);
         let is_far = from.shortfall > FAR_FROM_THE_TOP && structure.factors == 0;
         let Some(panel) = &is_far.then(|| self.panel.sample()).flatten() else {
             return Ok(None);
         };
-        let top = Task { panel, on_step }.climb(Start::from(from, panel, structure), f64::MIN)?;
-        Ok(top.map(|top| Start::from(&top, self.panel, structure)))
+        Task { panel, on_step }.climb(Start::from(from, panel, structure), f64::MIN)
     }
 }
 

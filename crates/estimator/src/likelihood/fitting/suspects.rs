@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 
 use crate::inference::strata::strata;
-use crate::likelihood::panel::{Panel, Treatment};
+use crate::likelihood::chunk::Treatment;
+use crate::likelihood::panel::Panel;
 use crate::likelihood::screened::Screened;
 use crate::model::basis::Bases;
 use crate::predict::{NO_WEIGHT, Site};
