@@ -169,7 +169,7 @@ def test_every_figure_draws_dates_and_odd_names(curves: Any, arguments: dict[str
 
 def test_times_are_drawn_in_their_own_zone(curves: Any) -> None:
     morning = pd.Timestamp("2020-01-01 08:00", tz="Asia/Tokyo")
-    times = morning + pd.to_timedelta(np.round(240 * curves.time), "min")
+    times = morning + pd.to_timedelta(4 * curves.time, "h").dt.round("ms")
     ax = roughcov.fit(curves.assign(time=times)).plot.mean()
     ax.figure.canvas.draw()
     assert {"09:00", "11:00"} <= {tick.get_text() for tick in ax.get_xticklabels()}
