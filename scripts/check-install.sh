@@ -26,6 +26,7 @@ for library in "${libraries[@]}"; do packages+=(--package "roughcov-$library"); 
 install_from() {
     local source=$1 options=(--locked --force --root "$scratch/installed")
     # The studies here are small, and optimising would take most of the time.
+    options+=(--config "$repository/.ci/quick.toml")
     for name in roughcov "${libraries[@]/#/roughcov-}"; do
         options+=(--config "profile.release.package.$name.opt-level=0")
     done
