@@ -32,7 +32,9 @@ pub fn columns(header: &Header<'_>) -> Result<Columns, String> {
     }
     let is_named = options.time.is_some() || header.request.earlier.is_some();
     let first = header.without_conditions(header.positions(|_| true));
-    let is_axis = |it: usize| header.names[it] == "t" || OTHER_AXES.contains(&&*header.keys[it]);
+    let is_axis = |it: usize| {
+        ["t", "index"].contains(&&*header.names[it]) || OTHER_AXES.contains(&&*header.keys[it])
+    };
     let first = match first[..] {
         [numbers, axis, ..] if header.holds_row_names(numbers) && is_axis(axis) => axis,
         _ => first.first().copied().unwrap_or(0),

@@ -275,7 +275,7 @@ fn wide_times_in_several_units_are_refused() {
 
 #[test]
 fn row_numbers_before_a_column_of_times_are_passed_over() {
-    for axis in ["t", "wavelength"] {
+    for axis in ["t", "index", "wavelength"] {
         let table = transposed(axis, "S");
         let numbered = table.lines().enumerate().map(|(row, line)| match row {
             0 => format!(",{line}\n"),
