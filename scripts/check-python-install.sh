@@ -9,7 +9,6 @@ set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 manifest=$repository/bindings/python/Cargo.toml
 scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
 # Sources are unpacked under TMPDIR, and Cargo looks for settings in the folders above them.
 export TMPDIR=$scratch
 mkdir "$scratch/.cargo"
@@ -17,6 +16,8 @@ mkdir "$scratch/.cargo"
 sed -E 's/^(roughcov.*) = 3$/\1 = 0/' "$repository/.ci/quick.toml" >"$scratch/.cargo/config.toml"
 # Sharing the target folder saves compiling the dependencies again.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$repository/target}
+# This crate's build remembers where its sources were, and the checkout must not inherit that.
+trap 'rm -rf "$scratch"; cd "$repository"; cargo clean --quiet --release --package roughcov-study' EXIT
 
 case ${1:-} in
 wheel)
