@@ -297,7 +297,7 @@ fn filter(seen: &Path, noise: impl Fn(usize) -> f64) -> (Vec<f64>, Vec<f64>) {
     let mut gains = Vec::with_capacity(seen.len() * states);
     let mut precisions = Vec::with_capacity(seen.len());
     // What the observations so far take off the states' covariance is the sum of the outer products of
-    // their gains. A short curve has fewer of those than the sum has rows, so it keeps them apart.
+    // their gains. For a short curve it is less work to keep those apart than to form the sum.
     let is_short = seen.len() < 2 * states;
     let mut learned = match is_short {
         true => Vec::with_capacity(seen.len() * states),

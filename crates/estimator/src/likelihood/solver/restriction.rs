@@ -9,7 +9,7 @@ use nalgebra::DVector;
 
 use super::columns::{self, rows_of};
 use super::sums::{Point, Work, across_lanes};
-use super::wide::{LADDER, Long, MOST};
+use super::wide::{LADDER, Long, MOST, pass_on};
 use crate::model::parts::Adjoint;
 use crate::model::state::{Batch, ROUGH, SLOPE, VALUE, add_multiple, dot};
 use crate::numerics::gram::{BLOCK, Block};
@@ -106,9 +106,7 @@ impl Work {
                 by_rough_lag,
             };
             match self.filter.wide.steps.get(index) {
-                Some(own) => {
-                    super::wide::pass_on(&point.layout, own, adjoint, &by_variance, scores)
-                }
+                Some(own) => pass_on(&point.layout, own, adjoint, &by_variance, scores),
                 None => point.layout.subtract_traces(&adjoint, scores),
             }
             by_local_lag -= step.loading[VALUE] * (earlier[SLOPE] + later[SLOPE]);

@@ -38,18 +38,12 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    /// `decays` and `variances` follow the pair. All others are one.
     #[inline(always)]
     pub fn new(
         (loading, gain): (&'a [Four], &'a [Four]),
         decays: &[Four],
         variances: &[Four],
     ) -> Self {
-        let padded = |some: &[Four]| {
-            let mut all = [ONE; MOST];
-            all[LADDER..][..some.len()].copy_from_slice(some);
-            all
-        };
         Self {
             loading,
             gain,
@@ -57,6 +51,14 @@ impl<'a> Stage<'a> {
             variances: padded(variances),
         }
     }
+}
+
+/// Entries for the first states after the pair, and ones for all others.
+#[inline(always)]
+fn padded(some: &[Four]) -> Long {
+    let mut all = [ONE; MOST];
+    all[LADDER..][..some.len()].copy_from_slice(some);
+    all
 }
 
 /// The transition into a visit, or its transpose.
@@ -146,11 +148,9 @@ fn pair_columns(lower: &[Four], states: usize) -> [Long; 2] {
 impl Wide {
     #[inline(always)]
     fn moves<'a>(&self, usual: &'a Step, index: usize, is_back: bool) -> Move<'a> {
-        let mut decays = [ONE; MOST];
-        decays[LADDER..][..ladder::RUNGS].copy_from_slice(&self.steps[index].decays);
         Move {
             usual,
-            decays,
+            decays: padded(&self.steps[index].decays),
             is_back,
         }
     }
